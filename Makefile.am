@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+ACLOCAL_AMFLAGS = -I m4
+AM_DISTCHECK_CONFIGURE_FLAGS = --with-frr=$(FRR_DIR)
+
+# config.h is FRR's, and defines the PACKAGE macros itself.
+DEFS = -DHAVE_CONFIG_H -DETREE_VERSION='"$(PACKAGE_VERSION)"'
+
+# FRR's headers count as system headers, so that their warnings are not ours.
+AM_CPPFLAGS = \
+	-I$(top_builddir) -I$(top_srcdir) \
+	-isystem $(FRR_DIR)/lib/assert -isystem $(FRR_DIR) \
+	-isystem $(FRR_DIR)/include -isystem $(FRR_DIR)/lib \
+	$(patsubst -I%,-isystem %,$(LIBYANG_CFLAGS) $(JSONC_CFLAGS))
+
+# Callbacks have fixed signatures, and tables name only the fields they set.
+WARNINGS = -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers $(WERROR)
+AM_CFLAGS = -std=gnu11 -fms-extensions -fno-omit-frame-pointer -Wmissing-prototypes $(WARNINGS)
+MODULE_LDFLAGS = -module -avoid-version -shared
+LIBFRR = $(FRR_DIR)/lib/libfrr.la $(LIBYANG_LIBS) $(JSONC_LIBS)
+
+module_LTLIBRARIES =
+noinst_LTLIBRARIES =
+sbin_PROGRAMS =
+check_PROGRAMS =
+EXTRA_DIST = README.md doc examples frr-patches run tools topotests
+BUILT_SOURCES =
+CLEANFILES = $(BUILT_SOURCES)
+
+# clippy opens FRR's headers by relative paths.
+CLIPPY = cd $(FRR_DIR) && lib/clippy
+
+%_clippy.c: %.c
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(CLIPPY) python/clidef.py -o $(abspath $@) $(abspath $<)
+
+%.yang.c: %.yang
+	$(AM_V_GEN)$(PYTHON) $(FRR_DIR)/yang/embedmodel.py $< $@
+
+BPF_CFLAGS = -target bpf -mcpu=v3 -O2 -g $(WARNINGS) \
+	-I$(top_srcdir) $(LIBBPF_CFLAGS) -idirafter /usr/include/$(MULTIARCH)
+
+%.bpf.o: %.bpf.c
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(CLANG) $(BPF_CFLAGS) -c -o $@ $<
+
+%.skel.h: %.bpf.o
+	$(AM_V_GEN)$(BPFTOOL) gen skeleton $< name $(*F)_bpf >$@.tmp && mv $@.tmp $@
+
+include lib/subdir.am
+include yang/subdir.am
+include bgpd-etree/subdir.am
+include zebra-etree/subdir.am
+include cli/subdir.am
+include tests/subdir.am

@@ -1,0 +1,122 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Fetches, patches, builds and installs FRR, and libyang where Debian's is too old.
+
+FRR_VERSION=10.3
+SOURCE_SUITE=trixie
+SOURCES=$CACHE/sources
+FRR_PRISTINE=${FRR_SRC:-$SOURCES/frr}
+
+FRR_OPTIONS=(
+	"--prefix=$PREFIX" --sysconfdir=/etc --localstatedir=/var --runstatedir=/run
+	--enable-user=frr --enable-group=frr --enable-vty-group=frrvty
+	--enable-configfile-mask=0640 --enable-logfile-mask=0640 --enable-multipath=64
+	--with-pkg-extra-version=-etree --disable-static --disable-doc
+	--disable-ripd --disable-ripngd --disable-ospf6d --disable-nhrpd --disable-eigrpd
+	--disable-babeld --disable-isisd --disable-pimd --disable-pim6d --disable-pbrd
+	--disable-fabricd --disable-vrrpd --disable-pathd --disable-bfdd --disable-bgp-vnc
+	--disable-ospfapi --disable-ospfclient
+)
+
+# Runs apt-get on Debian 13's sources with state of its own, so that the
+# machine's apt configuration stays as it is.
+source_apt() {
+	local state=$SOURCES/apt
+
+	apt-get -o "Dir::Etc::SourceList=$state/sources.list" -o Dir::Etc::SourceParts=/dev/null \
+		-o "Dir::State::Lists=$state/lists" -o "Dir::Cache=$state/cache" \
+		-o APT::Sandbox::User=root "$@"
+}
+
+debian_mirror() {
+	# shellcheck disable=SC2016 # apt expands the field
+	apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sort -u | head -n 1
+}
+
+# fetch_source PACKAGE [UPSTREAM_VERSION]
+fetch_source() {
+	local package=$1 version=${2:-} state=$SOURCES/apt work=$SOURCES/download mirror
+	local keyring=/usr/share/keyrings/debian-archive-keyring.gpg
+
+	[ -n "$(debian_mirror)" ] || apt-get update
+	mirror=$(debian_mirror)
+	[ -n "$mirror" ] || die "apt has no Debian mirror to take $package's source from"
+	rm -rf "$work" "${SOURCES:?}/$package"
+	mkdir -p "$state/lists/partial" "$state/cache" "$work"
+	echo "deb-src [signed-by=$keyring] $mirror $SOURCE_SUITE main" >"$state/sources.list"
+	source_apt update
+	cd "$work" || exit
+	source_apt source "$package"
+	[ -z "$version" ] || [ -d "$package-$version" ] ||
+		die "Debian's $package is no longer $version; give a $version tree in FRR_SRC"
+	mv "$package"-*/ "$SOURCES/$package"
+	cd "$SOURCES" || exit
+	rm -rf "$work"
+}
+
+build_libyang() {
+	fetch_source libyang
+	cmake -S "$SOURCES/libyang" -B "$SOURCES/libyang/build" -DCMAKE_BUILD_TYPE=Release \
+		"-DCMAKE_INSTALL_PREFIX=$PREFIX" -DCMAKE_INSTALL_LIBDIR=lib \
+		"-DCMAKE_INSTALL_RPATH=$PREFIX/lib" -DENABLE_TESTS=OFF
+	make -C "$SOURCES/libyang/build" -j "$JOBS" install
+}
+
+need_libyang() {
+	if [[ $(cat /etc/debian_version) = 12* ]]; then
+		cached_step libyang "$SOURCE_SUITE" "Building libyang 3" build_libyang
+	else
+		need_packages libyang
+	fi
+}
+
+need_frr_source() {
+	if [ -n "${FRR_SRC:-}" ]; then
+		[ -f "$FRR_SRC/bgpd/bgpd.h" ] || die "FRR_SRC=$FRR_SRC is not an FRR source tree"
+	else
+		cached_step frr-source "$FRR_VERSION" "Fetching FRR $FRR_VERSION" \
+			fetch_source frr "$FRR_VERSION"
+	fi
+}
+
+# Only files whose content differs are touched, so make redoes no more than a
+# changed patch calls for.
+patch_frr() {
+	local stage=$CACHE/frr-stage patch
+
+	rsync -a --delete --exclude .git --exclude .pc "$FRR_PRISTINE/" "$stage/"
+	while read -r patch; do
+		echo "$patch"
+		patch -d "$stage" -p1 --batch --forward --no-backup-if-mismatch \
+			<"$TOP/frr-patches/$patch"
+	done <"$TOP/frr-patches/series"
+	rsync -rlp --checksum "$stage/" "$FRR_TREE/"
+}
+
+configure_frr() {
+	cd "$FRR_TREE" || exit
+	./bootstrap.sh
+	# FRR's libyang check ignores the library path that pkg-config gives.
+	./configure "${FRR_OPTIONS[@]}" CFLAGS="-O2 -g1" \
+		LDFLAGS="-L$PREFIX/lib -Wl,-rpath,$PREFIX/lib"
+}
+
+make_frr() {
+	make -C "$FRR_TREE" -j "$JOBS"
+	make -C "$FRR_TREE" -j "$JOBS" install
+}
+
+need_frr() {
+	local source options
+
+	need_libyang
+	need_frr_source
+	source=$({
+		find "$FRR_PRISTINE/" -name .git -prune -o -type f -printf '%P %s %T@\n' | sort
+		cat "$TOP"/frr-patches/*
+	} | digest)
+	options=$(echo "${FRR_OPTIONS[@]}" | digest)
+	cached_step frr-patch "$source" "Applying frr-patches" patch_frr
+	cached_step frr-configure "$options" "Configuring FRR" configure_frr
+	cached_step frr-make "$source $options" "Building FRR (minutes, the first time)" make_frr
+}
