@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/vpls_negotiate.h"
+
+static const char *const reason_names[VPLS_REASON_COUNT] = {
+	[VPLS_LEAF_TO_LEAF] = "leaf-to-leaf",
+	[VPLS_VLAN_MAPPING_UNSUPPORTED] = "vlan-mapping-unsupported",
+	[VPLS_INVALID_VLANS] = "invalid-vlans",
+	[VPLS_MTU_MISMATCH] = "mtu-mismatch",
+	[VPLS_SEQUENCING_MISMATCH] = "sequencing-mismatch",
+	[VPLS_ENCAPSULATION_MISMATCH] = "encapsulation-mismatch",
+	[VPLS_OUT_OF_RANGE] = "out-of-range",
+	[VPLS_INVALID_LABEL] = "invalid-label",
+	[VPLS_LABEL_UNAVAILABLE] = "label-unavailable",
+	[VPLS_VE_ID_COLLISION] = "ve-id-collision",
+	[VPLS_DUPLICATE_PEER] = "duplicate-peer",
+	[VPLS_NO_TRANSPORT] = "no-transport",
+	[VPLS_REMOTE_DOWN] = "remote-down",
+	[VPLS_LOCAL_DOWN] = "local-down",
+	[VPLS_STANDBY] = "standby",
+	[VPLS_HOLD_DOWN] = "hold-down",
+	[VPLS_SERVICE_INACTIVE] = "service-inactive",
+	[VPLS_DATAPLANE_FAILED] = "dataplane-failed",
+};
+
+static const char *const mode_names[VPLS_MODE_COUNT] = {
+	[VPLS_MODE_VLAN_MAPPING] = "vlan-mapping",
+	[VPLS_MODE_OPTIMIZED] = "optimized",
+	[VPLS_MODE_COMPATIBLE] = "compatible",
+};
+
+const char *vpls_reason_name(enum vpls_reason reason)
+{
+	return reason_names[reason];
+}
+
+const char *vpls_mode_name(enum vpls_mode mode)
+{
+	return mode_names[mode];
+}
+
+int vpls_address_cmp(const struct ipaddr *a, const struct ipaddr *b)
+{
+	if (a->ipa_type != b->ipa_type)
+		return a->ipa_type < b->ipa_type ? -1 : 1;
+	if (IS_IPADDR_NONE(a))
+		return 0;
+	return memcmp(&a->ip, &b->ip, IPADDRSZ(a));
+}
+
+static bool vlan_valid(uint16_t vlan)
+{
+	return vlan >= VPLS_VLAN_MIN && vlan <= VPLS_VLAN_MAX;
+}
+
+bool vpls_vlans_valid(struct vpls_vlans vlans)
+{
+	return vlan_valid(vlans.root) && vlan_valid(vlans.leaf) && vlans.root != vlans.leaf;
+}
+
+static bool vlans_same(struct vpls_vlans a, struct vpls_vlans b)
+{
+	return a.root == b.root && a.leaf == b.leaf;
+}
+
+static void refuse_if(struct vpls_agreement *agreement, bool condition, enum vpls_reason reason)
+{
+	if (condition)
+		agreement->reasons |= VPLS_REASON_BIT(reason);
+}
+
+/* RFC 7796 §6.2: one PE maps both directions, so the wire carries the other's pair. */
+static void choose_wire_vlans(const struct vpls_pe *local, const struct vpls_pe *remote,
+			      struct vpls_agreement *agreement)
+{
+	agreement->tagged = true;
+	agreement->wire = remote->vlans;
+
+	if (!vpls_vlans_valid(remote->vlans)) {
+		agreement->reasons |= VPLS_REASON_BIT(VPLS_INVALID_VLANS);
+		return;
+	}
+	if (!local->has_vlans || vlans_same(local->vlans, remote->vlans))
+		return;
+
+	if (local->can_map &&
+	    (!remote->can_map || vpls_address_cmp(&local->address, &remote->address) < 0))
+		agreement->modes |= VPLS_MODE_BIT(VPLS_MODE_VLAN_MAPPING);
+	else if (remote->can_map)
+		agreement->wire = local->vlans;
+	else
+		agreement->reasons |= VPLS_REASON_BIT(VPLS_VLAN_MAPPING_UNSUPPORTED);
+}
+
+static void negotiate_etree(const struct vpls_pe *local, const struct vpls_pe *remote,
+			    struct vpls_agreement *agreement)
+{
+	if (remote->has_vlans && (local->has_vlans || remote->vlans_fixed))
+		choose_wire_vlans(local, remote, agreement);
+	if (!local->has_vlans)
+		return;
+
+	if (!agreement->tagged) {
+		agreement->modes |= VPLS_MODE_BIT(VPLS_MODE_COMPATIBLE);
+		/* Taking a leaf-only peer's frames for roots' would leak them to our leaves. */
+		agreement->raw_is_leaf = remote->leaf_only;
+	}
+	if (remote->leaf_only && !local->leaf_only)
+		agreement->modes |= VPLS_MODE_BIT(VPLS_MODE_OPTIMIZED);
+	refuse_if(agreement, remote->leaf_only && local->leaf_only, VPLS_LEAF_TO_LEAF);
+}
+
+/* Raw Ethernet frames are those of VPLS; tagged ones fit only if the tag is the E-Tree's. */
+static bool encapsulation_fits(uint8_t encapsulation, bool tagged)
+{
+	return encapsulation == VPLS_ENCAPSULATION_VPLS ||
+	       encapsulation == (tagged ? VPLS_ENCAPSULATION_TAGGED : VPLS_ENCAPSULATION_RAW);
+}
+
+struct vpls_agreement vpls_negotiate(const struct vpls_pe *local, const struct vpls_pe *remote,
+				     const struct vpls_conditions *conditions)
+{
+	struct vpls_agreement agreement = {
+		.reasons = conditions->reasons,
+		.control_word = local->control_word && remote->control_word,
+		.send_flow_label = local->sends_flow_label && remote->takes_flow_label,
+	};
+
+	negotiate_etree(local, remote, &agreement);
+
+	/* RFC 8614 §3.2; the numbers travel in the control word. */
+	agreement.sequencing = local->sequencing && remote->sequencing && agreement.control_word;
+	refuse_if(&agreement, (local->sequencing || remote->sequencing) && !agreement.sequencing,
+		  VPLS_SEQUENCING_MISMATCH);
+	refuse_if(&agreement, !conditions->ignore_mtu && remote->mtu && remote->mtu != local->mtu,
+		  VPLS_MTU_MISMATCH);
+	refuse_if(&agreement, !encapsulation_fits(remote->encapsulation, agreement.tagged),
+		  VPLS_ENCAPSULATION_MISMATCH);
+	refuse_if(&agreement, remote->down, VPLS_REMOTE_DOWN);
+	refuse_if(&agreement, !conditions->has_transport, VPLS_NO_TRANSPORT);
+	return agreement;
+}
+
+bool vpls_meaning_changed(const struct vpls_pe *before, const struct vpls_pe *after)
+{
+	if (before->has_vlans != after->has_vlans || before->control_word != after->control_word)
+		return true;
+	if (!after->has_vlans)
+		return false;
+	return !vlans_same(before->vlans, after->vlans) || before->can_map != after->can_map ||
+	       vpls_address_cmp(&before->address, &after->address) != 0;
+}

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The decision that both ends of a pseudowire must reach alike (RFC 7796 §6,
+ * RFC 8614, RFC 8395). Whatever the signalling, each PE is described by the
+ * same record, and one pure function turns two of them into an agreement.
+ */
+#ifndef ETREE_VPLS_NEGOTIATE_H
+#define ETREE_VPLS_NEGOTIATE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "lib/ipaddr.h"
+
+#define VPLS_VLAN_MIN 1
+#define VPLS_VLAN_MAX 4094
+
+/* Encapsulation types of RFC 6624 §3. */
+#define VPLS_ENCAPSULATION_TAGGED 4
+#define VPLS_ENCAPSULATION_RAW	  5
+#define VPLS_ENCAPSULATION_VPLS	  19
+
+struct vpls_vlans {
+	uint16_t root;
+	uint16_t leaf;
+};
+
+/* What one PE says of itself in one service. */
+struct vpls_pe {
+	/* Breaks the tie between two PEs that can both map. */
+	struct ipaddr address;
+	uint16_t mtu;
+	uint8_t encapsulation;
+	bool control_word;
+	bool sequencing;
+	bool sends_flow_label;
+	bool takes_flow_label;
+	/* It cannot forward: no circuit is up, or its data path failed. */
+	bool down;
+
+	bool leaf_only;
+	bool can_map;
+	bool has_vlans;
+	/* The VLANs were given by hand as the pair on the wire. */
+	bool vlans_fixed;
+	struct vpls_vlans vlans;
+};
+
+/* Why a pseudowire is down. Sets of these are masks of VPLS_REASON_BIT(). */
+enum vpls_reason {
+	VPLS_LEAF_TO_LEAF,
+	VPLS_VLAN_MAPPING_UNSUPPORTED,
+	VPLS_INVALID_VLANS,
+	VPLS_MTU_MISMATCH,
+	VPLS_SEQUENCING_MISMATCH,
+	VPLS_ENCAPSULATION_MISMATCH,
+	VPLS_OUT_OF_RANGE,
+	VPLS_INVALID_LABEL,
+	VPLS_LABEL_UNAVAILABLE,
+	VPLS_VE_ID_COLLISION,
+	VPLS_DUPLICATE_PEER,
+	VPLS_NO_TRANSPORT,
+	VPLS_REMOTE_DOWN,
+	VPLS_LOCAL_DOWN,
+	VPLS_STANDBY,
+	VPLS_HOLD_DOWN,
+	VPLS_SERVICE_INACTIVE,
+	VPLS_DATAPLANE_FAILED,
+	VPLS_REASON_COUNT
+};
+
+#define VPLS_REASON_BIT(reason) (1U << (reason))
+
+/* The modes of RFC 7796 §5.3. Sets of these are masks of VPLS_MODE_BIT(). */
+enum vpls_mode {
+	VPLS_MODE_VLAN_MAPPING,
+	VPLS_MODE_OPTIMIZED,
+	VPLS_MODE_COMPATIBLE,
+	VPLS_MODE_COUNT
+};
+
+#define VPLS_MODE_BIT(mode) (1U << (mode))
+
+/* What negotiation needs to know besides the two PEs' own records. */
+struct vpls_conditions {
+	bool ignore_mtu;
+	bool has_transport;
+	/* Reasons that signalling or the service has found already. */
+	uint32_t reasons;
+};
+
+struct vpls_agreement {
+	/* Empty if the pseudowire may forward. */
+	uint32_t reasons;
+	uint32_t modes;
+	bool control_word;
+	bool sequencing;
+	bool send_flow_label;
+	/* Frames carry one of `wire`; otherwise the pseudowire is raw. */
+	bool tagged;
+	struct vpls_vlans wire;
+	/* Frames from a raw pseudowire are leaves' rather than roots'. */
+	bool raw_is_leaf;
+};
+
+struct vpls_agreement vpls_negotiate(const struct vpls_pe *local, const struct vpls_pe *remote,
+				     const struct vpls_conditions *conditions);
+
+/* Whether a peer would read a frame from `after` other than one from `before`. */
+bool vpls_meaning_changed(const struct vpls_pe *before, const struct vpls_pe *after);
+
+/* Orders addresses by value, with IPv4 below IPv6. */
+int vpls_address_cmp(const struct ipaddr *a, const struct ipaddr *b);
+
+bool vpls_vlans_valid(struct vpls_vlans vlans);
+const char *vpls_reason_name(enum vpls_reason reason);
+const char *vpls_mode_name(enum vpls_mode mode);
+
+#endif

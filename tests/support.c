@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tests/support.h"
+
+uint32_t seeded_random(void)
+{
+	static unsigned short state[3] = { 7796, 4761, 8614 };
+
+	return (uint32_t)jrand48(state);
+}
+
+size_t from_hex(const char *hex, uint8_t *bytes, size_t room)
+{
+	size_t length = 0;
+
+	for (hex += strspn(hex, " "); *hex; hex += 2 + strspn(hex + 2, " ")) {
+		char pair[] = { hex[0], hex[1], '\0' };
+
+		ck_assert(isxdigit(pair[0]) && isxdigit(pair[1]));
+		ck_assert_uint_lt(length, room);
+		bytes[length++] = strtoul(pair, NULL, 16);
+	}
+	return length;
+}
+
+struct ipaddr address_of(const char *text)
+{
+	struct ipaddr address;
+
+	ck_assert_int_eq(str2ipaddr(text, &address), 0);
+	return address;
+}
+
+int main(void)
+{
+	Suite *suite = suite_create(program_invocation_short_name);
+	TCase *tests = tcase_create("all");
+	SRunner *runner = srunner_create(suite);
+	int failed;
+
+	tcase_set_timeout(tests, 120);
+	add_tests(tests);
+	suite_add_tcase(suite, tests);
+	srunner_run_all(runner, CK_ENV);
+	failed = srunner_ntests_failed(runner);
+	srunner_free(runner);
+	return failed ? EXIT_FAILURE : EXIT_SUCCESS;
+}
