@@ -1,0 +1,591 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The configuration commands of `vpls NAME`.
+ *
+ * The model has the last word on what is valid, but it judges a whole commit,
+ * and a file is one commit. So the likely mistakes are also caught here, where
+ * only their own line is refused and the message can name the other party.
+ */
+#include <zebra.h>
+
+#include "lib/command.h"
+#include "lib/northbound_cli.h"
+
+#include "cli/nodes.h"
+#include "cli/vpls_cli.h"
+
+#include "cli/vpls_commands_clippy.c"
+
+/* The VLAN ranges are wider than what is valid, so that a wrong one gets its own message. */
+#define CIRCUIT_CMD "attachment IFNAME$ifname [vlan (0-65535)$vlan [inner-vlan (0-65535)$inner]]"
+#define CIRCUIT_STR                                                                                \
+	"A circuit to a customer site\n"                                                           \
+	"Interface name\n"                                                                         \
+	"Only the frames of one VLAN\n"                                                            \
+	"Outer VLAN, 1 to 4094\n"                                                                  \
+	"Only the frames of one VLAN inside that\n"                                                \
+	"Inner VLAN, 1 to 4094\n"
+#define VLAN_PAIR_STR                                                                              \
+	"VLAN that marks frames from roots\n"                                                      \
+	"VLAN, 1 to 4094\n"                                                                        \
+	"VLAN that marks frames from leaves\n"                                                     \
+	"VLAN, 1 to 4094\n"
+#define ETREE_STR   "Make the service an E-Tree\n"
+#define ADDRESS_STR "IPv4 address\nIPv6 address\n"
+
+static struct cmd_node vpls_node = VPLS_NODE_INIT;
+
+PRINTFRR(2, 3)
+static int refuse(struct vty *vty, const char *format, ...)
+{
+	char message[256];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintfrr(message, sizeof(message), format, arguments);
+	va_end(arguments);
+	vty_out(vty, "%% %s\n", message);
+	return CMD_WARNING_CONFIG_FAILED;
+}
+
+/* Sets the leaf, or returns it to its default if there is no value. */
+static void enqueue_leaf(struct vty *vty, const char *xpath, const char *value)
+{
+	nb_cli_enqueue_change(vty, xpath, value ? NB_OP_MODIFY : NB_OP_DESTROY, value);
+}
+
+static int apply_leaf(struct vty *vty, const char *xpath, const char *value)
+{
+	enqueue_leaf(vty, xpath, value);
+	return nb_cli_apply_changes(vty, NULL);
+}
+
+/* The service being edited, as the candidate holds it. */
+static const struct lyd_node *current_service(struct vty *vty)
+{
+	return yang_dnode_get(vty->candidate_config->dnode, VTY_CURR_XPATH);
+}
+
+static bool current_service_has(struct vty *vty, const char *xpath)
+{
+	const struct lyd_node *service = current_service(vty);
+
+	return service && yang_dnode_exists(service, xpath);
+}
+
+/* The name of the service that holds a node matching `xpath` other than `own`, or NULL. */
+static const char *other_holder(struct vty *vty, const char *xpath, const char *own)
+{
+	const struct lyd_node *service = current_service(vty);
+	const struct lyd_node *own_node = service && own ? yang_dnode_get(service, own) : NULL;
+	const char *name = NULL;
+	struct ly_set *found;
+
+	if (!service || lyd_find_xpath(lyd_parent(service), xpath, &found))
+		return NULL;
+	for (uint32_t i = 0; i < found->count; i++)
+		if (found->dnodes[i] != own_node)
+			name = yang_dnode_get_string(found->dnodes[i], "../name");
+	ly_set_free(found, NULL);
+	return name;
+}
+
+/* Whether the model takes `value` for the leaf; if not, says why in the model's words. */
+static bool check_value(struct vty *vty, const char *xpath, const char *value)
+{
+	const struct lysc_node *schema = lys_find_path(ly_native_ctx, NULL, xpath, 0);
+
+	if (lyd_value_validate(ly_native_ctx, schema, value, strlen(value), NULL, NULL, NULL) ==
+	    LY_SUCCESS)
+		return true;
+	refuse(vty, "%s: %s", value, ly_err_last(ly_native_ctx)->msg);
+	ly_err_clean(ly_native_ctx, NULL);
+	return false;
+}
+
+static bool check_vlan(struct vty *vty, const char *vlan)
+{
+	return !vlan || check_value(vty, VPLS_XPATH "/service/etree/root-vlan", vlan);
+}
+
+static bool check_vlan_pair(struct vty *vty, const char *root, const char *leaf)
+{
+	if (!check_vlan(vty, root) || !check_vlan(vty, leaf))
+		return false;
+	if (strtoul(root, NULL, 10) != strtoul(leaf, NULL, 10))
+		return true;
+	refuse(vty, "The root VLAN and the leaf VLAN must differ: change one of them.");
+	return false;
+}
+
+static bool check_circuit_id(struct vty *vty, const char *ifname, const char *vlan,
+			     const char *inner)
+{
+	return check_value(vty, VPLS_XPATH "/service/attachment/interface", ifname) &&
+	       check_vlan(vty, vlan) && check_vlan(vty, inner);
+}
+
+static void service_xpath(char xpath[XPATH_MAXLEN], const char *name)
+{
+	char quote = strchr(name, '\'') ? '"' : '\'';
+
+	snprintf(xpath, XPATH_MAXLEN, VPLS_XPATH "/service[name=%c%s%c]", quote, name, quote);
+}
+
+DEFPY_YANG_NOSH(vpls, vpls_cmd, "vpls VPLS$name", VPLS_STR VPLS_NAME_STR)
+{
+	char xpath[XPATH_MAXLEN];
+	int status;
+
+	if (!check_value(vty, VPLS_XPATH "/service/name", name))
+		return CMD_WARNING_CONFIG_FAILED;
+
+	service_xpath(xpath, name);
+	nb_cli_enqueue_change(vty, xpath, NB_OP_CREATE, NULL);
+	status = nb_cli_apply_changes(vty, NULL);
+	if (status == CMD_SUCCESS)
+		VTY_PUSH_XPATH(VPLS_NODE, xpath);
+	return status;
+}
+
+DEFPY_YANG(no_vpls, no_vpls_cmd, "no vpls VPLS$name", NO_STR VPLS_STR VPLS_NAME_STR)
+{
+	char xpath[XPATH_MAXLEN];
+
+	if (!check_value(vty, VPLS_XPATH "/service/name", name))
+		return CMD_WARNING_CONFIG_FAILED;
+
+	service_xpath(xpath, name);
+	return apply_leaf(vty, xpath, NULL);
+}
+
+DEFPY_YANG(vpls_signalling, vpls_signalling_cmd, "[no] signalling ![<bgp|ldp|static>$kind]",
+	   NO_STR
+	   "How pseudowires are set up\n"
+	   "BGP finds the remote PEs\n"
+	   "Those of ldpd's l2vpn of the same name\n"
+	   "Static pseudowires only\n")
+{
+	return apply_leaf(vty, "./signalling", no ? NULL : kind);
+}
+
+DEFPY_YANG(vpls_ve_id, vpls_ve_id_cmd, "[no] ve-id ![(0-65535)$id]",
+	   NO_STR
+	   "This site's number in the service\n"
+	   "VE ID\n")
+{
+	return apply_leaf(vty, "./ve-id", no ? NULL : id_str);
+}
+
+DEFPY_YANG(vpls_local_address, vpls_local_address_cmd,
+	   "[no] local-address ![<A.B.C.D|X:X::X:X>$address]",
+	   NO_STR
+	   "BGP next hop and UDP source, in place of the router id\n"
+	   ADDRESS_STR)
+{
+	return apply_leaf(vty, "./local-address", no ? NULL : address_str);
+}
+
+DEFPY_YANG(vpls_multi_homed, vpls_multi_homed_cmd, "[no] multi-homed",
+	   NO_STR
+	   "Other PEs with this VE ID serve the same site\n")
+{
+	return apply_leaf(vty, "./multi-homed", no ? NULL : "true");
+}
+
+DEFPY_YANG(vpls_site_preference, vpls_site_preference_cmd,
+	   "[no] site-preference ![(1-65535)$preference]",
+	   NO_STR
+	   "Standing in the election at a multi-homed site\n"
+	   "The highest wins\n")
+{
+	return apply_leaf(vty, "./site-preference", no ? NULL : preference_str);
+}
+
+DEFPY_YANG(vpls_rd, vpls_rd_cmd, "[no] rd ![RD$rd]",
+	   NO_STR
+	   "Route distinguisher\n"
+	   "ASN:NN or A.B.C.D:NN\n")
+{
+	char xpath[XPATH_MAXLEN];
+	const char *holder;
+
+	if (no)
+		return apply_leaf(vty, "./rd", NULL);
+	if (!check_value(vty, VPLS_XPATH "/service/rd", rd))
+		return CMD_WARNING_CONFIG_FAILED;
+
+	snprintf(xpath, sizeof(xpath), "service/rd[.='%s']", rd);
+	holder = other_holder(vty, xpath, "rd");
+	if (holder)
+		return refuse(vty, "vpls %s has rd %s: give each service its own.", holder, rd);
+	return apply_leaf(vty, "./rd", rd);
+}
+
+static void enqueue_target(struct vty *vty, const char *direction, const char *target, bool remove)
+{
+	char xpath[XPATH_MAXLEN];
+
+	snprintf(xpath, sizeof(xpath), "./route-target/%s[.='%s']", direction, target);
+	nb_cli_enqueue_change(vty, xpath, remove ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
+}
+
+DEFPY_YANG(vpls_route_target, vpls_route_target_cmd,
+	   "[no] route-target ![<import|export|both>$direction RT$target]",
+	   NO_STR
+	   "Route target\n"
+	   "Take routes that have it\n"
+	   "Attach it to our routes\n"
+	   "Import and export\n"
+	   "ASN:NN or A.B.C.D:NN\n")
+{
+	if (!target)
+		return apply_leaf(vty, "./route-target", NULL);
+	if (!check_value(vty, VPLS_XPATH "/service/route-target/import", target))
+		return CMD_WARNING_CONFIG_FAILED;
+
+	if (!strmatch(direction, "export"))
+		enqueue_target(vty, "import", target, no);
+	if (!strmatch(direction, "import"))
+		enqueue_target(vty, "export", target, no);
+	return nb_cli_apply_changes(vty, NULL);
+}
+
+DEFPY_YANG(vpls_label_block, vpls_label_block_cmd,
+	   "[no] label-block ![size (1-4096)$size [first-offset (0-1)$offset]]",
+	   NO_STR
+	   "How VE IDs are divided into label blocks\n"
+	   "Size of each block\n"
+	   "Labels\n"
+	   "Where the first block starts\n"
+	   "VE ID\n")
+{
+	enqueue_leaf(vty, "./label-block/size", no ? NULL : size_str);
+	return apply_leaf(vty, "./label-block/first-offset", no ? NULL : offset_str);
+}
+
+DEFPY_YANG(vpls_mtu, vpls_mtu_cmd, "[no] mtu ![(68-65535)$mtu]",
+	   NO_STR
+	   "Signalled MTU, on which the PEs must agree\n"
+	   "Octets\n")
+{
+	return apply_leaf(vty, "./mtu", no ? NULL : mtu_str);
+}
+
+DEFPY_YANG(vpls_mtu_check, vpls_mtu_check_cmd, "[no] mtu-check ![<enforce|ignore>$check]",
+	   NO_STR
+	   "What a different remote MTU does\n"
+	   "The pseudowire stays down\n"
+	   "Nothing\n")
+{
+	return apply_leaf(vty, "./mtu-check", no ? NULL : check);
+}
+
+DEFPY_YANG(vpls_control_word, vpls_control_word_cmd, "[no] control-word",
+	   NO_STR
+	   "Use the control word with peers that want it too\n")
+{
+	return apply_leaf(vty, "./control-word", no ? NULL : "true");
+}
+
+DEFPY_YANG(vpls_sequencing, vpls_sequencing_cmd, "[no] sequencing",
+	   NO_STR
+	   "Number frames in the control word, and drop those out of order\n")
+{
+	return apply_leaf(vty, "./sequencing", no ? NULL : "true");
+}
+
+static int refuse_flow_label(struct vty *vty)
+{
+	return refuse(vty,
+		      "flow-label needs the two flags that the pre-standard encodings take: use etree encoding rfc7796, or no flow-label.");
+}
+
+DEFPY_YANG(vpls_flow_label, vpls_flow_label_cmd, "[no] flow-label",
+	   NO_STR
+	   "Send a flow label to peers that accept one\n")
+{
+	if (!no && current_service_has(vty, "etree/encoding[. != 'rfc7796']"))
+		return refuse_flow_label(vty);
+	return apply_leaf(vty, "./flow-label", no ? NULL : "true");
+}
+
+DEFPY_YANG(vpls_transport, vpls_transport_cmd, "[no] transport ![<mpls|udp>$kind]",
+	   NO_STR
+	   "How frames reach the remote PEs\n"
+	   "A label switched path, or a connected MPLS interface\n"
+	   "MPLS in UDP\n")
+{
+	return apply_leaf(vty, "./transport", no ? NULL : kind);
+}
+
+DEFPY_YANG(vpls_hold_down, vpls_hold_down_cmd, "[no] hold-down ![(0-60000)$milliseconds]",
+	   NO_STR
+	   "Silence after a change to what a frame means, so that peers hear of it first\n"
+	   "Milliseconds\n")
+{
+	return apply_leaf(vty, "./hold-down", no ? NULL : milliseconds_str);
+}
+
+DEFPY_YANG(vpls_mac_limit, vpls_mac_limit_cmd, "[no] mac-limit ![(1-4194304)$limit]",
+	   NO_STR
+	   "How many addresses the service learns\n"
+	   "Addresses\n")
+{
+	return apply_leaf(vty, "./mac-limit", no ? NULL : limit_str);
+}
+
+DEFPY_YANG(vpls_mac_ageing, vpls_mac_ageing_cmd, "[no] mac-ageing ![(1-1000000)$seconds]",
+	   NO_STR
+	   "How long a silent address is remembered\n"
+	   "Seconds\n")
+{
+	return apply_leaf(vty, "./mac-ageing", no ? NULL : seconds_str);
+}
+
+DEFPY_YANG(vpls_etree, vpls_etree_cmd,
+	   "[no] etree ![root-vlan (0-65535)$root leaf-vlan (0-65535)$leaf]",
+	   NO_STR ETREE_STR VLAN_PAIR_STR)
+{
+	if (!no && !check_vlan_pair(vty, root_str, leaf_str))
+		return CMD_WARNING_CONFIG_FAILED;
+
+	enqueue_leaf(vty, "./etree/root-vlan", no ? NULL : root_str);
+	return apply_leaf(vty, "./etree/leaf-vlan", no ? NULL : leaf_str);
+}
+
+DEFPY_YANG(vpls_etree_mapping, vpls_etree_mapping_cmd, "[no] etree vlan-mapping",
+	   NO_STR ETREE_STR
+	   "Offer to translate a peer's VLANs\n")
+{
+	return apply_leaf(vty, "./etree/vlan-mapping", no ? "false" : NULL);
+}
+
+DEFPY_YANG(vpls_etree_encoding, vpls_etree_encoding_cmd,
+	   "[no] etree encoding ![<rfc7796|control-flags|nlri-flag>$encoding]",
+	   NO_STR ETREE_STR
+	   "Where BGP carries the E-Tree attributes\n"
+	   "In the E-Tree community\n"
+	   "Also P and V in the Layer2 Info flags (pre-standard)\n"
+	   "Also P after the label base and V in the Layer2 Info flags (pre-standard)\n")
+{
+	if (!no && !strmatch(encoding, "rfc7796") &&
+	    current_service_has(vty, "flow-label[. = 'true']"))
+		return refuse_flow_label(vty);
+	return apply_leaf(vty, "./etree/encoding", no ? NULL : encoding);
+}
+
+static void circuit_xpath(char xpath[XPATH_MAXLEN], const char *ifname, long vlan, long inner)
+{
+	snprintf(xpath, XPATH_MAXLEN, "./attachment[interface='%s'][vlan='%ld'][inner-vlan='%ld']",
+		 ifname, vlan, inner);
+}
+
+static int check_circuit_free(struct vty *vty, const char *own, const char *ifname, bool whole_port)
+{
+	char xpath[XPATH_MAXLEN + sizeof("service/")];
+	const char *holder;
+
+	snprintf(xpath, sizeof(xpath), "service/%s", own);
+	holder = other_holder(vty, xpath, own);
+	if (holder)
+		return refuse(vty, "This circuit on %s belongs to vpls %s: remove it there first.",
+			      ifname, holder);
+
+	snprintf(xpath, sizeof(xpath), "service/attachment[interface='%s'][vlan %s 0]", ifname,
+		 whole_port ? "!=" : "=");
+	holder = other_holder(vty, xpath, NULL);
+	if (holder)
+		return refuse(vty, "%s is %s in vpls %s: remove that attachment first.", ifname,
+			      whole_port ? "divided by VLAN" : "a whole-port circuit", holder);
+	return CMD_SUCCESS;
+}
+
+#define CIRCUIT_OPTIONS_CMD                                                                        \
+	" [<root|leaf>$role]"                                                                      \
+	" [{tag-type <auto|dot1q|dot1ad>$tag_type"                                                 \
+	"|flood-limit <(1-100000000)$flood_limit|none$unlimited>}]"
+#define CIRCUIT_OPTIONS_STR                                                                        \
+	"Reaches every circuit\n"                                                                  \
+	"Reaches roots only\n"                                                                     \
+	"Kind of the outer tag\n"                                                                  \
+	"Accept both, and send what the customer last sent\n"                                      \
+	"C-tag, 0x8100\n"                                                                          \
+	"S-tag, 0x88A8\n"                                                                          \
+	"Limit broadcast, multicast and unknown unicast from the circuit\n"                        \
+	"Frames per second\n"                                                                      \
+	"No limit\n"
+
+/* The role is always set; the other options keep their values when they are left out. */
+DEFPY_YANG(vpls_attachment, vpls_attachment_cmd, CIRCUIT_CMD CIRCUIT_OPTIONS_CMD,
+	   CIRCUIT_STR CIRCUIT_OPTIONS_STR)
+{
+	char xpath[XPATH_MAXLEN];
+
+	if (!check_circuit_id(vty, ifname, vlan_str, inner_str))
+		return CMD_WARNING_CONFIG_FAILED;
+	if (!vlan && tag_type && !strmatch(tag_type, "auto"))
+		return refuse(vty, "A whole-port circuit has no tag of its own: give vlan as well.");
+	circuit_xpath(xpath, ifname, vlan, inner);
+	if (check_circuit_free(vty, xpath, ifname, !vlan) != CMD_SUCCESS)
+		return CMD_WARNING_CONFIG_FAILED;
+
+	nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
+	enqueue_leaf(vty, "./role", role ? role : "root");
+	if (tag_type)
+		enqueue_leaf(vty, "./tag-type", tag_type);
+	if (flood_limit || unlimited)
+		enqueue_leaf(vty, "./flood-limit", unlimited ? NULL : flood_limit_str);
+	return nb_cli_apply_changes(vty, "%s", xpath);
+}
+
+DEFPY_YANG(no_vpls_attachment, no_vpls_attachment_cmd, "no " CIRCUIT_CMD CIRCUIT_OPTIONS_CMD,
+	   NO_STR CIRCUIT_STR CIRCUIT_OPTIONS_STR)
+{
+	const struct lyd_node *service = current_service(vty);
+	char xpath[XPATH_MAXLEN];
+	struct ly_set *found;
+	uint32_t count;
+
+	if (!check_circuit_id(vty, ifname, vlan_str, inner_str))
+		return CMD_WARNING_CONFIG_FAILED;
+	if (vlan) {
+		circuit_xpath(xpath, ifname, vlan, inner);
+		return apply_leaf(vty, xpath, NULL);
+	}
+
+	/* The short form takes all of the service's circuits on the port. */
+	snprintf(xpath, sizeof(xpath), "attachment[interface='%s']", ifname);
+	if (!service || lyd_find_xpath(service, xpath, &found))
+		return CMD_SUCCESS;
+	count = found->count;
+	for (uint32_t i = 0; i < count && count <= VTY_MAXCFGCHANGES; i++) {
+		circuit_xpath(xpath, ifname, yang_dnode_get_uint16(found->dnodes[i], "vlan"),
+			      yang_dnode_get_uint16(found->dnodes[i], "inner-vlan"));
+		enqueue_leaf(vty, xpath, NULL);
+	}
+	ly_set_free(found, NULL);
+
+	if (count > VTY_MAXCFGCHANGES)
+		return refuse(vty, "%s has %u circuits, more than one command removes: give a vlan.",
+			      ifname, count);
+	return count ? nb_cli_apply_changes(vty, NULL) : CMD_SUCCESS;
+}
+
+DEFPY_YANG(vpls_pseudowire, vpls_pseudowire_cmd,
+	   "[no] pseudowire <A.B.C.D|X:X::X:X>$address"
+	   " ![local-label (16-1048575)$local remote-label (16-1048575)$remote"
+	   " [root-vlan (0-65535)$root leaf-vlan (0-65535)$leaf] [leaf-only$leaf_only]]",
+	   NO_STR
+	   "A static pseudowire to a remote PE\n"
+	   ADDRESS_STR
+	   "Label on which this PE receives\n"
+	   "Label\n"
+	   "Label on which this PE sends\n"
+	   "Label\n"
+	   VLAN_PAIR_STR
+	   "The remote PE has no root circuit\n")
+{
+	char own[XPATH_MAXLEN], xpath[XPATH_MAXLEN];
+	const char *holder;
+
+	snprintfrr(own, sizeof(own), "./pseudowire[address='%pSU']", address);
+	if (no)
+		return apply_leaf(vty, own, NULL);
+	if (root_str && !check_vlan_pair(vty, root_str, leaf_str))
+		return CMD_WARNING_CONFIG_FAILED;
+
+	snprintf(xpath, sizeof(xpath), "service/pseudowire[local-label=%ld]", local);
+	holder = other_holder(vty, xpath, own);
+	if (holder)
+		return refuse(vty, "A pseudowire of vpls %s has local-label %ld: choose a free one.",
+			      holder, local);
+
+	nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
+	enqueue_leaf(vty, "./local-label", local_str);
+	enqueue_leaf(vty, "./remote-label", remote_str);
+	enqueue_leaf(vty, "./root-vlan", root_str);
+	enqueue_leaf(vty, "./leaf-vlan", leaf_str);
+	enqueue_leaf(vty, "./leaf-only", leaf_only ? "true" : NULL);
+	return nb_cli_apply_changes(vty, "%s", own);
+}
+
+DEFPY_YANG(vpls_static_mac, vpls_static_mac_cmd,
+	   "[no] static-mac X:X:X:X:X:X$mac ![<" CIRCUIT_CMD "|pseudowire <A.B.C.D|X:X::X:X>$address>]",
+	   NO_STR
+	   "Bind a MAC address to one place\n"
+	   "MAC address\n"
+	   CIRCUIT_STR
+	   "A remote PE\n"
+	   ADDRESS_STR)
+{
+	char xpath[XPATH_MAXLEN];
+
+	snprintfrr(xpath, sizeof(xpath), "./static-mac[address='%pEA']", &mac->eth_addr);
+	if (no)
+		return apply_leaf(vty, xpath, NULL);
+	if (is_mcast_mac(&mac->eth_addr) || is_zero_mac(&mac->eth_addr))
+		return refuse(vty, "%s is not a unicast address: give a host's.", mac_str);
+	if (ifname && !check_circuit_id(vty, ifname, vlan_str, inner_str))
+		return CMD_WARNING_CONFIG_FAILED;
+
+	nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
+	enqueue_leaf(vty, "./pseudowire", address_str);
+	if (ifname) {
+		enqueue_leaf(vty, "./attachment/interface", ifname);
+		enqueue_leaf(vty, "./attachment/vlan", vlan ? vlan_str : "0");
+		enqueue_leaf(vty, "./attachment/inner-vlan", inner ? inner_str : "0");
+	} else {
+		enqueue_leaf(vty, "./attachment", NULL);
+	}
+	return nb_cli_apply_changes(vty, "%s", xpath);
+}
+
+static void complete_service(vector completions, struct cmd_token *token)
+{
+	const struct lyd_node *services = yang_dnode_get(running_config->dnode, VPLS_XPATH);
+	const struct lyd_node *service;
+
+	LY_LIST_FOR (lyd_child(services), service)
+		vector_set(completions,
+			   XSTRDUP(MTYPE_COMPLETION, yang_dnode_get_string(service, "name")));
+}
+
+static const struct cmd_variable_handler completion_handlers[] = {
+	{ .tokenname = "VPLS", .completions = complete_service },
+	{ .completions = NULL },
+};
+
+void vpls_commands_install(void)
+{
+	install_node(&vpls_node);
+	install_default(VPLS_NODE);
+	cmd_variable_handler_register(completion_handlers);
+
+	install_element(CONFIG_NODE, &vpls_cmd);
+	install_element(CONFIG_NODE, &no_vpls_cmd);
+	install_element(VPLS_NODE, &vpls_signalling_cmd);
+	install_element(VPLS_NODE, &vpls_ve_id_cmd);
+	install_element(VPLS_NODE, &vpls_local_address_cmd);
+	install_element(VPLS_NODE, &vpls_multi_homed_cmd);
+	install_element(VPLS_NODE, &vpls_site_preference_cmd);
+	install_element(VPLS_NODE, &vpls_rd_cmd);
+	install_element(VPLS_NODE, &vpls_route_target_cmd);
+	install_element(VPLS_NODE, &vpls_label_block_cmd);
+	install_element(VPLS_NODE, &vpls_mtu_cmd);
+	install_element(VPLS_NODE, &vpls_mtu_check_cmd);
+	install_element(VPLS_NODE, &vpls_control_word_cmd);
+	install_element(VPLS_NODE, &vpls_sequencing_cmd);
+	install_element(VPLS_NODE, &vpls_flow_label_cmd);
+	install_element(VPLS_NODE, &vpls_transport_cmd);
+	install_element(VPLS_NODE, &vpls_hold_down_cmd);
+	install_element(VPLS_NODE, &vpls_mac_limit_cmd);
+	install_element(VPLS_NODE, &vpls_mac_ageing_cmd);
+	install_element(VPLS_NODE, &vpls_etree_cmd);
+	install_element(VPLS_NODE, &vpls_etree_mapping_cmd);
+	install_element(VPLS_NODE, &vpls_etree_encoding_cmd);
+	install_element(VPLS_NODE, &vpls_attachment_cmd);
+	install_element(VPLS_NODE, &no_vpls_attachment_cmd);
+	install_element(VPLS_NODE, &vpls_pseudowire_cmd);
+	install_element(VPLS_NODE, &vpls_static_mac_cmd);
+}

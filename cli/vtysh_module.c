@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * vtysh's side of the extension. Only commands that change node are written
+ * here; the rest are generated from the daemons' modules.
+ */
+#include <zebra.h>
+
+#include "lib/frrstr.h"
+#include "lib/module.h"
+#include "vtysh/vtysh.h"
+
+#include "cli/nodes.h"
+
+static struct cmd_node vpls_node = VPLS_NODE_INIT;
+
+DEFUNSH(VTYSH_MGMTD, vpls, vpls_cmd, "vpls VPLS$name", VPLS_STR VPLS_NAME_STR)
+{
+	vty->node = VPLS_NODE;
+	return CMD_SUCCESS;
+}
+
+DEFUNSH(VTYSH_MGMTD, section_exit, section_exit_cmd, "<exit|quit>",
+	"Exit current mode and down to previous mode\n"
+	"Exit current mode and down to previous mode\n")
+{
+	vty->node = node_parent(vty->node);
+	return CMD_SUCCESS;
+}
+
+DEFUNSH(VTYSH_REALLYALL, section_end, section_end_cmd, "end",
+	"End current mode and change to enable mode\n")
+{
+	vty->node = ENABLE_NODE;
+	return CMD_SUCCESS;
+}
+
+/* Each node, and the command that enters it. */
+static const struct section {
+	struct cmd_node *node;
+	const struct cmd_element *enter;
+	/* How its first line starts; NULL for a node inside another. */
+	const char *keyword;
+} sections[] = {
+	{ &vpls_node, &vpls_cmd, "vpls " },
+};
+
+static int claim_section(const char *line, enum node_type *node)
+{
+	for (size_t i = 0; i < array_size(sections); i++) {
+		if (sections[i].keyword && frrstr_startswith(line, sections[i].keyword)) {
+			*node = sections[i].node->node;
+			return 1;
+		}
+	}
+	return 0;
+}
+
+static void section_install(const struct section *section)
+{
+	struct cmd_node *node = section->node;
+
+	install_node(node);
+	vtysh_install_default(node->node);
+	_install_element(node->parent_node, section->enter);
+	_install_element(node->node, &section_exit_cmd);
+	_install_element(node->node, &section_end_cmd);
+}
+
+static int module_init(void)
+{
+	for (size_t i = 0; i < array_size(sections); i++)
+		section_install(&sections[i]);
+	etree_vtysh_install_commands();
+	hook_register(vtysh_config_section, claim_section);
+	return 0;
+}
+
+FRR_MODULE_SETUP(.name = "vtysh_etree", .version = ETREE_VERSION,
+		 .description = "VPLS and E-Tree commands", .init = module_init);
