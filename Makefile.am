@@ -14,7 +14,9 @@ AM_CPPFLAGS = \
 
 # Callbacks have fixed signatures, and tables name only the fields they set.
 WARNINGS = -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers $(WERROR)
-AM_CFLAGS = -std=gnu11 -fms-extensions -fno-omit-frame-pointer -Wmissing-prototypes $(WARNINGS)
+# Hidden symbols cannot be taken over by the daemon's own of the same name.
+AM_CFLAGS = -std=gnu11 -fms-extensions -fno-omit-frame-pointer -fvisibility=hidden \
+	-Wmissing-prototypes $(WARNINGS)
 MODULE_LDFLAGS = -module -avoid-version -shared
 LIBFRR = $(FRR_DIR)/lib/libfrr.la $(LIBYANG_LIBS) $(JSONC_LIBS)
 
@@ -31,6 +33,9 @@ CLIPPY = cd $(FRR_DIR) && lib/clippy
 
 %_clippy.c: %.c
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(CLIPPY) python/clidef.py -o $(abspath $@) $(abspath $<)
+
+# Keeps make from taking a model for a program to be linked from its .c file.
+%.yang:
 
 %.yang.c: %.yang
 	$(AM_V_GEN)$(PYTHON) $(FRR_DIR)/yang/embedmodel.py $< $@

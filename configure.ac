@@ -22,7 +22,7 @@ AS_IF([! grep -q nb_register_module "$FRR_DIR/lib/northbound.h"],
 AC_SUBST([FRR_DIR])
 
 # The daemons look for modules in the folder that FRR was built with.
-AC_SUBST([moduledir], [$(sed -n 's/^#define MODULE_PATH "\(.*\)"$/\1/p' "$FRR_DIR/config.h")])
+AC_SUBST([moduledir], [$(grep MODULE_PATH "$FRR_DIR/lib/config_paths.h" | cut -d'"' -f2)])
 
 AC_ARG_VAR([CLANG], [compiler for the BPF programs])
 AC_ARG_VAR([BPFTOOL], [generator of the BPF skeletons])

@@ -401,10 +401,9 @@ static int check_circuit_free(struct vty *vty, const char *own, const char *ifna
 	return CMD_SUCCESS;
 }
 
-#define CIRCUIT_OPTIONS_CMD                                                                        \
-	" [<root|leaf>$role]"                                                                      \
-	" [{tag-type <auto|dot1q|dot1ad>$tag_type"                                                 \
-	"|flood-limit <(1-100000000)$flood_limit|none$unlimited>}]"
+#define ROLE_CMD    " [<root|leaf>$role]"
+#define TAG_CMD	    "tag-type <auto|dot1q|dot1ad>$tag_type"
+#define FLOOD_CMD   "flood-limit <(1-100000000)$flood_limit|none$unlimited>"
 #define CIRCUIT_OPTIONS_STR                                                                        \
 	"Reaches every circuit\n"                                                                  \
 	"Reaches roots only\n"                                                                     \
@@ -417,7 +416,8 @@ static int check_circuit_free(struct vty *vty, const char *own, const char *ifna
 	"No limit\n"
 
 /* The role is always set; the other options keep their values when they are left out. */
-DEFPY_YANG(vpls_attachment, vpls_attachment_cmd, CIRCUIT_CMD CIRCUIT_OPTIONS_CMD,
+DEFPY_YANG(vpls_attachment, vpls_attachment_cmd,
+	   CIRCUIT_CMD ROLE_CMD " [{" TAG_CMD "|" FLOOD_CMD "}]",
 	   CIRCUIT_STR CIRCUIT_OPTIONS_STR)
 {
 	char xpath[XPATH_MAXLEN];
@@ -439,7 +439,8 @@ DEFPY_YANG(vpls_attachment, vpls_attachment_cmd, CIRCUIT_CMD CIRCUIT_OPTIONS_CMD
 	return nb_cli_apply_changes(vty, "%s", xpath);
 }
 
-DEFPY_YANG(no_vpls_attachment, no_vpls_attachment_cmd, "no " CIRCUIT_CMD CIRCUIT_OPTIONS_CMD,
+DEFPY_YANG(no_vpls_attachment, no_vpls_attachment_cmd,
+	   "no " CIRCUIT_CMD ROLE_CMD " [{" TAG_CMD "|" FLOOD_CMD "}]",
 	   NO_STR CIRCUIT_STR CIRCUIT_OPTIONS_STR)
 {
 	const struct lyd_node *service = current_service(vty);
