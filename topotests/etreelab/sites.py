@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Customer sites, and measuring which of them reach which."""
+
+import itertools
+from dataclasses import dataclass, field
+from typing import Iterable, Sequence
+
+from .frames import BROADCAST, Tag, ethernet, parse
+from .ports import Port
+from .waiting import wait_equal
+
+# For each sender, how many copies each site got. Sites that got none are left out.
+Matrix = dict[str, dict[str, int]]
+
+KINDS = ("broadcast", "unknown unicast", "known unicast")
+UNKNOWN_MAC = "02:ff:ff:ff:ff:ff"
+
+_serials = itertools.count(1)
+
+
+def new_mac() -> str:
+    return (b"\x02\x00" + next(_serials).to_bytes(4, "big")).hex(":")
+
+
+def new_marker() -> bytes:
+    """A payload that no other frame holds."""
+    return b"<probe %d>" % next(_serials)
+
+
+@dataclass(eq=False)
+class Site:
+    """A station behind a circuit. Sites with different `tags` may share a port."""
+
+    name: str
+    port: Port
+    leaf: bool = False
+    tags: tuple[Tag, ...] = ()
+    mac: str = field(default_factory=new_mac)
+
+    def frame(self, destination: str = BROADCAST, payload: bytes = b"", size: int = 60) -> bytes:
+        return ethernet(destination, self.mac, payload, self.tags, size=size)
+
+    def received(self, containing: bytes = b"") -> list[bytes]:
+        """What its port captured on its VLANs."""
+        vlans = [tag.vlan for tag in self.tags]
+        return [
+            frame
+            for frame in self.port.received(containing)
+            if [tag.vlan for tag in parse(frame).tags[: len(vlans)]] == vlans
+        ]
+
+    def probe(self, listeners: Iterable["Site"], destination: str = BROADCAST) -> dict[str, int]:
+        """Sends one frame, and counts the copies at each listener that got any."""
+        listeners = list(listeners)
+        marker = new_marker()
+        for site in listeners:
+            site.port.listen()
+        self.port.send(self.frame(destination, marker))
+        copies = {site.name: len(site.received(marker)) for site in listeners}
+        return {name: count for name, count in copies.items() if count}
+
+    def reaches(self, other: "Site") -> bool:
+        return bool(self.probe([other], other.mac))
+
+
+def _known_unicast_row(sender: Site, sites: Sequence[Site]) -> dict[str, int]:
+    """A copy that reaches a site other than its destination shows as "SITE (for OTHER)"."""
+    row = {}
+    for target in sites:
+        if target is not sender:
+            for name, count in sender.probe(sites, target.mac).items():
+                row[name if name == target.name else f"{name} (for {target.name})"] = count
+    return row
+
+
+def reachability(sites: Sequence[Site], kind: str = "broadcast") -> Matrix:
+    """Measures every ordered pair with one of KINDS."""
+    if kind != "known unicast":
+        destination = {"broadcast": BROADCAST, "unknown unicast": UNKNOWN_MAC}[kind]
+        return {sender.name: sender.probe(sites, destination) for sender in sites}
+
+    for site in sites:
+        site.port.send(site.frame())
+    rows = {sender.name: _known_unicast_row(sender, sites) for sender in sites}
+    # A PE need not learn a leaf that its own leaves cannot reach. It then floods to roots.
+    leaves = [site for site in sites if site.leaf]
+    roots = [site for site in sites if not site.leaf]
+    for sender, target, root in itertools.product(leaves, leaves, roots):
+        rows[sender.name].pop(f"{root.name} (for {target.name})", None)
+    return rows
+
+
+def etree_matrix(sites: Sequence[Site]) -> Matrix:
+    """What an E-Tree must give: one copy for every pair but a leaf and a leaf."""
+    return {
+        sender.name: {
+            site.name: 1 for site in sites if site is not sender and not (sender.leaf and site.leaf)
+        }
+        for sender in sites
+    }
+
+
+def wait_etree(sites: Sequence[Site]) -> None:
+    """Waits until the sites form an E-Tree. A leak meanwhile fails at once."""
+    leaves = {site.name for site in sites if site.leaf}
+
+    def measure() -> Matrix:
+        matrix = reachability(sites)
+        if any(leaves & matrix[leaf].keys() for leaf in leaves):
+            raise RuntimeError(f"a leaf reached a leaf: {matrix}")
+        return matrix
+
+    wait_equal(measure, etree_matrix(sites))
+    for kind in KINDS:
+        matrix = reachability(sites, kind)
+        assert matrix == etree_matrix(sites), f"{kind}:\n{format_matrix(matrix)}"
+
+
+def format_matrix(matrix: Matrix) -> str:
+    columns = list(dict.fromkeys(itertools.chain(matrix, *matrix.values())))
+    width = max(map(len, [*columns, "from \\ to"]))
+    lines = ["from \\ to".ljust(width) + "".join(f"  {name}" for name in columns)]
+    for sender, row in matrix.items():
+        cells = (
+            str(row.get(name, "." if name == sender else "-")).center(len(name)) for name in columns
+        )
+        lines.append("  ".join([sender.ljust(width), *cells]).rstrip())
+    return "\n".join(lines)
