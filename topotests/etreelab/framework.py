@@ -4,6 +4,7 @@
 from typing import Any
 
 from lib import topogen, topotest
+from munet.config import ConfigOptionsProxy
 
 from .netns import set_sysctl
 
@@ -22,3 +23,10 @@ def adapt() -> None:
     topogen.diagnose_env_linux = lambda rundir: True
     # These start two processes for each of some twenty settings of every node.
     topotest.sysctl_assure = topotest.sysctl_atleast = _set_node_sysctl
+
+
+def adapt_without_pytest() -> None:
+    adapt()
+    # munet wraps this in a proxy again, and then reads through both.
+    topotest.g_pytest_config = ConfigOptionsProxy()
+    topotest.g_pytest_config.config = ConfigOptionsProxy()
