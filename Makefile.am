@@ -54,4 +54,6 @@ include yang/subdir.am
 include bgpd-etree/subdir.am
 include zebra-etree/subdir.am
 include cli/subdir.am
+include netconf/subdir.am
 include tests/subdir.am
+include tests/netconf.am

@@ -7,6 +7,7 @@
 #include "mgmtd/mgmt.h"
 #include "mgmtd/mgmt_be_adapter.h"
 
+#include "cli/frontend_access.h"
 #include "cli/vpls_cli.h"
 
 static void route_to_zebra(const char *xpath, enum mgmt_be_xpath_subscr_type type)
@@ -18,6 +19,7 @@ static int module_start(struct event_loop *loop)
 {
 	route_to_zebra(VPLS_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_CFG);
 	vpls_commands_install();
+	frontend_access_grant();
 	return 0;
 }
 

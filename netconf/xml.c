@@ -1,0 +1,378 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * libyang parses the XML. A pass before it removes what libyang would refuse
+ * although it is legal (a byte order mark, a comment inside a value), and
+ * applies the limits before any memory is spent.
+ */
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "lib/frrstr.h"
+
+#include "netconf/xml.h"
+
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+#define WHITE_SPACE	" \t\r\n"
+
+/* libyang wants a default namespace to be declared, even an empty one. */
+#define WRAPPER_START "<wrapper xmlns=\"\">"
+#define WRAPPER_END   "</wrapper>"
+
+struct screening {
+	const char *next;
+	char *out;
+	unsigned int depth;
+	unsigned int elements;
+	struct rpc_error *error;
+};
+
+/* Has no modules of the router's, so that their elements stay opaque. */
+static struct ly_ctx *bare_ctx;
+
+static bool malformed(struct rpc_error *error, const char *what)
+{
+	return error_set_at(error, LAYER_RPC, ERROR_MALFORMED_MESSAGE, "%s", what);
+}
+
+static bool too_many(struct rpc_error *error, const char *what, int limit)
+{
+	return error_set_at(error, LAYER_RPC, ERROR_TOO_BIG, "The limit is %d %s.", limit, what);
+}
+
+static void keep(struct screening *screening, size_t length)
+{
+	for (const char *end = screening->next + length; screening->next < end; screening->next++)
+		if (screening->next[0] != '\r')
+			darr_push(screening->out, screening->next[0]);
+		else if (screening->next[1] != '\n')
+			darr_push(screening->out, '\n');
+}
+
+static bool screen_section(struct screening *screening, const char *start, const char *end,
+			   bool wanted)
+{
+	const char *found = strstr(screening->next + strlen(start), end);
+
+	if (!found)
+		return malformed(screening->error, "A comment or section is not closed.");
+	found += strlen(end);
+	if (wanted)
+		keep(screening, found - screening->next);
+	screening->next = found;
+	return true;
+}
+
+static bool screen_tag(struct screening *screening)
+{
+	const char *end = screening->next + strcspn(screening->next, "'\">");
+	unsigned int attributes = 0;
+
+	for (size_t length; (length = xml_literal_length(end)); attributes++)
+		end += length + strcspn(end + length, "'\">");
+	if (*end != '>')
+		return malformed(screening->error, "A tag is not closed.");
+	if (attributes > XML_MAX_ATTRIBUTES)
+		return too_many(screening->error, "attributes on an element", XML_MAX_ATTRIBUTES);
+
+	if (screening->next[1] == '/') {
+		if (!screening->depth--)
+			return malformed(screening->error, "An end tag has no start tag.");
+	} else if (++screening->elements > XML_MAX_ELEMENTS) {
+		return too_many(screening->error, "elements in a message", XML_MAX_ELEMENTS);
+	} else if (screening->depth == XML_MAX_DEPTH) {
+		return too_many(screening->error, "levels of elements", XML_MAX_DEPTH);
+	} else if (end[-1] != '/') {
+		screening->depth++;
+	}
+	keep(screening, end + 1 - screening->next);
+	return true;
+}
+
+static bool screen_next(struct screening *screening)
+{
+	const char *next = screening->next;
+
+	if (*next != '<') {
+		keep(screening, strcspn(next, "<"));
+		return true;
+	}
+	if (next[1] == '?')
+		return screen_section(screening, "<?", "?>", false);
+	if (next[1] != '!')
+		return screen_tag(screening);
+	if (strncmp(next, "<!--", strlen("<!--")) == 0)
+		return screen_section(screening, "<!--", "-->", false);
+	if (strncmp(next, "<![CDATA[", strlen("<![CDATA[")) == 0)
+		return screen_section(screening, "<![CDATA[", "]]>", true);
+	return malformed(screening->error, "NETCONF allows no document type declaration.");
+}
+
+/* Returns what libyang is to parse, in a darr string, or NULL. */
+static char *screen(const char *text, struct rpc_error *error)
+{
+	struct screening screening = { .next = text, .error = error };
+	char *wrapped = NULL;
+	bool ok = true;
+
+	if (frrstr_startswith(text, BYTE_ORDER_MARK))
+		screening.next += strlen(BYTE_ORDER_MARK);
+	while (ok && *screening.next)
+		ok = screen_next(&screening);
+	if (ok && screening.depth)
+		ok = malformed(error, "An element is not closed.");
+	darr_push(screening.out, '\0');
+	if (ok)
+		wrapped = darr_sprintf(WRAPPER_START "%s" WRAPPER_END, screening.out);
+	darr_free(screening.out);
+	return wrapped;
+}
+
+static const char *attribute_namespace(const struct lyd_attr *attribute)
+{
+	return attribute->name.module_ns ? attribute->name.module_ns : "";
+}
+
+static bool has_repeated_attribute(const struct lyd_node *element)
+{
+	for (const struct lyd_attr *a = xml_attributes(element); a; a = a->next)
+		for (const struct lyd_attr *b = a->next; b; b = b->next)
+			if (strmatch(a->name.name, b->name.name) &&
+			    strmatch(attribute_namespace(a), attribute_namespace(b)))
+				return true;
+	return false;
+}
+
+static bool check_document(const struct lyd_node *root, struct rpc_error *error)
+{
+	struct lyd_node *element;
+
+	if (!root || root->next)
+		return malformed(error, "A message is exactly one element.");
+	LYD_TREE_DFS_BEGIN (root, element) {
+		if (has_repeated_attribute(element))
+			return malformed(error, "An element has the same attribute twice.");
+		LYD_TREE_DFS_END(root, element);
+	}
+	return true;
+}
+
+static struct lyd_node *parse_wrapped(const char *text, struct rpc_error *error)
+{
+	struct lyd_node *wrapper = NULL;
+
+	if (!bare_ctx && ly_ctx_new(NULL, LY_CTX_NO_YANGLIBRARY | LY_CTX_DISABLE_SEARCHDIRS,
+				    &bare_ctx) != LY_SUCCESS) {
+		error_set(error, ERROR_OPERATION_FAILED, "libyang did not start.");
+		return NULL;
+	}
+	if (lyd_parse_data_mem(bare_ctx, text, LYD_XML, LYD_PARSE_OPAQ | LYD_PARSE_ONLY, 0,
+			       &wrapper) != LY_SUCCESS) {
+		malformed(error, ly_err_first(bare_ctx) ? ly_err_first(bare_ctx)->msg : "Bad XML.");
+		ly_err_clean(bare_ctx, NULL);
+		return NULL;
+	}
+	if (!check_document(lyd_child(wrapper), error)) {
+		lyd_free_all(wrapper);
+		return NULL;
+	}
+	return lyd_child(wrapper);
+}
+
+struct lyd_node *xml_parse(const char *text, size_t length, struct rpc_error *error)
+{
+	struct lyd_node *root = NULL;
+	char *terminated, *screened;
+
+	if (!length || memchr(text, '\0', length)) {
+		malformed(error, "A message is an XML document in UTF-8.");
+		return NULL;
+	}
+	terminated = darr_sprintf("%.*s", (int)length, text);
+	screened = screen(terminated, error);
+	if (screened)
+		root = parse_wrapped(screened, error);
+	darr_free(terminated);
+	darr_free(screened);
+	return root;
+}
+
+void xml_terminate(void)
+{
+	ly_ctx_destroy(bare_ctx);
+	bare_ctx = NULL;
+}
+
+/* Even a bare context has a few built-in nodes, which are not parsed as opaque. */
+static const struct lyd_node_opaq *as_opaque(const struct lyd_node *element)
+{
+	return element->schema ? NULL : (const struct lyd_node_opaq *)element;
+}
+
+const char *xml_namespace(const struct lyd_node *element)
+{
+	const struct lyd_node_opaq *opaque = as_opaque(element);
+
+	if (!opaque)
+		return element->schema->module->ns;
+	return opaque->name.module_ns ? opaque->name.module_ns : "";
+}
+
+bool xml_is(const struct lyd_node *element, const char *uri, const char *name)
+{
+	return strmatch(LYD_NAME(element), name) && strmatch(xml_namespace(element), uri);
+}
+
+char *xml_trimmed_text(const struct lyd_node *element)
+{
+	const char *text = lyd_get_value(element) ? lyd_get_value(element) : "";
+	size_t length;
+
+	text += strspn(text, WHITE_SPACE);
+	for (length = strlen(text); length && strchr(WHITE_SPACE, text[length - 1]);)
+		length--;
+	return darr_sprintf("%.*s", (int)length, text);
+}
+
+void *xml_text_prefixes(const struct lyd_node *element)
+{
+	return as_opaque(element) ? as_opaque(element)->val_prefix_data : NULL;
+}
+
+const struct lyd_attr *xml_attributes(const struct lyd_node *element)
+{
+	return as_opaque(element) ? as_opaque(element)->attr : NULL;
+}
+
+bool xml_attribute_is(const struct lyd_attr *attribute, const char *name)
+{
+	const char *uri = attribute_namespace(attribute);
+
+	return strmatch(attribute->name.name, name) && (!*uri || strmatch(uri, NS_BASE));
+}
+
+const struct lyd_attr *xml_attribute(const struct lyd_node *element, const char *name)
+{
+	const struct lyd_attr *attribute = xml_attributes(element);
+
+	while (attribute && !xml_attribute_is(attribute, name))
+		attribute = attribute->next;
+	return attribute;
+}
+
+/* 0 for a byte that starts no whole character, as where a message was cut short. */
+static size_t character_length(const unsigned char *text)
+{
+	size_t length;
+
+	if (*text < 0x80)
+		return *text >= ' ';
+	if (*text < 0xc2 || *text > 0xf4)
+		return 0;
+	length = 2 + (*text >= 0xe0) + (*text >= 0xf0);
+	for (size_t i = 1; i < length; i++)
+		if ((text[i] & 0xc0) != 0x80)
+			return 0;
+	return length;
+}
+
+static const char *reference_for(char character)
+{
+	switch (character) {
+	case '<':
+		return "&lt;";
+	case '>':
+		return "&gt;";
+	case '&':
+		return "&amp;";
+	case '"':
+		return "&quot;";
+	case '\t':
+		return "&#9;";
+	case '\n':
+		return "&#10;";
+	case '\r':
+		return "&#13;";
+	default:
+		return NULL;
+	}
+}
+
+static void append_escaped(char **out, const char *text, bool keep_lines)
+{
+	for (size_t length; *text; text += MAX(length, 1U)) {
+		const char *reference = keep_lines && *text == '\n' ? "\n" : reference_for(*text);
+		char character[5] = "?";
+
+		length = character_length((const unsigned char *)text);
+		memcpy(character, text, length);
+		darr_in_strcat(*out, reference ? reference : character);
+	}
+}
+
+void xml_append_text(char **out, const char *text)
+{
+	append_escaped(out, text, true);
+}
+
+void xml_append_element(char **out, const char *name, const char *text)
+{
+	darr_in_strcatf(*out, "<%s>", name);
+	xml_append_text(out, text);
+	darr_in_strcatf(*out, "</%s>", name);
+}
+
+static void append_attribute(char **out, const char *prefix, const char *name, const char *value)
+{
+	darr_in_strcatf(*out, " %s%s%s=\"", prefix ? prefix : "", prefix ? ":" : "", name);
+	append_escaped(out, value, false);
+	darr_in_strcat(*out, "\"");
+}
+
+static bool is_first_with_prefix(const struct lyd_attr *first, const struct lyd_attr *attribute)
+{
+	while (!first->name.prefix || !strmatch(first->name.prefix, attribute->name.prefix))
+		first = first->next;
+	return first == attribute;
+}
+
+void xml_append_attributes(char **out, const struct lyd_node *element)
+{
+	const struct lyd_attr *first = xml_attributes(element);
+
+	for (const struct lyd_attr *each = first; each; each = each->next) {
+		if (each->name.prefix && is_first_with_prefix(first, each))
+			append_attribute(out, "xmlns", each->name.prefix,
+					 attribute_namespace(each));
+		append_attribute(out, each->name.prefix, each->name.name, each->value);
+	}
+}
+
+void xml_append_tree(char **out, const struct lyd_node *tree, uint32_t options)
+{
+	char *text = NULL;
+
+	if (tree)
+		lyd_print_mem(&text, tree, LYD_XML,
+			      options | LYD_PRINT_WITHSIBLINGS | LYD_PRINT_SHRINK);
+	darr_in_strcat(*out, text ? text : "");
+	free(text);
+}
+
+size_t xml_identifier_length(const char *text)
+{
+	size_t length = 0;
+
+	if (!isalpha((unsigned char)*text) && *text != '_')
+		return 0;
+	while (isalnum((unsigned char)text[length]) ||
+	       (text[length] && strchr("_-.", text[length])))
+		length++;
+	return length;
+}
+
+size_t xml_literal_length(const char *text)
+{
+	const char *end = *text == '\'' || *text == '"' ? strchr(text + 1, *text) : NULL;
+
+	return end ? end + 1 - text : 0;
+}
