@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Between a circuit and its bridge: the role tag goes on, and is checked and taken off. */
+#ifndef ETREE_BPF_CIRCUIT_H
+#define ETREE_BPF_CIRCUIT_H
+
+#include "zebra-etree/bpf/learn.h"
+
+/* A flood limit lets this much of a second's frames through at once. */
+#define FLOOD_BURST_NS (NSEC_PER_SEC / 10)
+
+static __always_inline bool flood_allowed(const struct dp_circuit *circuit,
+					  struct dp_circuit_state *state)
+{
+	__u64 now = bpf_ktime_get_ns();
+
+	if (state->flood_due > now + FLOOD_BURST_NS)
+		return false;
+	if (state->flood_due < now)
+		state->flood_due = now;
+	__sync_fetch_and_add(&state->flood_due, circuit->flood_interval);
+	return true;
+}
+
+static __always_inline enum dp_counter check_destination(const struct dp_circuit *circuit,
+							 struct dp_circuit_state *state,
+							 const struct frame_head *head)
+{
+	const struct dp_circuit *egress;
+	__u32 place;
+
+	if (!circuit->leaf && !circuit->flood_interval)
+		return ACCEPTED;
+
+	place = place_of(circuit->service, &head->destination);
+	if (place == DP_PLACE_NONE)
+		return !circuit->flood_interval || flood_allowed(circuit, state) ? ACCEPTED
+										 : DP_FLOOD_LIMIT;
+
+	/* The bridge would drop it too, as the ports are isolated, but without counting. */
+	egress = circuit->leaf ? bpf_map_lookup_elem(&circuits, &place) : NULL;
+	return egress && egress->leaf && egress != circuit ? DP_LEAF_TO_LEAF : ACCEPTED;
+}
+
+/* Returns TC_ACT_UNSPEC for a frame that is now tagged and fit for the bridge. */
+static __always_inline int circuit_receive(struct __sk_buff *skb, __u32 member,
+					   const struct dp_circuit *circuit,
+					   struct dp_circuit_state *state, __u16 priority)
+{
+	enum dp_counter verdict;
+	struct frame_head head;
+
+	if (circuit->blocked)
+		return drop(circuit->service, DP_BLOCKED);
+	if (bpf_skb_load_bytes(skb, 0, &head, sizeof(head)))
+		return drop(circuit->service, DP_MALFORMED);
+
+	verdict = admit(circuit->service, member, &head);
+	if (verdict == ACCEPTED)
+		verdict = check_destination(circuit, state, &head);
+	if (verdict != ACCEPTED)
+		return drop(circuit->service, verdict);
+
+	if (push_role_tag(skb, circuit->leaf, priority))
+		return drop(circuit->service, DP_NO_MEMORY);
+	count_received(&state->traffic, skb->len);
+	return TC_ACT_UNSPEC;
+}
+
+static __always_inline int whole_port_receive(struct __sk_buff *skb)
+{
+	__u32 member = skb->ifindex;
+	const struct dp_circuit *circuit = bpf_map_lookup_elem(&circuits, &member);
+	struct dp_circuit_state *state = bpf_map_lookup_elem(&circuit_states, &member);
+
+	if (!circuit || !state)
+		return TC_ACT_SHOT;
+	return circuit_receive(skb, member, circuit, state, 0);
+}
+
+/* The circuit for both tags comes before the one for the outer tag alone. */
+static __always_inline const __u32 *find_vlan_member(struct __sk_buff *skb)
+{
+	struct dp_vlan_key key = { .ifindex = skb->ifindex, .vlan = skb->vlan_tci & VLAN_ID_MASK };
+	const __u32 *member;
+	__be16 inner;
+
+	if (is_tpid(skb->protocol) && !bpf_skb_load_bytes(skb, ETH_HLEN, &inner, sizeof(inner))) {
+		key.inner_vlan = bpf_ntohs(inner) & VLAN_ID_MASK;
+		member = bpf_map_lookup_elem(&vlans, &key);
+		if (member)
+			return member;
+		key.inner_vlan = 0;
+	}
+	return bpf_map_lookup_elem(&vlans, &key);
+}
+
+/* A tagged frame on a port that is divided by VLAN. Those of no circuit pass. */
+static __always_inline int trunk_receive(struct __sk_buff *skb)
+{
+	const __u32 *found = find_vlan_member(skb);
+	__u16 priority = tag_priority(skb);
+	const struct dp_circuit *circuit;
+	struct dp_circuit_state *state;
+	__u32 member;
+
+	if (!found)
+		return TC_ACT_UNSPEC;
+	member = *found;
+	circuit = bpf_map_lookup_elem(&circuits, &member);
+	state = bpf_map_lookup_elem(&circuit_states, &member);
+	if (!circuit || !state)
+		return TC_ACT_SHOT;
+	if (circuit->tpid && circuit->tpid != skb->vlan_proto)
+		return drop(circuit->service, DP_WRONG_TAG_TYPE);
+
+	state->seen_tpid = skb->vlan_proto;
+	if (circuit->inner_vlan)
+		state->seen_inner_tpid = skb->protocol;
+	/* Each pop lifts the next tag into the slot. */
+	if (bpf_skb_vlan_pop(skb) || (circuit->inner_vlan && bpf_skb_vlan_pop(skb)))
+		return drop(circuit->service, DP_MALFORMED);
+
+	if (circuit_receive(skb, member, circuit, state, priority) == TC_ACT_SHOT)
+		return TC_ACT_SHOT;
+	return (int)bpf_redirect(member, BPF_F_INGRESS);
+}
+
+static __always_inline __be16 outer_tpid(const struct dp_circuit *circuit,
+					 const struct dp_circuit_state *state)
+{
+	if (circuit->tpid)
+		return circuit->tpid;
+	if (state->seen_tpid)
+		return state->seen_tpid;
+	return circuit->inner_vlan ? bpf_htons(DP_TPID_S) : bpf_htons(DP_TPID_C);
+}
+
+static __always_inline enum dp_counter push_circuit_tags(struct __sk_buff *skb,
+							 const struct dp_circuit *circuit,
+							 const struct dp_circuit_state *state,
+							 __u16 priority)
+{
+	__be16 inner_tpid = state->seen_inner_tpid ? state->seen_inner_tpid : bpf_htons(DP_TPID_C);
+
+	if (circuit->inner_vlan &&
+	    bpf_skb_vlan_push(skb, inner_tpid, priority | circuit->inner_vlan))
+		return DP_NO_MEMORY;
+	if (bpf_skb_vlan_push(skb, outer_tpid(circuit, state), priority | circuit->vlan))
+		return DP_NO_MEMORY;
+	/* A redirect checks no MTU. */
+	return !skb->gso_size && skb->len > circuit->frame_max ? DP_TOO_BIG : ACCEPTED;
+}
+
+/* The last word on isolation: every frame for a customer comes through here. */
+static __always_inline int circuit_send(struct __sk_buff *skb)
+{
+	__u32 member = skb->ifindex;
+	const struct dp_circuit *circuit = bpf_map_lookup_elem(&circuits, &member);
+	struct dp_circuit_state *state = bpf_map_lookup_elem(&circuit_states, &member);
+	__u16 priority = tag_priority(skb);
+	enum dp_counter verdict = ACCEPTED;
+
+	if (!circuit || !state)
+		return TC_ACT_SHOT;
+	if (!has_role_tag(skb))
+		return drop(circuit->service, DP_HOST_FRAME);
+	if (circuit->blocked)
+		return drop(circuit->service, DP_BLOCKED);
+	if (circuit->leaf && is_from_leaf(skb))
+		return drop(circuit->service, DP_LEAF_TO_LEAF);
+
+	if (bpf_skb_vlan_pop(skb))
+		return drop(circuit->service, DP_MALFORMED);
+	if (circuit->vlan)
+		verdict = push_circuit_tags(skb, circuit, state, priority);
+	if (verdict != ACCEPTED)
+		return drop(circuit->service, verdict);
+
+	count_sent(&state->traffic, skb->len);
+	return circuit->vlan ? (int)bpf_redirect(circuit->trunk_ifindex, 0) : TC_ACT_UNSPEC;
+}
+
+#endif

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* What happens to every frame that enters a service, from a circuit or a pseudowire. */
+#ifndef ETREE_BPF_LEARN_H
+#define ETREE_BPF_LEARN_H
+
+#include <linux/errno.h>
+
+#include "zebra-etree/bpf/maps.h"
+
+/* The head of a frame. The type is that of its first tag, if it has one in its data. */
+struct frame_head {
+	struct dp_mac_key destination;
+	struct dp_mac_key source;
+	__be16 type;
+} __attribute__((aligned(2)));
+
+static __always_inline bool is_group(const struct dp_mac_key *mac)
+{
+	return mac->octets[0] & 1;
+}
+
+static __always_inline bool is_valid_source(const struct dp_mac_key *mac)
+{
+	const __u8 *o = mac->octets;
+
+	return !is_group(mac) && (o[0] | o[1] | o[2] | o[3] | o[4] | o[5]);
+}
+
+static __always_inline bool is_filtered_link_local(const struct dp_mac_key *mac)
+{
+	const __u8 *o = mac->octets;
+
+	return o[0] == 0x01 && o[1] == 0x80 && o[2] == 0xc2 && !o[3] && !o[4] && o[5] < 16 &&
+	       !(DP_LINK_LOCAL_PASSED >> o[5] & 1);
+}
+
+/* Sends at most one event of a type each second, for each service and CPU. */
+static __always_inline void report(enum dp_event_type type, struct dp_event *event, __u32 now)
+{
+	struct dp_counters *all = bpf_map_lookup_elem(&counters, &event->service);
+
+	if (!all || all->event_sent[type] == now)
+		return;
+	all->event_sent[type] = now;
+	event->type = type;
+	bpf_ringbuf_output(&events, event, sizeof(*event), 0);
+}
+
+/* Returns whether the address moves often enough to raise the alarm. */
+static __always_inline bool move(struct dp_mac *entry, __u32 place, __u32 now)
+{
+	entry->place = place;
+	entry->seen = now;
+	if (now - entry->moves_since > DP_MOVE_ALARM_SECONDS) {
+		entry->moves_since = now;
+		entry->moves = 0;
+	}
+	if (entry->moves < DP_MOVE_ALARM_COUNT)
+		entry->moves++;
+	return entry->moves == DP_MOVE_ALARM_COUNT;
+}
+
+static __always_inline enum dp_counter learn(__u32 service, __u32 place,
+					     const struct dp_mac_key *source)
+{
+	void *table = bpf_map_lookup_elem(&mac_tables, &service);
+	__u32 now = bpf_ktime_get_coarse_ns() / NSEC_PER_SEC;
+	struct dp_event event;
+	struct dp_mac *entry;
+
+	if (!table)
+		return DP_BLOCKED;
+	entry = bpf_map_lookup_elem(table, source);
+	if (entry && entry->place == place) {
+		/* Writing only once a second keeps the cache line shared. */
+		if (entry->seen != now)
+			entry->seen = now;
+		return ACCEPTED;
+	}
+
+	__builtin_memset(&event, 0, sizeof(event));
+	__builtin_memcpy(event.mac, source, sizeof(event.mac));
+	event.service = service;
+	event.place = place;
+
+	if (!entry) {
+		struct dp_mac fresh = { .place = place, .seen = now };
+		/* Before Linux 6.4 this helper's error is not sign-extended. */
+		int error = (int)bpf_map_update_elem(table, source, &fresh, BPF_NOEXIST);
+
+		if (error != -E2BIG)
+			return ACCEPTED;
+		report(DP_EVENT_MAC_LIMIT, &event, now);
+		return DP_MAC_LIMIT;
+	}
+
+	if (entry->is_static)
+		return DP_STATIC_MAC;
+	event.old_place = entry->place;
+	count(service, DP_MAC_MOVES);
+	if (move(entry, place, now))
+		report(DP_EVENT_MAC_MOVE, &event, now);
+	return ACCEPTED;
+}
+
+/* A frame that is refused here never reaches the bridge, which so learns no more than we do. */
+static __always_inline enum dp_counter admit(__u32 service, __u32 place,
+					     const struct frame_head *head)
+{
+	if (!is_valid_source(&head->source))
+		return DP_INVALID_SOURCE_MAC;
+	if (is_filtered_link_local(&head->destination))
+		return DP_LINK_LOCAL;
+	return learn(service, place, &head->source);
+}
+
+/* DP_PLACE_NONE for an address that has to be flooded. */
+static __always_inline __u32 place_of(__u32 service, const struct dp_mac_key *destination)
+{
+	const struct dp_mac *entry;
+	void *table;
+
+	if (is_group(destination))
+		return DP_PLACE_NONE;
+	table = bpf_map_lookup_elem(&mac_tables, &service);
+	entry = table ? bpf_map_lookup_elem(table, destination) : NULL;
+	return entry ? entry->place : DP_PLACE_NONE;
+}
+
+#endif
