@@ -297,8 +297,9 @@ DEFPY_YANG(vpls_sequencing, vpls_sequencing_cmd, "[no] sequencing",
 
 static int refuse_flow_label(struct vty *vty)
 {
-	return refuse(vty,
-		      "flow-label needs the two flags that the pre-standard encodings take: use etree encoding rfc7796, or no flow-label.");
+	return refuse(
+		vty,
+		"flow-label needs the two flags that the pre-standard encodings take: use etree encoding rfc7796, or no flow-label.");
 }
 
 DEFPY_YANG(vpls_flow_label, vpls_flow_label_cmd, "[no] flow-label",
@@ -401,9 +402,9 @@ static int check_circuit_free(struct vty *vty, const char *own, const char *ifna
 	return CMD_SUCCESS;
 }
 
-#define ROLE_CMD    " [<root|leaf>$role]"
-#define TAG_CMD	    "tag-type <auto|dot1q|dot1ad>$tag_type"
-#define FLOOD_CMD   "flood-limit <(1-100000000)$flood_limit|none$unlimited>"
+#define ROLE_CMD  " [<root|leaf>$role]"
+#define TAG_CMD	  "tag-type <auto|dot1q|dot1ad>$tag_type"
+#define FLOOD_CMD "flood-limit <(1-100000000)$flood_limit|none$unlimited>"
 #define CIRCUIT_OPTIONS_STR                                                                        \
 	"Reaches every circuit\n"                                                                  \
 	"Reaches roots only\n"                                                                     \
@@ -425,7 +426,8 @@ DEFPY_YANG(vpls_attachment, vpls_attachment_cmd,
 	if (!check_circuit_id(vty, ifname, vlan_str, inner_str))
 		return CMD_WARNING_CONFIG_FAILED;
 	if (!vlan && tag_type && !strmatch(tag_type, "auto"))
-		return refuse(vty, "A whole-port circuit has no tag of its own: give vlan as well.");
+		return refuse(vty,
+			      "A whole-port circuit has no tag of its own: give vlan as well.");
 	circuit_xpath(xpath, ifname, vlan, inner);
 	if (check_circuit_free(vty, xpath, ifname, !vlan) != CMD_SUCCESS)
 		return CMD_WARNING_CONFIG_FAILED;
@@ -468,7 +470,8 @@ DEFPY_YANG(no_vpls_attachment, no_vpls_attachment_cmd,
 	ly_set_free(found, NULL);
 
 	if (count > VTY_MAXCFGCHANGES)
-		return refuse(vty, "%s has %u circuits, more than one command removes: give a vlan.",
+		return refuse(vty,
+			      "%s has %u circuits, more than one command removes: give a vlan.",
 			      ifname, count);
 	return count ? nb_cli_apply_changes(vty, NULL) : CMD_SUCCESS;
 }
@@ -499,7 +502,8 @@ DEFPY_YANG(vpls_pseudowire, vpls_pseudowire_cmd,
 	snprintf(xpath, sizeof(xpath), "service/pseudowire[local-label=%ld]", local);
 	holder = other_holder(vty, xpath, own);
 	if (holder)
-		return refuse(vty, "A pseudowire of vpls %s has local-label %ld: choose a free one.",
+		return refuse(vty,
+			      "A pseudowire of vpls %s has local-label %ld: choose a free one.",
 			      holder, local);
 
 	nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
@@ -542,26 +546,10 @@ DEFPY_YANG(vpls_static_mac, vpls_static_mac_cmd,
 	return nb_cli_apply_changes(vty, "%s", xpath);
 }
 
-static void complete_service(vector completions, struct cmd_token *token)
-{
-	const struct lyd_node *services = yang_dnode_get(running_config->dnode, VPLS_XPATH);
-	const struct lyd_node *service;
-
-	LY_LIST_FOR (lyd_child(services), service)
-		vector_set(completions,
-			   XSTRDUP(MTYPE_COMPLETION, yang_dnode_get_string(service, "name")));
-}
-
-static const struct cmd_variable_handler completion_handlers[] = {
-	{ .tokenname = "VPLS", .completions = complete_service },
-	{ .completions = NULL },
-};
-
 void vpls_commands_install(void)
 {
 	install_node(&vpls_node);
 	install_default(VPLS_NODE);
-	cmd_variable_handler_register(completion_handlers);
 
 	install_element(CONFIG_NODE, &vpls_cmd);
 	install_element(CONFIG_NODE, &no_vpls_cmd);

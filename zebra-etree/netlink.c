@@ -56,8 +56,7 @@ const struct nlattr *rtnl_attribute(const struct nlmsghdr *message, size_t famil
 {
 	const struct nlattr *attribute;
 
-	mnl_attr_for_each(attribute, message, family_size)
-	{
+	mnl_attr_for_each (attribute, message, family_size) {
 		if (mnl_attr_get_type(attribute) == type)
 			return attribute;
 	}

@@ -9,7 +9,7 @@
 static struct registration {
 	uint32_t type;
 	opaque_handler handler;
-} *registrations;
+} * registrations;
 
 void opaque_register(uint32_t type, opaque_handler handler)
 {

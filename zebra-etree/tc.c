@@ -44,7 +44,8 @@ int tc_attach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot
 	frr_with_privs (&zserv_privs) {
 		error = bpf_tc_hook_create(&hook);
 		if (error == -EEXIST)
-			error = direction == BPF_TC_INGRESS || has_egress_hook(ifindex) ? 0 : -EBUSY;
+			error = direction == BPF_TC_INGRESS || has_egress_hook(ifindex) ? 0
+											: -EBUSY;
 		if (!error)
 			error = bpf_tc_attach(&hook, &filter);
 	}

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* zebra's end of the conversation in lib/vpls_message.h. */
+#ifndef ETREE_ZEBRA_BGP_LINK_H
+#define ETREE_ZEBRA_BGP_LINK_H
+
+#include "lib/vpls_message.h"
+
+/* What bgpd last said. The router id outlives the connection, so a restart changes no address. */
+extern struct vpls_speaker bgp_speaker;
+
+/* Sends the advert unless it equals `*sent`, a copy of the last one that this keeps. */
+void bgp_link_advertise(const struct vpls_advert *advert, struct stream **sent);
+void bgp_link_withdraw(uint32_t service_id);
+
+void bgp_link_init(void);
+void bgp_link_finish(void);
+
+#endif

@@ -1,0 +1,507 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "lib/jhash.h"
+#include "zebra/zebra_router.h"
+
+#include "lib/vpls_election.h"
+#include "zebra-etree/bgp_link.h"
+#include "zebra-etree/bgp_site.h"
+#include "zebra-etree/labels.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SITE, "VPLS BGP site");
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_ROUTE, "VPLS BGP route");
+
+/* A multi-homed site listens for its rivals at least so long, and for End-of-RIB at most so long.
+ */
+#define LISTEN_MSEC	1000
+#define END_OF_RIB_MSEC 30000
+/* How long a winner waits for the last forwarder to say that it has stopped. */
+#define TAKEOVER_MSEC 3000
+
+struct site_route {
+	struct site_routes_item item;
+	struct vpls_route_key key;
+	/* A dynamic array. */
+	struct vpls_path *paths;
+};
+
+/* One PE that has a given VE ID, by the path of its that suits us best. */
+struct rival {
+	struct vpls_candidate candidate;
+	const struct vpls_path *path;
+	struct vpls_block block;
+};
+
+/* The routes of one VE ID are neighbours. */
+static int route_cmp(const struct site_route *a, const struct site_route *b)
+{
+	return numcmp(a->key.ve_id, b->key.ve_id)
+	       ?: memcmp(&a->key.rd, &b->key.rd, sizeof(a->key.rd))
+	       ?: numcmp(a->key.offset, b->key.offset);
+}
+
+static int site_cmp(const struct bgp_site *a, const struct bgp_site *b)
+{
+	return numcmp(a->id, b->id);
+}
+
+DECLARE_RBTREE_UNIQ(site_routes, struct site_route, item, route_cmp);
+DECLARE_RBTREE_UNIQ(site_tree, struct bgp_site, item, site_cmp);
+
+static struct site_tree_head sites = INIT_RBTREE_UNIQ(sites);
+static uint32_t last_site_id;
+static bool numbers_stale;
+
+static void route_free(struct bgp_site *site, struct site_route *route)
+{
+	site_routes_del(&site->routes, route);
+	darr_free(route->paths);
+	XFREE(MTYPE_VPLS_ROUTE, route);
+}
+
+void bgp_sites_hear(const struct vpls_routes *routes)
+{
+	struct bgp_site *site = site_tree_find(&sites,
+					       &(struct bgp_site){ .id = routes->service_id });
+	struct site_route *route;
+
+	if (!site)
+		return;
+	service_schedule(site->service);
+
+	route = site_routes_find(&site->routes, &(struct site_route){ .key = routes->key });
+	if (route)
+		route_free(site, route);
+	if (!routes->path_count)
+		return;
+
+	route = XCALLOC(MTYPE_VPLS_ROUTE, sizeof(*route));
+	route->key = routes->key;
+	for (size_t i = 0; i < routes->path_count; i++)
+		darr_push(route->paths, routes->paths[i]);
+	site_routes_add(&site->routes, route);
+}
+
+static void forget_bgpd(struct bgp_site *site)
+{
+	struct site_route *route;
+
+	frr_each_safe (site_routes, &site->routes, route)
+		route_free(site, route);
+	stream_free(site->sent_advert);
+	site->sent_advert = NULL;
+	/* Its rivals may have taken over unheard. */
+	site->multi_homed_since = 0;
+}
+
+void bgp_sites_reset(void)
+{
+	struct bgp_site *site;
+
+	frr_each (site_tree, &sites, site)
+		forget_bgpd(site);
+}
+
+void bgp_sites_renumber(void)
+{
+	numbers_stale = true;
+}
+
+static struct in_addr bgp_router_id(void)
+{
+	return bgp_speaker.router_id;
+}
+
+/* Without bgpd nothing is advertised, and any address will do for now. */
+static struct vpls_rd derived_rd(uint16_t number)
+{
+	return vpls_rd_from_address(bgp_speaker.router_id, number);
+}
+
+/*
+ * A derived RD's number is a hash of the service's name. Clashes are settled in
+ * name order, so that one configuration always gives the same numbers.
+ */
+static void number_sites(void)
+{
+	bool *taken = XCALLOC(MTYPE_TMP, (UINT16_MAX + 1) * sizeof(*taken));
+	struct vpls_service *service;
+
+	taken[0] = true;
+	frr_each (service_tree, &vpls_services, service) {
+		const uint8_t *octets = service->settings.rd.octets;
+
+		if (service->settings.has_rd && octets[1] == derived_rd(0).octets[1])
+			taken[octets[6] << 8 | octets[7]] = true;
+	}
+
+	frr_each (service_tree, &vpls_services, service) {
+		uint16_t number = jhash(service->name, strlen(service->name), 0);
+
+		if (service->settings.has_rd)
+			continue;
+		while (taken[number])
+			number++;
+		taken[number] = true;
+		if (service->rd_number != number)
+			service_schedule(service);
+		service->rd_number = number;
+	}
+	XFREE(MTYPE_TMP, taken);
+	numbers_stale = false;
+}
+
+static void drop_blocks(struct bgp_site *site, bool all)
+{
+	for (ssize_t i = darr_lasti(site->blocks); i >= 0; i--) {
+		if (site->blocks[i].needed && !all)
+			continue;
+		labels_retire(site->blocks[i].labels, site->service->settings.hold_down);
+		darr_remove(site->blocks, i);
+	}
+}
+
+static struct local_block *find_block(struct bgp_site *site, const struct vpls_block *shape)
+{
+	struct local_block *local;
+
+	darr_foreach_p (site->blocks, local)
+		if (local->block.offset == shape->offset && local->block.size == shape->size)
+			return local;
+	return NULL;
+}
+
+static struct vpls_block block_for(const struct bgp_site *site, uint16_t ve_id)
+{
+	const struct vpls_settings *settings = &site->service->settings;
+
+	return vpls_block_around(ve_id, settings->block_size, settings->first_offset);
+}
+
+static void keep_block(struct bgp_site *site, uint16_t ve_id)
+{
+	struct vpls_block shape = block_for(site, ve_id);
+	struct local_block *local = find_block(site, &shape);
+
+	if (local)
+		local->needed = true;
+}
+
+/* Our own block is always there; others are for as long as a VE ID in them is heard. */
+static void drop_unneeded_blocks(struct bgp_site *site)
+{
+	const struct site_route *route;
+	struct local_block *local;
+
+	darr_foreach_p (site->blocks, local)
+		local->needed = false;
+	keep_block(site, site->service->settings.ve_id);
+	frr_each (site_routes_const, &site->routes, route)
+		keep_block(site, route->key.ve_id);
+	drop_blocks(site, false);
+}
+
+/* The label on which `ve_id` sends to us, from a block that is added if need be. */
+static uint32_t label_for(struct bgp_site *site, uint16_t ve_id)
+{
+	struct local_block fresh = { .block = block_for(site, ve_id) };
+	const struct local_block *local = find_block(site, &fresh.block);
+
+	if (local)
+		return vpls_block_label(&local->block, ve_id);
+	if (darr_len(site->blocks) == VPLS_BLOCKS_MAX)
+		return VPLS_NO_LABEL;
+
+	fresh.labels = labels_allocate(site->service->index, fresh.block.size);
+	if (!fresh.labels) {
+		service_retry(site->service);
+		return VPLS_NO_LABEL;
+	}
+	fresh.block.base = fresh.labels->base;
+	darr_push(site->blocks, fresh);
+	return vpls_block_label(&fresh.block, ve_id);
+}
+
+static void add_rival(struct rival **rivals, const struct site_route *route,
+		      const struct vpls_path *path, uint16_t own_ve_id)
+{
+	struct rival *known, rival = {
+		.candidate = vpls_candidate_from_route(&path->signal, path->local_pref,
+						       &path->next_hop),
+		.path = path,
+		.block = { route->key.offset, path->block_size, path->label_base },
+	};
+
+	darr_foreach_p (*rivals, known) {
+		if (vpls_address_cmp(&known->path->next_hop, &path->next_hop))
+			continue;
+		if (!vpls_block_covers(&known->block, own_ve_id))
+			*known = rival;
+		return;
+	}
+	darr_push(*rivals, rival);
+}
+
+/* Gathers the PEs of the VE ID that `*route` has, and moves on to the next VE ID's routes. */
+static struct rival *gather_rivals(struct bgp_site *site, const struct site_route **route)
+{
+	const struct vpls_service *service = site->service;
+	uint16_t ve_id = (*route)->key.ve_id;
+	struct rival *rivals = NULL;
+	const struct vpls_path *path;
+
+	for (; *route && (*route)->key.ve_id == ve_id;
+	     *route = site_routes_const_next(&site->routes, *route))
+		darr_foreach_p ((*route)->paths, path)
+			if (vpls_address_cmp(&path->next_hop, &service->local.address))
+				add_rival(&rivals, *route, path, service->settings.ve_id);
+	return rivals;
+}
+
+static const struct rival *best_rival(const struct rival *rivals)
+{
+	const struct rival *best = NULL, *rival;
+
+	darr_foreach_p (rivals, rival)
+		if (!best || vpls_candidate_beats(&rival->candidate, &best->candidate))
+			best = rival;
+	return best;
+}
+
+static struct vpls_candidate own_candidate(const struct vpls_service *service)
+{
+	return (struct vpls_candidate){
+		.down = service->local.down,
+		.preference = service->settings.site_preference,
+		.pe_id = service->local.address,
+	};
+}
+
+static bool any_forwards(const struct rival *rivals)
+{
+	const struct rival *rival;
+
+	darr_foreach_p (rivals, rival)
+		if ((rival->path->signal.layer2.flags & VPLS_FLAG_FORWARDER) &&
+		    !rival->candidate.down)
+			return true;
+	return false;
+}
+
+/* Two forwarders at once would loop the site, so a winner opens only when it is sure. */
+static bool may_take_over(struct bgp_site *site, const struct rival *rivals)
+{
+	struct vpls_service *service = site->service;
+	int64_t listen = bgp_speaker.converged ? LISTEN_MSEC : END_OF_RIB_MSEC;
+
+	if (service_waits_until(service, site->multi_homed_since + listen))
+		return false;
+	if (!site->elected_since)
+		site->elected_since = service_clock();
+	return !any_forwards(rivals) ||
+	       !service_waits_until(service, site->elected_since + TAKEOVER_MSEC);
+}
+
+static void log_role(const struct bgp_site *site)
+{
+	zlog_notice("vpls %s: this PE is now %s for VE ID %u", site->service->name,
+		    site->forwarder ? "the forwarder" : "standby", site->service->settings.ve_id);
+}
+
+static void elect_own_site(struct bgp_site *site)
+{
+	struct vpls_service *service = site->service;
+	const struct site_route key = { .key.ve_id = service->settings.ve_id };
+	const struct site_route *route = site_routes_const_find_gteq(&site->routes, &key);
+	struct rival *rivals = route && route->key.ve_id == key.key.ve_id
+				       ? gather_rivals(site, &route)
+				       : NULL;
+	const struct rival *best = best_rival(rivals);
+	struct vpls_candidate own = own_candidate(service);
+	bool won = !best || vpls_candidate_beats(&own, &best->candidate);
+	bool multi_homed = service->settings.multi_homed, was_forwarder = site->forwarder;
+
+	if (!multi_homed || !site->multi_homed_since) {
+		site->multi_homed_since = multi_homed ? service_clock() : 0;
+		site->forwarder = false;
+	}
+	if (multi_homed && won && !own.down) {
+		site->forwarder = site->forwarder || may_take_over(site, rivals);
+	} else {
+		site->forwarder = false;
+		site->elected_since = 0;
+	}
+	if (multi_homed && site->forwarder != was_forwarder)
+		log_role(site);
+
+	site->displaced = !multi_homed && !won;
+	service->standby = multi_homed && !site->forwarder;
+	darr_free(rivals);
+}
+
+static void assign_labels(struct bgp_site *site, const struct rival *rival,
+			  struct vpls_remote *remote)
+{
+	uint16_t own_ve_id = site->service->settings.ve_id;
+
+	remote->local_label = label_for(site, remote->ve_id);
+	if (remote->local_label == VPLS_NO_LABEL)
+		remote->reasons |= VPLS_REASON_BIT(VPLS_LABEL_UNAVAILABLE);
+
+	if (!vpls_block_covers(&rival->block, own_ve_id)) {
+		remote->reasons |= VPLS_REASON_BIT(VPLS_OUT_OF_RANGE);
+		return;
+	}
+	remote->remote_label = vpls_block_label(&rival->block, own_ve_id);
+	if (!vpls_label_usable(remote->remote_label))
+		remote->reasons |= VPLS_REASON_BIT(VPLS_INVALID_LABEL);
+}
+
+static void report_rival(struct bgp_site *site, uint16_t ve_id, const struct rival *rival,
+			 bool elected)
+{
+	struct vpls_service *service = site->service;
+	const struct vpls_settings *settings = &service->settings;
+	const struct vpls_signal *signal = &rival->path->signal;
+	struct vpls_remote remote = {
+		.address = rival->path->next_hop,
+		.source = VPLS_SIGNALLING_BGP,
+		.ve_id = ve_id,
+		.pe = vpls_pe_from_signal(signal, &rival->path->next_hop, settings->encoding),
+		.preference = rival->candidate.preference,
+		.forwarder = signal->layer2.flags & VPLS_FLAG_FORWARDER,
+		.flags_disagree = vpls_signal_flags_disagree(signal, settings->encoding),
+	};
+	bool own_site = ve_id == settings->ve_id;
+
+	if (!own_site)
+		assign_labels(site, rival, &remote);
+	if (site->displaced || (own_site && !settings->multi_homed))
+		remote.reasons |= VPLS_REASON_BIT(VPLS_VE_ID_COLLISION);
+	else if (own_site || !elected)
+		remote.reasons |= VPLS_REASON_BIT(VPLS_STANDBY);
+	/* Peers hold their end down when we say that we are. */
+	if (circuits_all_down(service))
+		remote.reasons |= VPLS_REASON_BIT(VPLS_LOCAL_DOWN);
+
+	/* That encoding never creates the pseudowire; the others keep it and hold it down. */
+	if (settings->encoding == VPLS_ENCODING_NLRI_FLAG && service->local.leaf_only &&
+	    remote.pe.leaf_only)
+		remote.local_label = remote.remote_label = VPLS_NO_LABEL;
+	pseudowire_report(service, &remote);
+}
+
+static void report_remotes(struct bgp_site *site)
+{
+	const struct site_route *route = site_routes_const_first(&site->routes);
+
+	while (route) {
+		uint16_t ve_id = route->key.ve_id;
+		struct rival *rivals = gather_rivals(site, &route), *rival;
+		const struct rival *best = best_rival(rivals);
+
+		darr_foreach_p (rivals, rival)
+			report_rival(site, ve_id, rival, rival == best);
+		darr_free(rivals);
+	}
+}
+
+static uint16_t copy_targets(struct vpls_rt *to, struct vpls_rt *from)
+{
+	uint16_t count = MIN(darr_len(from), (uint32_t)VPLS_ROUTE_TARGETS_MAX);
+
+	memcpy(to, from, count * sizeof(*to));
+	return count;
+}
+
+static void advertise(struct bgp_site *site)
+{
+	const struct vpls_service *service = site->service;
+	const struct vpls_settings *settings = &service->settings;
+	struct vpls_candidate own = own_candidate(service);
+	const struct local_block *local;
+	struct vpls_advert advert = {
+		.service_id = site->id,
+		.rd = site->rd,
+		.ve_id = settings->ve_id,
+		.next_hop = service->local.address,
+		.signal = vpls_signal_from_pe(&service->local, settings->encoding),
+		.local_pref = vpls_candidate_local_pref(&own),
+		.has_med = settings->multi_homed,
+		.med = vpls_candidate_med(&own),
+	};
+
+	advert.signal.layer2.preference = settings->site_preference;
+	if (site->forwarder)
+		advert.signal.layer2.flags |= VPLS_FLAG_FORWARDER;
+	advert.import_count = copy_targets(advert.imports, settings->imports);
+	advert.export_count = copy_targets(advert.exports, settings->exports);
+	darr_foreach_p (site->blocks, local)
+		advert.blocks[advert.block_count++] = local->block;
+	bgp_link_advertise(&advert, &site->sent_advert);
+}
+
+static struct bgp_site *site_get(struct vpls_service *service)
+{
+	if (!service->bgp) {
+		service->bgp = XCALLOC(MTYPE_VPLS_SITE, sizeof(*service->bgp));
+		service->bgp->service = service;
+		service->bgp->id = ++last_site_id;
+		site_routes_init(&service->bgp->routes);
+		site_tree_add(&sites, service->bgp);
+	}
+	return service->bgp;
+}
+
+static void site_sync(struct vpls_service *service)
+{
+	struct bgp_site *site = site_get(service);
+
+	if (numbers_stale)
+		number_sites();
+	site->rd = service->settings.has_rd ? service->settings.rd : derived_rd(service->rd_number);
+
+	drop_unneeded_blocks(site);
+	label_for(site, service->settings.ve_id);
+	elect_own_site(site);
+	report_remotes(site);
+	advertise(site);
+}
+
+static void site_retire_labels(struct vpls_service *service)
+{
+	drop_blocks(service->bgp, true);
+}
+
+static void site_stop(struct vpls_service *service)
+{
+	struct bgp_site *site = service->bgp;
+
+	bgp_link_withdraw(site->id);
+	drop_blocks(site, true);
+	darr_free(site->blocks);
+	forget_bgpd(site);
+	site_routes_fini(&site->routes);
+	site_tree_del(&sites, site);
+	XFREE(MTYPE_VPLS_SITE, service->bgp);
+}
+
+static uint32_t site_lacks(const struct vpls_service *service)
+{
+	const struct vpls_settings *settings = &service->settings;
+
+	return (settings->has_ve_id ? 0 : VPLS_LACK_BIT(VPLS_LACKS_VE_ID)) |
+	       (settings->imports ? 0 : VPLS_LACK_BIT(VPLS_LACKS_IMPORT)) |
+	       (settings->exports ? 0 : VPLS_LACK_BIT(VPLS_LACKS_EXPORT)) |
+	       (IS_IPADDR_NONE(&service->local.address) ? VPLS_LACK_BIT(VPLS_LACKS_ROUTER_ID) : 0);
+}
+
+const struct signalling_ops bgp_signalling = {
+	.router_id = bgp_router_id,
+	.lacks = site_lacks,
+	.sync = site_sync,
+	.retire_labels = site_retire_labels,
+	.stop = site_stop,
+};

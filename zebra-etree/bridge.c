@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+
+#include "zebra-etree/datapath.h"
+#include "zebra-etree/link.h"
+#include "zebra-etree/ports.h"
+#include "zebra-etree/service.h"
+
+/* Passes on whether `result`, 0 or an ifindex or -errno, is a success. */
+static bool succeeded(struct vpls_service *service, int result, const char *action)
+{
+	if (result >= 0)
+		return true;
+	snprintf(service->fault, sizeof(service->fault), "cannot %s: %s%s", action,
+		 safe_strerror(-result),
+		 result == -EPERM
+			 ? "; zebra needs CAP_NET_ADMIN and CAP_SYS_ADMIN, and the bpf system call"
+			 : "");
+	return false;
+}
+
+static int attach_both(int ifindex, enum dp_program ingress, enum dp_program egress)
+{
+	return datapath_attach(ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_LINK, ingress)
+		       ?: datapath_attach(ifindex, BPF_TC_EGRESS, TC_SLOT_VPLS_LINK, egress);
+}
+
+static int make_bridge(struct vpls_service *service)
+{
+	struct vpls_bridge *bridge = &service->bridge;
+	int ifindex;
+
+	snprintf(bridge->name, sizeof(bridge->name), "vpls%hu", (uint16_t)service->index);
+	ifindex = link_add_bridge(bridge->name);
+	if (ifindex < 0)
+		return ifindex;
+	bridge->ifindex = ifindex;
+	return attach_both(ifindex, DP_PROGRAM_SILENCE, DP_PROGRAM_SILENCE) ?: link_set_up(ifindex);
+}
+
+static int make_pseudowire_port(struct vpls_service *service)
+{
+	struct vpls_bridge *bridge = &service->bridge;
+	char port_name[IFNAMSIZ], hub_name[IFNAMSIZ];
+	int port, hub;
+
+	snprintf(port_name, sizeof(port_name), "vpls%hu-pw", (uint16_t)service->index);
+	snprintf(hub_name, sizeof(hub_name), "vpls%hu-hub", (uint16_t)service->index);
+	port = link_add_veth(port_name, hub_name, &hub);
+	if (port < 0)
+		return port;
+	bridge->port_ifindex = port;
+	bridge->hub_ifindex = hub;
+
+	return link_disable_offloads(port_name)
+	       ?: datapath_update(DP_MAP_HUBS, &hub, &service->index)
+	       ?: attach_both(hub, DP_PROGRAM_HUB_INGRESS, DP_PROGRAM_HUB_EGRESS)
+	       ?: link_set_up(hub)
+	       ?: link_set_up(port)
+	       ?: link_set_master(port, bridge->ifindex);
+}
+
+static int publish(struct vpls_service *service)
+{
+	struct dp_service wanted = {
+		.port_ifindex = service->bridge.port_ifindex,
+		.hub_ifindex = service->bridge.hub_ifindex,
+		.slots = darr_len(service->pseudowires.slots),
+		.frame_max = circuits_frame_max(service),
+		.address = datapath_address(&service->local.address),
+	};
+
+	return datapath_sync(DP_MAP_SERVICES, &service->index, &wanted, &service->bridge.published,
+			     sizeof(wanted));
+}
+
+static bool build(struct vpls_service *service)
+{
+	if (!succeeded(service, datapath_open(), "load the BPF programs") ||
+	    !succeeded(service, make_bridge(service), "make its bridge") ||
+	    !succeeded(service, make_pseudowire_port(service), "make its pseudowire port") ||
+	    !succeeded(service, datapath_counters_reset(service->index) ?: publish(service),
+		       "enter it in the BPF maps"))
+		return false;
+	ports_sync();
+	return true;
+}
+
+bool bridge_sync(struct vpls_service *service)
+{
+	struct vpls_bridge *bridge = &service->bridge;
+	uint32_t ageing = service->settings.mac_ageing;
+
+	if (!bridge->ifindex && !build(service))
+		return false;
+	if (bridge->ageing != ageing &&
+	    !succeeded(service, link_set_ageing(bridge->ifindex, ageing), "set the ageing time"))
+		return false;
+	bridge->ageing = ageing;
+	return succeeded(service, mac_table_open(service), "make its MAC table");
+}
+
+void bridge_publish(struct vpls_service *service)
+{
+	if (service->bridge.ifindex && publish(service))
+		service_retry(service);
+}
+
+void bridge_remove(struct vpls_service *service)
+{
+	struct vpls_bridge *bridge = &service->bridge;
+
+	datapath_delete(DP_MAP_SERVICES, &service->index);
+	datapath_delete(DP_MAP_COUNTERS, &service->index);
+	datapath_delete(DP_MAP_HUBS, &bridge->hub_ifindex);
+	link_doom(bridge->port_ifindex);
+	link_doom(bridge->ifindex);
+	*bridge = (struct vpls_bridge){};
+}
+
+bool bridge_uses(const struct vpls_service *service, int ifindex)
+{
+	const struct vpls_bridge *bridge = &service->bridge;
+
+	return bridge->ifindex && (ifindex == bridge->ifindex || ifindex == bridge->port_ifindex);
+}
+
+bool bridge_intact(const struct vpls_service *service)
+{
+	const struct vpls_bridge *bridge = &service->bridge;
+
+	return !bridge->ifindex || link_get_master(bridge->port_ifindex) == bridge->ifindex;
+}

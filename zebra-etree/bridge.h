@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* A service's Linux bridge, and the veth behind which all its pseudowires are. */
+#ifndef ETREE_ZEBRA_BRIDGE_H
+#define ETREE_ZEBRA_BRIDGE_H
+
+#include <net/if.h>
+
+#include "zebra-etree/bpf/layout.h"
+
+struct vpls_service;
+
+struct vpls_bridge {
+	char name[IFNAMSIZ];
+	/* 0 while there is none. */
+	int ifindex;
+	/* The veth's end on the bridge, and its far end. */
+	int port_ifindex;
+	int hub_ifindex;
+
+	uint32_t ageing;
+	struct dp_service published;
+};
+
+/* Makes whatever is missing. On failure, says why in service->fault. */
+bool bridge_sync(struct vpls_service *service);
+/* Tells the programs of the service's present address, slots and largest frame. */
+void bridge_publish(struct vpls_service *service);
+void bridge_remove(struct vpls_service *service);
+
+bool bridge_uses(const struct vpls_service *service, int ifindex);
+/* False if somebody has deleted or detached one of the links. */
+bool bridge_intact(const struct vpls_service *service);
+
+#endif

@@ -1,0 +1,340 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "lib/vrf.h"
+#include "zebra/zebra_router.h"
+
+#include "zebra-etree/datapath.h"
+#include "zebra-etree/link.h"
+#include "zebra-etree/ports.h"
+#include "zebra-etree/service.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_CIRCUIT, "VPLS circuit");
+
+/* What Linux lets a frame exceed the MTU by: the Ethernet header and one tag. */
+#define FRAME_OVERHEAD 18
+#define NSEC_PER_SEC   1000000000U
+
+static const char *const state_names[] = {
+	[CIRCUIT_ABSENT] = "absent",
+	[CIRCUIT_IN_USE] = "in-use",
+	[CIRCUIT_FAILED] = "failed",
+	[CIRCUIT_LINK_DOWN] = "down",
+	[CIRCUIT_OAM_DOWN] = "oam-down",
+	[CIRCUIT_BLOCKED] = "blocked",
+	[CIRCUIT_UP] = "up",
+};
+
+const char *circuit_state_name(enum circuit_state state)
+{
+	return state_names[state];
+}
+
+int circuit_cmp(const struct vpls_circuit *a, const struct vpls_circuit *b)
+{
+	return circuit_id_cmp(&a->settings.id, &b->settings.id);
+}
+
+struct vpls_circuit *circuit_find(struct vpls_service *service, const struct circuit_id *id)
+{
+	struct vpls_circuit key = { .settings.id = *id };
+
+	return circuit_tree_find(&service->circuits, &key);
+}
+
+struct vpls_circuit *circuit_at_place(struct vpls_service *service, uint32_t place)
+{
+	struct vpls_circuit *circuit;
+
+	frr_each (circuit_tree, &service->circuits, circuit)
+		if (circuit->member && (uint32_t)circuit->member == place)
+			return circuit;
+	return NULL;
+}
+
+static bool is_whole_port(const struct vpls_circuit *circuit)
+{
+	return !circuit->settings.id.vlan;
+}
+
+static struct dp_vlan_key vlan_key(const struct vpls_circuit *circuit)
+{
+	return (struct dp_vlan_key){
+		.ifindex = circuit->ifindex,
+		.vlan = circuit->settings.id.vlan,
+		.inner_vlan = circuit->settings.id.inner_vlan,
+	};
+}
+
+static void set_state(struct vpls_circuit *circuit, enum circuit_state state, int error)
+{
+	char name[CIRCUIT_NAME_SIZE];
+
+	circuit->error = error;
+	circuit_id_format(&circuit->settings.id, name);
+	if (state != circuit->state && error)
+		zlog_err("vpls %s: circuit %s failed: %s", circuit->service->name, name,
+			 safe_strerror(-error));
+	else if (state != circuit->state && state != CIRCUIT_BLOCKED)
+		zlog_info("vpls %s: circuit %s is %s", circuit->service->name, name,
+			  circuit_state_name(state));
+	circuit->state = state;
+}
+
+static int program(struct vpls_circuit *circuit, bool blocked)
+{
+	const struct circuit_settings *settings = &circuit->settings;
+	bool was_leaf = circuit->programmed.leaf;
+	struct dp_circuit wanted = {
+		.service = circuit->service->index,
+		.trunk_ifindex = circuit->ifindex,
+		.frame_max = circuit->mtu + FRAME_OVERHEAD,
+		.flood_interval = settings->flood_limit ? NSEC_PER_SEC / settings->flood_limit : 0,
+		.vlan = settings->id.vlan,
+		.inner_vlan = settings->id.inner_vlan,
+		.tpid = htons(settings->tpid),
+		.leaf = settings->leaf,
+		.blocked = blocked,
+	};
+	int error;
+
+	if (blocked && !circuit->programmed.blocked)
+		mac_table_flush(circuit->service, circuit->member);
+	error = datapath_sync(DP_MAP_CIRCUITS, &circuit->member, &wanted, &circuit->programmed,
+			      sizeof(wanted));
+	/* The bridge's own isolation is a second guard. */
+	if (!error && was_leaf != settings->leaf)
+		error = link_set_isolated(circuit->member, settings->leaf);
+	return error;
+}
+
+/* The port leaves the bridge before its programs go. */
+static void detach(struct vpls_circuit *circuit)
+{
+	struct dp_vlan_key key = vlan_key(circuit);
+
+	if (!circuit->member)
+		return;
+
+	datapath_delete(DP_MAP_CIRCUITS, &circuit->member);
+	datapath_delete(DP_MAP_CIRCUIT_STATES, &circuit->member);
+	mac_table_flush(circuit->service, circuit->member);
+	if (is_whole_port(circuit)) {
+		if (link_get_master(circuit->member) == circuit->service->bridge.ifindex)
+			link_set_master(circuit->member, 0);
+		tc_detach(circuit->member, BPF_TC_INGRESS, TC_SLOT_VPLS_LINK);
+		tc_detach(circuit->member, BPF_TC_EGRESS, TC_SLOT_VPLS_LINK);
+	} else {
+		datapath_delete(DP_MAP_VLANS, &key);
+		port_release_trunk(circuit->ifindex);
+		link_doom(circuit->member);
+	}
+
+	circuit->ifindex = 0;
+	circuit->member = 0;
+	circuit->programmed = (struct dp_circuit){};
+	circuit->cleared = (struct dp_traffic){};
+}
+
+static int prepare_whole_port(struct vpls_circuit *circuit)
+{
+	circuit->member = circuit->ifindex;
+	return datapath_attach(circuit->member, BPF_TC_INGRESS, TC_SLOT_VPLS_LINK,
+			       DP_PROGRAM_CIRCUIT_INGRESS);
+}
+
+/* Frames are redirected around the veth; its far end is there only to give it a carrier. */
+static int prepare_vlan(struct vpls_circuit *circuit)
+{
+	static uint32_t serial;
+	char name[IFNAMSIZ], far_name[IFNAMSIZ];
+	struct dp_vlan_key key = vlan_key(circuit);
+	int member, far_end;
+
+	serial = serial % 0xffffff + 1;
+	snprintf(name, sizeof(name), "vpls-ac%x", serial);
+	snprintf(far_name, sizeof(far_name), "vpls-ax%x", serial);
+	member = link_add_veth(name, far_name, &far_end);
+	if (member < 0)
+		return member;
+	circuit->member = member;
+
+	return port_hold_trunk(circuit->ifindex)
+	       ?: datapath_attach(far_end, BPF_TC_EGRESS, TC_SLOT_VPLS_LINK, DP_PROGRAM_SILENCE)
+	       ?: link_set_up(far_end)
+	       ?: datapath_update(DP_MAP_VLANS, &key, &member);
+}
+
+/* The programs drop everything until the circuit is in their maps, which is last. */
+static int attach(struct vpls_circuit *circuit, int ifindex)
+{
+	const struct dp_circuit_state fresh = {};
+
+	circuit->ifindex = ifindex;
+	return (is_whole_port(circuit) ? prepare_whole_port(circuit) : prepare_vlan(circuit))
+	       ?: datapath_attach(circuit->member, BPF_TC_EGRESS, TC_SLOT_VPLS_LINK,
+				  DP_PROGRAM_CIRCUIT_EGRESS)
+	       ?: (is_whole_port(circuit) ? 0 : link_set_up(circuit->member))
+	       ?: link_set_master(circuit->member, circuit->service->bridge.ifindex)
+	       ?: datapath_update(DP_MAP_CIRCUIT_STATES, &circuit->member, &fresh)
+	       ?: program(circuit, true);
+}
+
+static void fail(struct vpls_circuit *circuit, int error)
+{
+	detach(circuit);
+	set_state(circuit, CIRCUIT_FAILED, error);
+	service_retry(circuit->service);
+}
+
+static struct interface *find_interface(const char *name)
+{
+	struct vrf *vrf;
+
+	RB_FOREACH (vrf, vrf_name_head, &vrfs_by_name) {
+		struct interface *ifp = if_lookup_by_name_vrf(name, vrf);
+
+		if (ifp && ifp->ifindex != IFINDEX_INTERNAL)
+			return ifp;
+	}
+	return NULL;
+}
+
+static bool is_stale(const struct vpls_circuit *circuit, const struct interface *ifp)
+{
+	const struct vpls_service *service = circuit->service;
+
+	if (!circuit->member)
+		return false;
+	return !ifp || ifp->ifindex != circuit->ifindex ||
+	       (service->check_links &&
+		link_get_master(circuit->member) != service->bridge.ifindex);
+}
+
+static void sync_attachment(struct vpls_circuit *circuit)
+{
+	const struct interface *ifp = find_interface(circuit->settings.id.ifname);
+	int error = 0;
+
+	if (is_stale(circuit, ifp))
+		detach(circuit);
+	if (!ifp) {
+		set_state(circuit, CIRCUIT_ABSENT, 0);
+		return;
+	}
+	if (!circuit->member && is_whole_port(circuit) && link_get_master(ifp->ifindex) > 0) {
+		set_state(circuit, CIRCUIT_IN_USE, 0);
+		service_retry(circuit->service);
+		return;
+	}
+
+	circuit->mtu = ifp->mtu;
+	if (ifp->ll_type != ZEBRA_LLT_ETHER)
+		error = -EMEDIUMTYPE;
+	else if (!circuit->service->bridge.ifindex)
+		error = -ENETDOWN;
+	else if (!circuit->member)
+		error = attach(circuit, ifp->ifindex);
+
+	if (error)
+		fail(circuit, error);
+	else if (!if_is_operative(ifp))
+		set_state(circuit, CIRCUIT_LINK_DOWN, 0);
+	else if (circuit->oam_down)
+		set_state(circuit, CIRCUIT_OAM_DOWN, 0);
+	else if (circuit->state < CIRCUIT_BLOCKED)
+		set_state(circuit, CIRCUIT_BLOCKED, 0);
+}
+
+void circuits_attach(struct vpls_service *service)
+{
+	struct vpls_circuit *circuit;
+
+	frr_each (circuit_tree, &service->circuits, circuit)
+		sync_attachment(circuit);
+}
+
+void circuits_program(struct vpls_service *service)
+{
+	struct vpls_circuit *circuit;
+
+	frr_each (circuit_tree, &service->circuits, circuit) {
+		bool ready = circuit->state >= CIRCUIT_BLOCKED;
+		bool open = ready && service_forwards(service);
+		int error = circuit->member ? program(circuit, !open) : 0;
+
+		if (error)
+			fail(circuit, error);
+		else if (ready)
+			set_state(circuit, open ? CIRCUIT_UP : CIRCUIT_BLOCKED, 0);
+	}
+}
+
+void circuits_detach(struct vpls_service *service)
+{
+	struct vpls_circuit *circuit;
+
+	frr_each (circuit_tree, &service->circuits, circuit)
+		detach(circuit);
+}
+
+void circuits_configure(struct vpls_service *service)
+{
+	const struct circuit_settings *settings;
+	struct vpls_circuit *circuit;
+
+	darr_foreach_p (service->settings.circuits, settings) {
+		circuit = circuit_find(service, &settings->id);
+		if (!circuit) {
+			circuit = XCALLOC(MTYPE_VPLS_CIRCUIT, sizeof(*circuit));
+			circuit->service = service;
+			circuit->settings.id = settings->id;
+			circuit_tree_add(&service->circuits, circuit);
+		}
+		circuit->settings = *settings;
+		circuit->kept = true;
+	}
+
+	frr_each_safe (circuit_tree, &service->circuits, circuit) {
+		if (circuit->kept) {
+			circuit->kept = false;
+			continue;
+		}
+		detach(circuit);
+		circuit_tree_del(&service->circuits, circuit);
+		XFREE(MTYPE_VPLS_CIRCUIT, circuit);
+	}
+}
+
+bool circuits_use(const struct vpls_service *service, const struct interface *ifp)
+{
+	const struct vpls_circuit *circuit;
+
+	frr_each (circuit_tree_const, &service->circuits, circuit)
+		if (strmatch(circuit->settings.id.ifname, ifp->name) ||
+		    (circuit->member && circuit->member == ifp->ifindex))
+			return true;
+	return false;
+}
+
+bool circuits_all_down(const struct vpls_service *service)
+{
+	const struct vpls_circuit *circuit;
+
+	frr_each (circuit_tree_const, &service->circuits, circuit)
+		if (circuit->state >= CIRCUIT_BLOCKED)
+			return false;
+	return circuit_tree_count(&service->circuits) > 0;
+}
+
+uint32_t circuits_frame_max(const struct vpls_service *service)
+{
+	const struct vpls_circuit *circuit;
+	uint32_t mtu = 0;
+
+	frr_each (circuit_tree_const, &service->circuits, circuit)
+		if (circuit->member && circuit->mtu > mtu)
+			mtu = circuit->mtu;
+	return mtu ? mtu + FRAME_OVERHEAD : UINT32_MAX;
+}

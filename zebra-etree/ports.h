@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The interfaces that services share: those that take labelled frames or MPLS
+ * in UDP, and those divided into VLAN circuits. One program serves all three.
+ */
+#ifndef ETREE_ZEBRA_PORTS_H
+#define ETREE_ZEBRA_PORTS_H
+
+#include "lib/if.h"
+
+/* Counted for each VLAN circuit, and to be released even after an error. */
+int port_hold_trunk(int ifindex);
+void port_release_trunk(int ifindex);
+
+/* Whether the interface has `mpls enable`, or the kernel's own switch for it. */
+bool port_takes_mpls(const struct interface *ifp);
+
+/* -errno if the program should be on the interface and is not; otherwise 0. */
+int port_error(int ifindex);
+
+void ports_sync(void);
+void ports_schedule(void);
+void ports_finish(void);
+
+#endif

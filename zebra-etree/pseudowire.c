@@ -1,0 +1,361 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "zebra/zebra_router.h"
+
+#include "lib/vpls_block.h"
+#include "zebra-etree/datapath.h"
+#include "zebra-etree/debug.h"
+#include "zebra-etree/explain.h"
+#include "zebra-etree/labels.h"
+#include "zebra-etree/service.h"
+#include "zebra-etree/transport.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_PSEUDOWIRE, "VPLS pseudowire");
+DEFINE_HOOK(vpls_pseudowire_changed, (const struct vpls_pseudowire *pw, bool was_up), (pw, was_up));
+
+/* A label, the control word and a tag are all this long. */
+#define SHIM_SIZE 4
+
+int pseudowire_cmp(const struct vpls_pseudowire *a, const struct vpls_pseudowire *b)
+{
+	return vpls_address_cmp(&a->remote.address, &b->remote.address)
+	       ?: numcmp(a->remote.source, b->remote.source)
+	       ?: numcmp(a->remote.ve_id, b->remote.ve_id);
+}
+
+static struct vpls_pseudowire *find(struct vpls_service *service, const struct vpls_remote *remote)
+{
+	struct vpls_pseudowire key = { .remote = *remote };
+
+	return pseudowire_tree_find(&service->pseudowires.tree, &key);
+}
+
+struct vpls_pseudowire *pseudowire_at_place(const struct vpls_service *service, uint32_t place)
+{
+	uint32_t slot = place - DP_PSEUDOWIRE_ID(service->index, 0);
+
+	return slot < darr_len(service->pseudowires.slots) ? service->pseudowires.slots[slot]
+							   : NULL;
+}
+
+struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service, const struct ipaddr *address)
+{
+	struct vpls_pseudowire key = { .remote.address = *address };
+	struct vpls_pseudowire *pw = pseudowire_tree_find_gteq(&service->pseudowires.tree, &key);
+
+	while (pw && !vpls_address_cmp(&pw->remote.address, address)) {
+		if (pw->up)
+			return pw;
+		pw = pseudowire_tree_next(&service->pseudowires.tree, pw);
+	}
+	return NULL;
+}
+
+uint32_t pseudowires_up(const struct vpls_service *service)
+{
+	const struct vpls_pseudowire *pw;
+	uint32_t count = 0;
+
+	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
+		count += pw->up;
+	return count;
+}
+
+uint32_t pseudowire_payload_max(const struct vpls_pseudowire *pw)
+{
+	const struct vpls_agreement *agreement = &pw->agreement;
+	uint32_t room = pw->transport ? transport_room(pw->transport) : 0;
+	uint32_t words = 1 + agreement->send_flow_label + agreement->control_word +
+			 agreement->tagged;
+	uint32_t overhead = words * SHIM_SIZE + ETH_HLEN;
+
+	return room > overhead ? room - overhead : 0;
+}
+
+void pseudowire_report(struct vpls_service *service, const struct vpls_remote *remote)
+{
+	struct vpls_pseudowire *pw = find(service, remote);
+
+	if (!pw) {
+		pw = XCALLOC(MTYPE_VPLS_PSEUDOWIRE, sizeof(*pw));
+		pw->service = service;
+		pw->remote = *remote;
+		pw->last_change = monotime(NULL);
+		pseudowire_tree_add(&service->pseudowires.tree, pw);
+	}
+	/* It has stopped forwarding for its site, perhaps for a PE that we do not hear. */
+	if (pw->up && pw->remote.forwarder && !remote->forwarder)
+		mac_table_flush(service, pw->id);
+	pw->remote = *remote;
+	pw->reported = true;
+}
+
+/* A slot never moves, so a flood under way meets each pseudowire once. */
+static int take_slot(struct vpls_pseudowire *pw)
+{
+	struct pseudowire_set *set = &pw->service->pseudowires;
+	const struct dp_pseudowire_state fresh = {};
+	uint32_t slot = 0, id;
+	int error;
+
+	while (slot < darr_len(set->slots) && set->slots[slot])
+		slot++;
+	if (slot == DP_SLOTS_MAX)
+		return -E2BIG;
+
+	id = DP_PSEUDOWIRE_ID(pw->service->index, slot);
+	error = datapath_update(DP_MAP_PSEUDOWIRE_STATES, &id, &fresh);
+	if (error)
+		return error;
+	darr_ensure_i(set->slots, slot);
+	set->slots[slot] = pw;
+	pw->id = id;
+	return 0;
+}
+
+static void free_slot(struct vpls_pseudowire *pw)
+{
+	struct pseudowire_set *set = &pw->service->pseudowires;
+
+	if (!pw->id)
+		return;
+	datapath_delete(DP_MAP_PSEUDOWIRE_STATES, &pw->id);
+	set->slots[pw->id % DP_SLOTS_MAX] = NULL;
+	while (darr_len(set->slots) && !set->slots[darr_lasti(set->slots)])
+		darr_setlen(set->slots, darr_len(set->slots) - 1);
+}
+
+static uint32_t flag_if(bool condition, uint32_t flag)
+{
+	return condition ? flag : 0;
+}
+
+static struct dp_pseudowire describe(const struct vpls_pseudowire *pw)
+{
+	const struct vpls_agreement *agreement = &pw->agreement;
+	bool optimized = agreement->modes & VPLS_MODE_BIT(VPLS_MODE_OPTIMIZED);
+
+	return (struct dp_pseudowire){
+		.flags = flag_if(agreement->control_word, DP_PW_CONTROL_WORD) |
+			 flag_if(agreement->sequencing, DP_PW_SEQUENCING) |
+			 flag_if(agreement->send_flow_label, DP_PW_FLOW_LABEL) |
+			 flag_if(agreement->tagged, DP_PW_TAGGED) |
+			 flag_if(optimized, DP_PW_ROOTS_ONLY) |
+			 flag_if(agreement->raw_is_leaf, DP_PW_RAW_IS_LEAF) |
+			 flag_if(pw->transport->udp, DP_PW_UDP) |
+			 flag_if(IS_IPADDR_V6(&pw->remote.address), DP_PW_IPV6),
+		.remote_label = pw->remote.remote_label,
+		.next_hop = pw->transport->id,
+		.root_vlan = agreement->wire.root,
+		.leaf_vlan = agreement->wire.leaf,
+		.peer = datapath_address(&pw->remote.address),
+	};
+}
+
+/* Both ends see a change of either label, so that is when both start counting again. */
+static void restart_sequence(struct vpls_pseudowire *pw)
+{
+	const uint32_t labels[] = { pw->remote.local_label, pw->remote.remote_label };
+	struct dp_pseudowire_state state = {};
+
+	if (!memcmp(labels, pw->sequence_labels, sizeof(labels)))
+		return;
+	memcpy(pw->sequence_labels, labels, sizeof(labels));
+	state.traffic = datapath_traffic(pw->id, NULL);
+	datapath_update(DP_MAP_PSEUDOWIRE_STATES, &pw->id, &state);
+}
+
+static void unbind(struct vpls_pseudowire *pw)
+{
+	if (pw->bound_label != VPLS_NO_LABEL)
+		label_unbind(pw->bound_label, pw->id);
+	pw->bound_label = VPLS_NO_LABEL;
+}
+
+static int install(struct vpls_pseudowire *pw)
+{
+	struct dp_pseudowire wanted = describe(pw);
+	uint32_t label = pw->remote.local_label;
+	int error = pw->id ? 0 : take_slot(pw);
+
+	if (error)
+		return error;
+	/* Frames on the old label must not be read by the new rules. */
+	if (pw->bound_label != label)
+		unbind(pw);
+	restart_sequence(pw);
+
+	error = datapath_sync(DP_MAP_PSEUDOWIRES, &pw->id, &wanted, &pw->programmed,
+			      sizeof(wanted));
+	if (error || pw->bound_label == label)
+		return error;
+	DEBUGD(&debug_dataplane, "vpls %s: pseudowire %#x to %pIA receives on %u, sends on %u",
+	       pw->service->name, pw->id, &pw->remote.address, label, wanted.remote_label);
+	pw->bound_label = label;
+	return label_bind(label, pw->service->index, pw->id);
+}
+
+static void uninstall(struct vpls_pseudowire *pw)
+{
+	if (pw->programmed.remote_label == VPLS_NO_LABEL)
+		return;
+	unbind(pw);
+	datapath_delete(DP_MAP_PSEUDOWIRES, &pw->id);
+	pw->programmed = (struct dp_pseudowire){};
+	mac_table_flush(pw->service, pw->id);
+}
+
+/* Each change is logged once. A hold-down at the start is no news. */
+static void log_change(struct vpls_pseudowire *pw, bool was_up)
+{
+	uint32_t lasting = pw->agreement.reasons & ~VPLS_REASON_BIT(VPLS_HOLD_DOWN);
+	char reasons[EXPLAIN_TEXT_SIZE];
+
+	if (pw->up)
+		zlog_notice("vpls %s: pseudowire to %pIA is up", pw->service->name,
+			    &pw->remote.address);
+	else if (was_up || (lasting & ~pw->logged_reasons))
+		zlog_notice("vpls %s: pseudowire to %pIA is down: %s", pw->service->name,
+			    &pw->remote.address, list_reasons(pw->agreement.reasons, reasons));
+	pw->logged_reasons = pw->up ? 0 : pw->logged_reasons | lasting;
+}
+
+static void publish_state(struct vpls_pseudowire *pw, uint32_t old_reasons)
+{
+	bool was_up = pw->up;
+
+	pw->up = !pw->agreement.reasons;
+	if (pw->up == was_up && pw->agreement.reasons == old_reasons)
+		return;
+	if (pw->up != was_up) {
+		pw->last_change = monotime(NULL);
+		pw->flaps += was_up;
+	}
+	log_change(pw, was_up);
+	hook_call(vpls_pseudowire_changed, pw, was_up);
+}
+
+static uint32_t reason_if(bool condition, enum vpls_reason reason)
+{
+	return flag_if(condition, VPLS_REASON_BIT(reason));
+}
+
+/* Two pseudowires to one PE would bring it every broadcast twice. */
+static bool shadowed_by_static(struct vpls_pseudowire *pw)
+{
+	struct vpls_remote key = { .address = pw->remote.address,
+				   .source = VPLS_SIGNALLING_STATIC };
+	const struct vpls_pseudowire *other = find(pw->service, &key);
+
+	return other && other != pw;
+}
+
+static uint32_t local_reasons(struct vpls_pseudowire *pw)
+{
+	struct vpls_service *service = pw->service;
+	bool signalled = pw->remote.source != VPLS_SIGNALLING_STATIC;
+	uint32_t label = pw->remote.remote_label;
+
+	return reason_if(service->lacks, VPLS_SERVICE_INACTIVE) |
+	       reason_if(service->standby, VPLS_STANDBY) |
+	       reason_if(service->fault[0] || pw->error, VPLS_DATAPLANE_FAILED) |
+	       reason_if(signalled && service_holding_down(service), VPLS_HOLD_DOWN) |
+	       reason_if(shadowed_by_static(pw), VPLS_DUPLICATE_PEER) |
+	       reason_if(label != VPLS_NO_LABEL && !vpls_label_usable(label), VPLS_INVALID_LABEL);
+}
+
+static void sync_transport(struct vpls_pseudowire *pw)
+{
+	struct transport *old = pw->transport;
+
+	if (old && old->udp == pw->service->settings.udp)
+		return;
+	pw->transport = transport_hold(&pw->remote.address, pw->service->settings.udp);
+	if (old)
+		transport_release(old);
+}
+
+static bool has_transport(const struct vpls_pseudowire *pw)
+{
+	return pw->transport->state == TRANSPORT_UP &&
+	       (!pw->transport->udp ||
+		pw->service->local.address.ipa_type == pw->remote.address.ipa_type);
+}
+
+static void program(struct vpls_pseudowire *pw)
+{
+	uint32_t old_reasons = pw->agreement.reasons;
+	struct vpls_conditions conditions = { .ignore_mtu = pw->service->settings.ignore_mtu };
+
+	sync_transport(pw);
+	pw->error = transport_error(pw->transport);
+	conditions.has_transport = has_transport(pw);
+	conditions.reasons = pw->remote.reasons | local_reasons(pw);
+	pw->agreement = vpls_negotiate(&pw->service->local, &pw->remote.pe, &conditions);
+
+	if (!pw->agreement.reasons)
+		pw->error = install(pw);
+	if (pw->error) {
+		pw->agreement.reasons |= VPLS_REASON_BIT(VPLS_DATAPLANE_FAILED);
+		service_retry(pw->service);
+	}
+	if (pw->agreement.reasons)
+		uninstall(pw);
+	publish_state(pw, old_reasons);
+}
+
+static void pseudowire_free(struct vpls_pseudowire *pw)
+{
+	const struct vpls_service *service = pw->service;
+	bool withdrawn = service->signalling && pw->remote.source != VPLS_SIGNALLING_STATIC;
+
+	uninstall(pw);
+	if (pw->up) {
+		pw->agreement.reasons = VPLS_REASON_BIT(withdrawn ? VPLS_REMOTE_DOWN
+								  : VPLS_SERVICE_INACTIVE);
+		publish_state(pw, 0);
+	}
+	free_slot(pw);
+	if (pw->transport)
+		transport_release(pw->transport);
+	pseudowire_tree_del(&pw->service->pseudowires.tree, pw);
+	XFREE(MTYPE_VPLS_PSEUDOWIRE, pw);
+}
+
+static void free_unreported(struct vpls_service *service)
+{
+	struct vpls_pseudowire *pw;
+
+	frr_each_safe (pseudowire_tree, &service->pseudowires.tree, pw) {
+		if (pw->reported)
+			pw->reported = false;
+		else
+			pseudowire_free(pw);
+	}
+}
+
+void pseudowires_program(struct vpls_service *service)
+{
+	struct vpls_pseudowire *pw;
+
+	free_unreported(service);
+	frr_each (pseudowire_tree, &service->pseudowires.tree, pw)
+		program(pw);
+}
+
+void pseudowires_uninstall(struct vpls_service *service)
+{
+	struct vpls_pseudowire *pw;
+
+	frr_each (pseudowire_tree, &service->pseudowires.tree, pw)
+		uninstall(pw);
+}
+
+void pseudowires_finish(struct vpls_service *service)
+{
+	free_unreported(service);
+	pseudowire_tree_fini(&service->pseudowires.tree);
+	darr_free(service->pseudowires.slots);
+}

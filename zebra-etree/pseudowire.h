@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Pseudowires. Signalling only reports remote PEs; from that record on, nothing
+ * knows the protocol. "Up" means that the pseudowire is in the data path.
+ */
+#ifndef ETREE_ZEBRA_PSEUDOWIRE_H
+#define ETREE_ZEBRA_PSEUDOWIRE_H
+
+#include "lib/hook.h"
+#include "lib/typesafe.h"
+
+#include "zebra-etree/bpf/layout.h"
+#include "zebra-etree/settings.h"
+
+struct vpls_service;
+
+PREDECL_RBTREE_UNIQ(pseudowire_tree);
+
+#define VPLS_NO_LABEL 0
+
+/* A remote PE, as signalling knows it. The first three fields are the key. */
+struct vpls_remote {
+	/* Where frames are sent. */
+	struct ipaddr address;
+	enum vpls_signalling source;
+	/* BGP only. */
+	uint16_t ve_id;
+
+	struct vpls_pe pe;
+	uint32_t local_label;
+	uint32_t remote_label;
+	/* Why signalling itself holds the pseudowire down. */
+	uint32_t reasons;
+
+	/* BGP only: its standing at its site, and vpls_signal_flags_disagree(). */
+	uint32_t preference;
+	bool forwarder;
+	bool flags_disagree;
+};
+
+struct vpls_pseudowire {
+	struct pseudowire_tree_item item;
+	struct vpls_service *service;
+	struct vpls_remote remote;
+	bool reported;
+
+	struct transport *transport;
+	struct vpls_agreement agreement;
+	bool up;
+	/* -errno, behind VPLS_DATAPLANE_FAILED. */
+	int error;
+
+	/* Its key in the maps and its place, from when it first comes up. */
+	uint32_t id;
+	struct dp_pseudowire programmed;
+	uint32_t bound_label;
+	/* The two labels that its sequence numbers belong to. */
+	uint32_t sequence_labels[2];
+
+	uint32_t logged_reasons;
+	/* Times that it went down, and when (monotime) it last went up or down. */
+	uint32_t flaps;
+	time_t last_change;
+	struct dp_traffic cleared;
+};
+
+int pseudowire_cmp(const struct vpls_pseudowire *a, const struct vpls_pseudowire *b);
+DECLARE_RBTREE_UNIQ(pseudowire_tree, struct vpls_pseudowire, item, pseudowire_cmp);
+
+struct pseudowire_set {
+	struct pseudowire_tree_head tree;
+	/* A dynamic array by slot, with NULL for a free one. */
+	struct vpls_pseudowire **slots;
+};
+
+/* It went up or down, or is down for other reasons than before. */
+DECLARE_HOOK(vpls_pseudowire_changed, (const struct vpls_pseudowire *pw, bool was_up),
+	     (pw, was_up));
+
+/* On each reconciliation every remote PE is reported again, or its pseudowire goes. */
+void pseudowire_report(struct vpls_service *service, const struct vpls_remote *remote);
+
+/* Negotiates every pseudowire, and installs or removes it. */
+void pseudowires_program(struct vpls_service *service);
+void pseudowires_uninstall(struct vpls_service *service);
+void pseudowires_finish(struct vpls_service *service);
+
+struct vpls_pseudowire *pseudowire_at_place(const struct vpls_service *service, uint32_t place);
+/* The first pseudowire to that address that is up, or NULL. */
+struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service,
+					 const struct ipaddr *address);
+
+uint32_t pseudowires_up(const struct vpls_service *service);
+
+/* The longest customer payload that the core carries on it; 0 if that is not known. */
+uint32_t pseudowire_payload_max(const struct vpls_pseudowire *pw);
+
+#endif

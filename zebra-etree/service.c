@@ -1,0 +1,358 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "zebra/rib.h"
+#include "zebra/router-id.h"
+#include "zebra/zebra_router.h"
+
+#include "zebra-etree/bgp_site.h"
+#include "zebra-etree/datapath.h"
+#include "zebra-etree/link.h"
+#include "zebra-etree/ports.h"
+#include "zebra-etree/service.h"
+#include "zebra-etree/static_pseudowires.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SERVICE, "VPLS service");
+
+#define RETRY_MSEC 1000
+
+struct service_tree_head vpls_services = INIT_RBTREE_UNIQ(vpls_services);
+
+static struct vpls_service **by_index;
+static struct in_addr zebra_router_id;
+static struct event *router_id_watch;
+
+static uint32_t lacks_l2vpn(const struct vpls_service *service)
+{
+	return VPLS_LACK_BIT(VPLS_LACKS_L2VPN);
+}
+
+static const struct signalling_ops ldp_signalling = { .lacks = lacks_l2vpn };
+static const struct signalling_ops no_signalling;
+
+static const struct signalling_ops *const protocols[] = {
+	[VPLS_SIGNALLING_BGP] = &bgp_signalling,
+	[VPLS_SIGNALLING_LDP] = &ldp_signalling,
+	[VPLS_SIGNALLING_STATIC] = &no_signalling,
+};
+
+int service_cmp(const struct vpls_service *a, const struct vpls_service *b)
+{
+	return strcmp(a->name, b->name);
+}
+
+struct vpls_service *service_find(const char *name)
+{
+	struct vpls_service key = { .name = (char *)name };
+
+	return service_tree_find(&vpls_services, &key);
+}
+
+struct vpls_service *service_at_index(uint32_t index)
+{
+	return index < darr_len(by_index) ? by_index[index] : NULL;
+}
+
+int64_t service_clock(void)
+{
+	struct timeval now;
+
+	monotime(&now);
+	return (int64_t)now.tv_sec * 1000 + now.tv_usec / 1000;
+}
+
+static void wake(struct event *event)
+{
+	service_schedule(EVENT_ARG(event));
+}
+
+bool service_waits_until(struct vpls_service *service, int64_t deadline)
+{
+	int64_t wait = deadline - service_clock();
+
+	if (wait <= 0)
+		return false;
+	if (service->waker && (int64_t)event_timer_remain_msec(service->waker) > wait)
+		event_cancel(&service->waker);
+	event_add_timer_msec(zrouter.master, wake, service, wait, &service->waker);
+	return true;
+}
+
+void service_retry(struct vpls_service *service)
+{
+	service_waits_until(service, service_clock() + RETRY_MSEC);
+}
+
+bool service_holding_down(struct vpls_service *service)
+{
+	return service_waits_until(service, service->hold_down_until);
+}
+
+bool service_forwards(const struct vpls_service *service)
+{
+	return !service->lacks && !service->standby && !service->fault[0];
+}
+
+const char *service_state_name(const struct vpls_service *service)
+{
+	if (service->lacks)
+		return "inactive";
+	if (service->fault[0])
+		return "failed";
+	return service->standby ? "standby" : "active";
+}
+
+/* The traffic counters share their entries with sequence numbers, so they are offset, not reset. */
+void service_clear_counters(struct vpls_service *service)
+{
+	struct vpls_circuit *circuit;
+	struct vpls_pseudowire *pw;
+
+	if (service->bridge.ifindex)
+		datapath_counters_reset(service->index);
+	frr_each (circuit_tree, &service->circuits, circuit)
+		circuit->cleared = datapath_traffic(circuit->member, NULL);
+	frr_each (pseudowire_tree, &service->pseudowires.tree, pw) {
+		pw->cleared = datapath_traffic(pw->id, NULL);
+		pw->flaps = 0;
+	}
+}
+
+/* zebra tells its clients of a new router id, but has no hook for its modules. */
+static void watch_router_id(struct event *event)
+{
+	struct prefix id;
+
+	router_id_get(AFI_IP, &id, zebra_vrf_lookup_by_id(VRF_DEFAULT));
+	if (!IPV4_ADDR_SAME(&id.u.prefix4, &zebra_router_id))
+		services_schedule_all();
+	zebra_router_id = id.u.prefix4;
+	if (service_tree_count(&vpls_services))
+		event_add_timer(zrouter.master, watch_router_id, NULL, 1, &router_id_watch);
+}
+
+static struct ipaddr local_address(const struct vpls_service *service,
+				   const struct signalling_ops *protocol)
+{
+	struct ipaddr id = { .ipa_type = IPADDR_V4 };
+
+	if (!IS_IPADDR_NONE(&service->settings.local_address))
+		return service->settings.local_address;
+	if (protocol->router_id)
+		id.ipaddr_v4 = protocol->router_id();
+	if (!id.ipaddr_v4.s_addr)
+		id.ipaddr_v4 = zebra_router_id;
+	return id.ipaddr_v4.s_addr ? id : (struct ipaddr){ .ipa_type = IPADDR_NONE };
+}
+
+static struct vpls_pe describe_local_pe(const struct vpls_service *service,
+					const struct signalling_ops *protocol)
+{
+	const struct vpls_settings *settings = &service->settings;
+
+	return (struct vpls_pe){
+		.address = local_address(service, protocol),
+		.mtu = settings->mtu,
+		.encapsulation = VPLS_ENCAPSULATION_VPLS,
+		.control_word = settings->control_word || settings->sequencing,
+		.sequencing = settings->sequencing,
+		.sends_flow_label = settings->flow_label,
+		.takes_flow_label = settings->flow_label,
+		.down = service->fault[0] || circuits_all_down(service),
+		.has_vlans = settings->etree,
+		.vlans = settings->vlans,
+		.leaf_only = settings->etree && !settings_have_role(settings, false),
+		.can_map = settings->etree && settings->vlan_mapping,
+	};
+}
+
+static uint32_t find_lacks(const struct vpls_service *service,
+			   const struct signalling_ops *protocol)
+{
+	uint32_t lacks = protocol->lacks ? protocol->lacks(service) : 0;
+
+	if (!service->settings.etree && settings_have_role(&service->settings, true))
+		lacks |= VPLS_LACK_BIT(VPLS_LACKS_ETREE);
+	return lacks;
+}
+
+static void stop_signalling(struct vpls_service *service)
+{
+	if (service->signalling && service->signalling->stop)
+		service->signalling->stop(service);
+	service->signalling = NULL;
+	service->standby = false;
+}
+
+static void sync_signalling(struct vpls_service *service)
+{
+	const struct signalling_ops *protocol = protocols[service->settings.signalling];
+	struct vpls_pe before = service->local;
+
+	service->local = describe_local_pe(service, protocol);
+	service->lacks = find_lacks(service, protocol);
+	if (service->lacks || protocol != service->signalling)
+		stop_signalling(service);
+	if (service->lacks)
+		return;
+
+	/* A start is such a change too: peers may still know the service as it last was. */
+	if (!service->signalling || vpls_meaning_changed(&before, &service->local)) {
+		if (service->signalling && protocol->retire_labels)
+			protocol->retire_labels(service);
+		service->hold_down_until = service_clock() + service->settings.hold_down;
+	}
+	service->signalling = protocol;
+	if (protocol->sync)
+		protocol->sync(service);
+}
+
+static void unprogram(struct vpls_service *service)
+{
+	pseudowires_uninstall(service);
+	circuits_detach(service);
+	mac_table_close(service);
+	bridge_remove(service);
+}
+
+static void sync_bridge(struct vpls_service *service)
+{
+	char before[sizeof(service->fault)];
+
+	if (service->check_links && !bridge_intact(service)) {
+		zlog_warn("vpls %s: its bridge or pseudowire port is gone; making them again",
+			  service->name);
+		unprogram(service);
+		link_delete_doomed();
+	}
+
+	strlcpy(before, service->fault, sizeof(before));
+	service->fault[0] = '\0';
+	if (bridge_sync(service))
+		return;
+
+	if (!strmatch(before, service->fault))
+		zlog_err("vpls %s: %s", service->name, service->fault);
+	unprogram(service);
+	service_retry(service);
+}
+
+static void reconcile(struct event *event)
+{
+	struct vpls_service *service = EVENT_ARG(event);
+
+	sync_bridge(service);
+	/* New circuits join blocked, and are opened last. */
+	circuits_attach(service);
+	service->check_links = false;
+
+	sync_signalling(service);
+	static_pseudowires_sync(service);
+	pseudowires_program(service);
+	bridge_publish(service);
+	circuits_program(service);
+	mac_table_sync(service);
+	link_delete_doomed();
+}
+
+void service_schedule(struct vpls_service *service)
+{
+	event_add_event(zrouter.master, reconcile, service, 0, &service->reconciler);
+}
+
+void services_schedule_all(void)
+{
+	struct vpls_service *service;
+
+	frr_each (service_tree, &vpls_services, service)
+		service_schedule(service);
+}
+
+void services_interface_changed(const struct interface *ifp)
+{
+	struct vpls_service *service;
+
+	frr_each (service_tree, &vpls_services, service) {
+		if (bridge_uses(service, ifp->ifindex) || circuits_use(service, ifp)) {
+			service->check_links = true;
+			service_schedule(service);
+		}
+	}
+}
+
+struct vpls_service *service_get(const char *name)
+{
+	struct vpls_service *service = service_find(name);
+
+	if (service)
+		return service;
+
+	service = XCALLOC(MTYPE_VPLS_SERVICE, sizeof(*service));
+	service->name = XSTRDUP(MTYPE_VPLS_SERVICE, name);
+	for (service->index = 1; service_at_index(service->index);)
+		service->index++;
+	darr_ensure_i(by_index, service->index);
+	by_index[service->index] = service;
+
+	circuit_tree_init(&service->circuits);
+	pseudowire_tree_init(&service->pseudowires.tree);
+	service_tree_add(&vpls_services, service);
+	return service;
+}
+
+void service_configure(struct vpls_service *service, struct vpls_settings settings)
+{
+	settings_free(&service->settings);
+	service->settings = settings;
+
+	/*
+	 * A commit may hand a port or a label from one service to another, so
+	 * all let go here, before any is reconciled.
+	 */
+	circuits_configure(service);
+	static_pseudowires_release_labels(service);
+	bgp_sites_renumber();
+
+	if (!router_id_watch)
+		watch_router_id(NULL);
+	service_schedule(service);
+}
+
+static void service_free(struct vpls_service *service)
+{
+	stop_signalling(service);
+	settings_free(&service->settings);
+	pseudowires_finish(service);
+	circuits_configure(service);
+	static_pseudowires_release_labels(service);
+	unprogram(service);
+
+	event_cancel(&service->reconciler);
+	event_cancel(&service->waker);
+	service_tree_del(&vpls_services, service);
+	by_index[service->index] = NULL;
+	circuit_tree_fini(&service->circuits);
+	darr_free(service->static_labels);
+	XFREE(MTYPE_VPLS_SERVICE, service->name);
+	XFREE(MTYPE_VPLS_SERVICE, service);
+}
+
+void service_delete(struct vpls_service *service)
+{
+	service_free(service);
+	link_delete_doomed();
+	bgp_sites_renumber();
+	ports_schedule();
+}
+
+void services_finish(void)
+{
+	struct vpls_service *service;
+
+	frr_each_safe (service_tree, &vpls_services, service)
+		service_free(service);
+	link_delete_doomed();
+	event_cancel(&router_id_watch);
+	darr_free(by_index);
+}

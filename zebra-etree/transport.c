@@ -1,0 +1,335 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include <linux/if_ether.h>
+
+#include "lib/darr.h"
+#include "lib/mpls.h"
+#include "lib/nexthop_group.h"
+#include "zebra/rib.h"
+#include "zebra/zebra_router.h"
+#include "zebra/zebra_vrf.h"
+
+#include "zebra-etree/datapath.h"
+#include "zebra-etree/debug.h"
+#include "zebra-etree/neighbor.h"
+#include "zebra-etree/ports.h"
+#include "zebra-etree/service.h"
+#include "zebra-etree/transport.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_TRANSPORT, "VPLS transport");
+
+/* Lets a burst of route changes be taken in one pass. */
+#define SETTLE_MSEC 2
+/* In case a notification was lost. */
+#define AUDIT_SECONDS 5
+
+#define TTL_MAX		 255
+#define UDP4_HEADER_SIZE 28
+#define UDP6_HEADER_SIZE 48
+
+static int transport_cmp(const struct transport *a, const struct transport *b)
+{
+	return vpls_address_cmp(&a->peer, &b->peer) ?: numcmp(a->udp, b->udp);
+}
+
+DECLARE_RBTREE_UNIQ(transport_tree, struct transport, item, transport_cmp);
+
+static struct transport_tree_head transports = INIT_RBTREE_UNIQ(transports);
+static unsigned int udp_count;
+static uint32_t last_id;
+static struct event *resolver;
+static struct event *auditor;
+
+/* rib_match() would give nothing while a changed route is on its way to the kernel. */
+static const struct route_entry *route_to(const struct ipaddr *peer)
+{
+	struct prefix host = { .family = ipaddr_family(peer), .prefixlen = IPADDRSZ(peer) * 8 };
+	struct route_table *table = zebra_vrf_table(family2afi(host.family), SAFI_UNICAST,
+						    VRF_DEFAULT);
+	struct route_node *node;
+
+	memcpy(&host.u.prefix, &peer->ip, IPADDRSZ(peer));
+	node = table ? route_node_match(table, &host) : NULL;
+	if (node)
+		route_unlock_node(node);
+
+	for (; node; node = node->parent) {
+		const rib_dest_t *dest = rib_dest_from_rnode(node);
+
+		if (dest && dest->selected_fib &&
+		    !CHECK_FLAG(dest->selected_fib->status, ROUTE_ENTRY_REMOVED))
+			return dest->selected_fib;
+	}
+	return NULL;
+}
+
+static struct ipaddr gateway_of(const struct nexthop *nexthop, const struct ipaddr *peer)
+{
+	switch (nexthop->type) {
+	case NEXTHOP_TYPE_IPV4:
+	case NEXTHOP_TYPE_IPV4_IFINDEX:
+		return (struct ipaddr){ .ipa_type = IPADDR_V4, .ipaddr_v4 = nexthop->gate.ipv4 };
+	case NEXTHOP_TYPE_IPV6:
+	case NEXTHOP_TYPE_IPV6_IFINDEX:
+		return (struct ipaddr){ .ipa_type = IPADDR_V6, .ipaddr_v6 = nexthop->gate.ipv6 };
+	case NEXTHOP_TYPE_IFINDEX:
+	case NEXTHOP_TYPE_BLACKHOLE:
+		break;
+	}
+	return *peer;
+}
+
+static enum transport_state take_labels(const struct route_entry *route,
+					const struct nexthop *nexthop, const struct interface *ifp,
+					struct transport_path *path)
+{
+	const struct mpls_label_stack *stack = nexthop->nh_label;
+
+	if (route->type == ZEBRA_ROUTE_CONNECT)
+		return port_takes_mpls(ifp) ? TRANSPORT_UP : TRANSPORT_MPLS_DISABLED;
+	if (!stack || !stack->num_labels)
+		return TRANSPORT_NO_LABEL;
+
+	for (size_t i = 0; i < stack->num_labels; i++) {
+		if (stack->label[i] == MPLS_LABEL_IMPLICIT_NULL)
+			continue;
+		if (path->label_count == DP_LABEL_STACK_MAX)
+			return TRANSPORT_TOO_MANY_LABELS;
+		path->labels[path->label_count++] = stack->label[i];
+	}
+	return TRANSPORT_UP;
+}
+
+static enum transport_state follow(const struct transport *transport,
+				   const struct route_entry *route, const struct nexthop *nexthop,
+				   struct transport_path *path)
+{
+	const struct interface *ifp = if_lookup_by_index(nexthop->ifindex, VRF_DEFAULT);
+	enum transport_state state;
+
+	if (!CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_ACTIVE) ||
+	    CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE | NEXTHOP_FLAG_DUPLICATE) ||
+	    nexthop->type == NEXTHOP_TYPE_BLACKHOLE || !ifp || !if_is_operative(ifp))
+		return TRANSPORT_NO_ROUTE;
+
+	path->ifindex = ifp->ifindex;
+	path->mtu = ifp->mtu;
+	path->gateway = gateway_of(nexthop, &transport->peer);
+	if (ifp->ll_type != ZEBRA_LLT_ETHER)
+		return TRANSPORT_NOT_ETHERNET;
+	memcpy(&path->source_mac, ifp->hw_addr, sizeof(path->source_mac));
+
+	state = transport->udp ? TRANSPORT_UP : take_labels(route, nexthop, ifp, path);
+	if (state != TRANSPORT_UP)
+		return state;
+	return neighbor_resolve(path->ifindex, &path->gateway, &path->gateway_mac)
+		       ? TRANSPORT_UP
+		       : TRANSPORT_NO_NEIGHBOR;
+}
+
+static void find_paths(struct transport *transport)
+{
+	const struct route_entry *route = route_to(&transport->peer);
+	const struct nexthop *nexthop;
+
+	darr_reset(transport->paths);
+	transport->state = TRANSPORT_NO_ROUTE;
+	if (!route || route->type == ZEBRA_ROUTE_LOCAL)
+		return;
+
+	for (ALL_NEXTHOPS(route->nhe->nhg, nexthop)) {
+		struct transport_path path = {};
+		enum transport_state state = follow(transport, route, nexthop, &path);
+
+		if (state > transport->state) {
+			transport->state = state;
+			transport->nearest = path;
+		}
+		if (state == TRANSPORT_UP && darr_len(transport->paths) < DP_PATHS_MAX)
+			darr_push(transport->paths, path);
+	}
+}
+
+static uint16_t ethertype(const struct transport *transport)
+{
+	if (!transport->udp)
+		return ETH_P_MPLS_UC;
+	return IS_IPADDR_V6(&transport->peer) ? ETH_P_IPV6 : ETH_P_IP;
+}
+
+static void build_header(const struct transport *transport, const struct transport_path *path,
+			 struct dp_path *out)
+{
+	struct ethhdr ethernet = { .h_proto = htons(ethertype(transport)) };
+
+	memcpy(ethernet.h_dest, &path->gateway_mac, ETH_ALEN);
+	memcpy(ethernet.h_source, &path->source_mac, ETH_ALEN);
+	memcpy(out->header, &ethernet, sizeof(ethernet));
+	out->header_size = sizeof(ethernet);
+	out->ifindex = path->ifindex;
+	out->mtu = path->mtu;
+
+	for (size_t i = 0; i < path->label_count; i++) {
+		mpls_lse_t entry = mpls_lse_encode(path->labels[i], TTL_MAX, 0, 0);
+
+		memcpy(out->header + out->header_size, &entry, sizeof(entry));
+		out->header_size += sizeof(entry);
+	}
+}
+
+/* Returns whether its users have to think again. */
+static bool resolve(struct transport *transport)
+{
+	enum transport_state old_state = transport->state;
+	int old_error = transport->write_error;
+	struct dp_next_hop wanted;
+
+	find_paths(transport);
+	memset(&wanted, 0, sizeof(wanted));
+	for (; wanted.path_count < darr_len(transport->paths); wanted.path_count++)
+		build_header(transport, &transport->paths[wanted.path_count],
+			     &wanted.paths[wanted.path_count]);
+
+	if (memcmp(&wanted, &transport->programmed, sizeof(wanted)) != 0)
+		DEBUGD(&debug_transport, "%pIA has %u paths", &transport->peer, wanted.path_count);
+	transport->write_error = datapath_sync(DP_MAP_NEXT_HOPS, &transport->id, &wanted,
+					       &transport->programmed, sizeof(wanted));
+	return (old_state == TRANSPORT_UP) != (transport->state == TRANSPORT_UP) ||
+	       old_error != transport->write_error;
+}
+
+static void resolve_all(struct event *event)
+{
+	struct transport *transport;
+	bool changed = false;
+
+	neighbors_begin_pass();
+	frr_each (transport_tree, &transports, transport)
+		changed |= resolve(transport);
+	neighbors_end_pass();
+
+	if (udp_count)
+		ports_sync();
+	if (changed)
+		services_schedule_all();
+	if (transport_tree_count(&transports))
+		event_add_timer(zrouter.master, resolve_all, NULL, AUDIT_SECONDS, &auditor);
+}
+
+void transports_schedule(void)
+{
+	if (transport_tree_count(&transports))
+		event_add_timer_msec(zrouter.master, resolve_all, NULL, SETTLE_MSEC, &resolver);
+}
+
+struct transport *transport_hold(const struct ipaddr *peer, bool udp)
+{
+	struct transport key = { .peer = *peer, .udp = udp };
+	struct transport *transport = transport_tree_find(&transports, &key);
+
+	if (!transport) {
+		transport = XCALLOC(MTYPE_VPLS_TRANSPORT, sizeof(*transport));
+		*transport = key;
+		transport->id = ++last_id;
+		transport_tree_add(&transports, transport);
+		resolve(transport);
+		udp_count += udp;
+		if (udp)
+			ports_sync();
+		event_add_timer(zrouter.master, resolve_all, NULL, AUDIT_SECONDS, &auditor);
+	}
+	transport->users++;
+	return transport;
+}
+
+void transport_release(struct transport *transport)
+{
+	if (--transport->users)
+		return;
+	udp_count -= transport->udp;
+	if (transport->udp)
+		ports_schedule();
+	datapath_delete(DP_MAP_NEXT_HOPS, &transport->id);
+	transport_tree_del(&transports, transport);
+	darr_free(transport->paths);
+	XFREE(MTYPE_VPLS_TRANSPORT, transport);
+}
+
+int transport_error(const struct transport *transport)
+{
+	const struct transport_path *path;
+
+	darr_foreach_p (transport->paths, path)
+		if (port_error(path->ifindex))
+			return port_error(path->ifindex);
+	return transport->write_error;
+}
+
+uint32_t transport_room(const struct transport *transport)
+{
+	uint32_t tunnel = IS_IPADDR_V6(&transport->peer) ? UDP6_HEADER_SIZE : UDP4_HEADER_SIZE;
+	const struct transport_path *path;
+	uint32_t least = 0;
+
+	darr_foreach_p (transport->paths, path) {
+		uint32_t room = path->mtu -
+				(transport->udp ? tunnel : path->label_count * sizeof(mpls_lse_t));
+
+		if (!least || room < least)
+			least = room;
+	}
+	return least;
+}
+
+bool transports_use_udp(void)
+{
+	return udp_count;
+}
+
+bool transports_leave_by(int ifindex)
+{
+	const struct transport *transport;
+	const struct transport_path *path;
+
+	frr_each (transport_tree_const, &transports, transport)
+		darr_foreach_p (transport->paths, path)
+			if (path->ifindex == ifindex)
+				return true;
+	return false;
+}
+
+/* Peers are in address order, so the first at or above the prefix tells if any is inside. */
+static bool covers_a_peer(const struct prefix *prefix)
+{
+	struct transport key = { .peer.ipa_type = prefix->family };
+	struct prefix host = { .family = prefix->family, .prefixlen = prefix_blen(prefix) * 8 };
+	const struct transport *first;
+
+	memcpy(&key.peer.ip, &prefix->u.prefix, IPADDRSZ(&key.peer));
+	first = transport_tree_find_gteq(&transports, &key);
+	if (!first || first->peer.ipa_type != key.peer.ipa_type)
+		return false;
+	memcpy(&host.u.prefix, &first->peer.ip, IPADDRSZ(&first->peer));
+	return prefix_match(prefix, &host);
+}
+
+static int route_changed(struct route_node *node, const char *reason)
+{
+	if ((node->p.family == AF_INET || node->p.family == AF_INET6) && covers_a_peer(&node->p))
+		transports_schedule();
+	return 0;
+}
+
+void transports_init(void)
+{
+	hook_register(rib_update, route_changed);
+	neighbors_init(transports_schedule);
+}
+
+void transports_finish(void)
+{
+	event_cancel(&resolver);
+	event_cancel(&auditor);
+	neighbors_finish();
+}

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The way to each remote PE, from zebra's RIB and the kernel's neighbour table.
+ * All pseudowires to a PE share one entry, so a reroute rewrites only that.
+ */
+#ifndef ETREE_ZEBRA_TRANSPORT_H
+#define ETREE_ZEBRA_TRANSPORT_H
+
+#include "lib/ipaddr.h"
+#include "lib/prefix.h"
+#include "lib/typesafe.h"
+
+#include "zebra-etree/bpf/layout.h"
+
+PREDECL_RBTREE_UNIQ(transport_tree);
+
+/* In order of how far the best next hop got. */
+enum transport_state {
+	TRANSPORT_NO_ROUTE,
+	TRANSPORT_NOT_ETHERNET,
+	TRANSPORT_NO_LABEL,
+	TRANSPORT_MPLS_DISABLED,
+	TRANSPORT_TOO_MANY_LABELS,
+	TRANSPORT_NO_NEIGHBOR,
+	TRANSPORT_UP,
+};
+
+struct transport_path {
+	int ifindex;
+	uint32_t mtu;
+	struct ipaddr gateway;
+	struct ethaddr source_mac;
+	struct ethaddr gateway_mac;
+	uint8_t label_count;
+	uint32_t labels[DP_LABEL_STACK_MAX];
+};
+
+struct transport {
+	struct transport_tree_item item;
+	struct ipaddr peer;
+	bool udp;
+	unsigned int users;
+	/* Its key in the data path. */
+	uint32_t id;
+
+	enum transport_state state;
+	/* A dynamic array; empty unless it is up. */
+	struct transport_path *paths;
+	/* The next hop that `state` speaks of, while it is not up. */
+	struct transport_path nearest;
+	int write_error;
+	struct dp_next_hop programmed;
+};
+
+struct transport *transport_hold(const struct ipaddr *peer, bool udp);
+void transport_release(struct transport *transport);
+
+/* -errno if the data path could not be set up for it, or else 0. */
+int transport_error(const struct transport *transport);
+/* The octets that every path has room for after the tunnel's own headers; 0 if it is down. */
+uint32_t transport_room(const struct transport *transport);
+
+bool transports_use_udp(void);
+bool transports_leave_by(int ifindex);
+
+/* Resolves them all again soon; services are scheduled if one goes up or down. */
+void transports_schedule(void);
+void transports_init(void);
+void transports_finish(void);
+
+#endif
