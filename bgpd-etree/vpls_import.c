@@ -1,0 +1,452 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * A change to any path only queues its route. Later, when bgpd has finished
+ * with the change, the route's paths are read afresh and reported whole. So
+ * nothing here points into bgpd's table, and the order of events is no matter.
+ */
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "lib/typesafe.h"
+
+#include "bgpd-etree/vpls_import.h"
+#include "bgpd-etree/vpls_route.h"
+#include "bgpd-etree/zebra_link.h"
+
+#include "bgpd/bgp_ecommunity.h"
+#include "bgpd/bgp_memory.h"
+#include "bgpd/bgp_nexthop.h"
+#include "bgpd/bgp_nht.h"
+
+DEFINE_MTYPE_STATIC(BGPD, VPLS_IMPORTER, "VPLS importer");
+DEFINE_MTYPE_STATIC(BGPD, VPLS_TARGET, "VPLS import target");
+DEFINE_MTYPE_STATIC(BGPD, VPLS_IMPORT_ROUTE, "VPLS imported route");
+
+#define ROUTES_PER_TURN 1000
+/* Services come in bursts, and one walk of the table serves them all. */
+#define RESCAN_DELAY_MS 20
+
+PREDECL_RBTREE_UNIQ(importers);
+PREDECL_RBTREE_UNIQ(targets);
+PREDECL_RBTREE_UNIQ(routes);
+PREDECL_LIST(route_queue);
+
+/* A service. */
+struct importer {
+	struct importers_item item;
+	uint32_t service_id;
+	uint16_t target_count;
+	struct vpls_rt targets[VPLS_ROUTE_TARGETS_MAX];
+	/* The last report that it was part of. */
+	uint64_t report_number;
+};
+
+/* The index from a route target to the services that import it. */
+struct target {
+	struct targets_item item;
+	struct vpls_rt value;
+	struct importer **importers;
+	/* The routes that carry it await the rescan. */
+	bool changed;
+};
+
+/* A route that is queued, or that zebra holds. */
+struct route {
+	struct routes_item item;
+	struct route_queue_item queue_item;
+	struct prefix prefix;
+	bool queued;
+	uint32_t *service_ids;
+};
+
+static int importer_compare(const struct importer *a, const struct importer *b)
+{
+	return numcmp(a->service_id, b->service_id);
+}
+
+static int target_compare(const struct target *a, const struct target *b)
+{
+	return memcmp(&a->value, &b->value, sizeof(a->value));
+}
+
+static int route_compare(const struct route *a, const struct route *b)
+{
+	return prefix_cmp(&a->prefix, &b->prefix);
+}
+
+DECLARE_RBTREE_UNIQ(importers, struct importer, item, importer_compare);
+DECLARE_RBTREE_UNIQ(targets, struct target, item, target_compare);
+DECLARE_RBTREE_UNIQ(routes, struct route, item, route_compare);
+DECLARE_LIST(route_queue, struct route, queue_item);
+
+static struct importers_head importers;
+static struct targets_head targets;
+static struct routes_head routes;
+static struct route_queue_head route_queue;
+static struct event *report_event;
+static struct event *rescan_timer;
+static uint64_t report_number;
+
+static struct importer *importer_find(uint32_t service_id)
+{
+	struct importer wanted;
+
+	wanted.service_id = service_id;
+	return importers_find(&importers, &wanted);
+}
+
+static struct target *target_find(const void *value)
+{
+	struct target wanted;
+
+	memcpy(&wanted.value, value, sizeof(wanted.value));
+	return targets_find(&targets, &wanted);
+}
+
+/* The path's next extended community, from `*position` on, that is in the index. */
+static struct target *path_next_target(const struct bgp_path_info *path, size_t *position)
+{
+	const struct ecommunity *communities = bgp_attr_get_ecommunity(path->attr);
+	struct target *target = NULL;
+
+	while (!target && communities && *position < communities->size)
+		target = target_find(communities->val + ECOMMUNITY_SIZE * (*position)++);
+	return target;
+}
+
+static bool path_usable(const struct bgp_path_info *path)
+{
+	return path->sub_type == BGP_ROUTE_NORMAL && !BGP_PATH_HOLDDOWN(path);
+}
+
+static bool importer_takes(const struct importer *importer, const struct bgp_path_info *path)
+{
+	const struct target *target;
+
+	for (size_t position = 0; (target = path_next_target(path, &position));)
+		for (size_t i = 0; i < importer->target_count; i++)
+			if (!memcmp(&importer->targets[i], &target->value, sizeof(target->value)))
+				return true;
+	return false;
+}
+
+static void report_add_path(struct vpls_routes *report, const struct bgp_path_info *path)
+{
+	const struct attr *attr = path->attr;
+	struct ipaddr next_hop = vpls_route_next_hop(attr);
+	struct vpls_nlri nlri = vpls_route_nlri(bgp_dest_get_prefix(path->net),
+						vpls_path_labels(path), attr);
+
+	if (report->path_count == VPLS_PATHS_MAX)
+		return;
+	for (size_t i = 0; i < report->path_count; i++)
+		if (!ipaddr_cmp(&report->paths[i].next_hop, &next_hop))
+			return;
+
+	report->paths[report->path_count++] = (struct vpls_path){
+		.next_hop = next_hop,
+		.block_size = nlri.block.size,
+		.label_base = nlri.block.base,
+		.local_pref = CHECK_FLAG(attr->flag, ATTR_FLAG_BIT(BGP_ATTR_LOCAL_PREF))
+				      ? attr->local_pref
+				      : path->peer->bgp->default_local_pref,
+		.signal = vpls_route_signal(attr),
+	};
+}
+
+static void report_send(const struct importer *importer, const struct route *route,
+			struct bgp_path_info *const *paths)
+{
+	struct vpls_nlri nlri = vpls_route_nlri(&route->prefix, NULL, NULL);
+	struct vpls_routes report = {
+		.service_id = importer->service_id,
+		.key = { .rd = nlri.rd, .ve_id = nlri.ve_id, .offset = nlri.block.offset },
+	};
+	size_t i;
+
+	darr_foreach_i (paths, i)
+		if (importer_takes(importer, paths[i]))
+			report_add_path(&report, paths[i]);
+	vpls_routes_encode(zebra_link_begin(VPLS_MESSAGE_ROUTES), &report);
+	zebra_link_send();
+}
+
+/* Returns a dynamic array, with the selected path first. */
+static struct bgp_path_info **route_usable_paths(const struct route *route)
+{
+	struct bgp *bgp = vpls_instance();
+	struct bgp_dest *dest = bgp ? bgp_node_lookup(vpls_table(bgp), &route->prefix) : NULL;
+	struct bgp_path_info **paths = NULL;
+
+	if (!dest)
+		return NULL;
+	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path;
+	     path = path->next) {
+		if (!path_usable(path))
+			continue;
+		darr_push(paths, path);
+		if (CHECK_FLAG(path->flags, BGP_PATH_SELECTED)) {
+			*darr_last(paths) = paths[0];
+			paths[0] = path;
+		}
+	}
+	bgp_dest_unlock_node(dest);
+	return paths;
+}
+
+static void route_report_to_target(struct route *route, const struct target *target,
+				   struct bgp_path_info *const *paths)
+{
+	struct importer **importer;
+
+	darr_foreach_p (target->importers, importer) {
+		if ((*importer)->report_number == report_number)
+			continue;
+		(*importer)->report_number = report_number;
+		darr_push(route->service_ids, (*importer)->service_id);
+		report_send(*importer, route, paths);
+	}
+}
+
+static void route_report(struct route *route)
+{
+	struct bgp_path_info **paths = route_usable_paths(route);
+	uint32_t *former_ids = route->service_ids;
+	const struct target *target;
+	size_t i;
+
+	report_number++;
+	route->service_ids = NULL;
+	darr_foreach_i (paths, i)
+		for (size_t position = 0; (target = path_next_target(paths[i], &position));)
+			route_report_to_target(route, target, paths);
+
+	darr_foreach_i (former_ids, i) {
+		const struct importer *importer = importer_find(former_ids[i]);
+
+		if (importer && importer->report_number != report_number)
+			report_send(importer, route, NULL);
+	}
+	darr_free(former_ids);
+	darr_free(paths);
+}
+
+static void route_free(struct route *route)
+{
+	darr_free(route->service_ids);
+	XFREE(MTYPE_VPLS_IMPORT_ROUTE, route);
+}
+
+static void report_queued_routes(struct event *event)
+{
+	struct route *route;
+
+	for (int i = 0; i < ROUTES_PER_TURN && (route = route_queue_pop(&route_queue)); i++) {
+		route->queued = false;
+		route_report(route);
+		if (!route->service_ids) {
+			routes_del(&routes, route);
+			route_free(route);
+		}
+	}
+	if (route_queue_count(&route_queue))
+		event_add_event(bm->master, report_queued_routes, NULL, 0, &report_event);
+}
+
+static void route_enqueue(struct route *route)
+{
+	if (route->queued)
+		return;
+	route->queued = true;
+	route_queue_add_tail(&route_queue, route);
+	event_add_event(bm->master, report_queued_routes, NULL, 0, &report_event);
+}
+
+static void dest_enqueue(const struct bgp_dest *dest)
+{
+	struct route wanted = { .prefix = *bgp_dest_get_prefix(dest) };
+	struct route *route;
+
+	if (wanted.prefix.family != AF_VPLS ||
+	    wanted.prefix.u.prefix_vpls.route_type != VPLS_ROUTE_LABEL_BLOCK)
+		return;
+
+	route = routes_find(&routes, &wanted);
+	if (!route && !targets_count(&targets))
+		return;
+	if (!route) {
+		route = XMALLOC(MTYPE_VPLS_IMPORT_ROUTE, sizeof(*route));
+		*route = wanted;
+		routes_add(&routes, route);
+	}
+	route_enqueue(route);
+}
+
+static bool dest_has_changed_target(struct bgp_dest *dest)
+{
+	const struct target *target;
+
+	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest); path; path = path->next)
+		for (size_t position = 0; (target = path_next_target(path, &position));)
+			if (target->changed)
+				return true;
+	return false;
+}
+
+static void target_free(struct target *target)
+{
+	darr_free(target->importers);
+	XFREE(MTYPE_VPLS_TARGET, target);
+}
+
+static void rescan(struct event *event)
+{
+	struct bgp *bgp = vpls_instance();
+	struct target *target;
+
+	for (struct bgp_dest *dest = bgp ? bgp_table_top(vpls_table(bgp)) : NULL; dest;
+	     dest = bgp_route_next(dest))
+		if (dest_has_changed_target(dest))
+			dest_enqueue(dest);
+
+	frr_each_safe (targets, &targets, target) {
+		target->changed = false;
+		if (!darr_len(target->importers)) {
+			targets_del(&targets, target);
+			target_free(target);
+		}
+	}
+}
+
+/* Finds or adds the target, and has the routes that carry it reported again. */
+static struct target *target_touch(const struct vpls_rt *value)
+{
+	struct target *target = target_find(value);
+
+	if (!target) {
+		target = XCALLOC(MTYPE_VPLS_TARGET, sizeof(*target));
+		target->value = *value;
+		targets_add(&targets, target);
+	}
+	target->changed = true;
+	event_add_timer_msec(bm->master, rescan, NULL, RESCAN_DELAY_MS, &rescan_timer);
+	return target;
+}
+
+static void importer_leave_targets(struct importer *importer)
+{
+	for (size_t i = 0; i < importer->target_count; i++) {
+		struct target *target = target_touch(&importer->targets[i]);
+		size_t position = 0;
+
+		while (target->importers[position] != importer)
+			position++;
+		darr_remove(target->importers, position);
+	}
+	importer->target_count = 0;
+}
+
+void vpls_import_set(const struct vpls_advert *advert)
+{
+	struct importer *importer = importer_find(advert->service_id);
+	size_t size = advert->import_count * sizeof(*advert->imports);
+
+	if (!importer) {
+		importer = XCALLOC(MTYPE_VPLS_IMPORTER, sizeof(*importer));
+		importer->service_id = advert->service_id;
+		importers_add(&importers, importer);
+	}
+	if (importer->target_count == advert->import_count &&
+	    !memcmp(importer->targets, advert->imports, size))
+		return;
+
+	importer_leave_targets(importer);
+	importer->target_count = advert->import_count;
+	memcpy(importer->targets, advert->imports, size);
+	for (size_t i = 0; i < importer->target_count; i++) {
+		struct target *target = target_touch(&importer->targets[i]);
+
+		darr_push(target->importers, importer);
+	}
+}
+
+void vpls_import_delete(uint32_t service_id)
+{
+	struct importer *importer = importer_find(service_id);
+
+	if (!importer)
+		return;
+	importer_leave_targets(importer);
+	importers_del(&importers, importer);
+	XFREE(MTYPE_VPLS_IMPORTER, importer);
+}
+
+void vpls_import_reset(void)
+{
+	struct importer *importer;
+	struct target *target;
+	struct route *route;
+
+	event_cancel(&report_event);
+	event_cancel(&rescan_timer);
+	while (route_queue_pop(&route_queue))
+		continue;
+	while ((route = routes_pop(&routes)))
+		route_free(route);
+	while ((target = targets_pop(&targets)))
+		target_free(target);
+	while ((importer = importers_pop(&importers)))
+		XFREE(MTYPE_VPLS_IMPORTER, importer);
+}
+
+bool vpls_import_idle(void)
+{
+	return !report_event && !rescan_timer;
+}
+
+static int path_changing(struct bgp *bgp, afi_t afi, safi_t safi, struct bgp_dest *dest,
+			 struct peer *peer, bool withdraw)
+{
+	if (safi == SAFI_VPLS)
+		dest_enqueue(dest);
+	return 0;
+}
+
+static int next_hop_changed(struct bgp *bgp, struct bgp_path_info *path, bool valid)
+{
+	dest_enqueue(path->net);
+	return 0;
+}
+
+/* This matters only where it decides between two paths with one next hop. */
+static int best_path_changed(struct bgp *bgp, afi_t afi, safi_t safi, struct bgp_dest *dest,
+			     struct bgp_path_info *former, struct bgp_path_info *selected)
+{
+	if (safi == SAFI_VPLS && selected && (selected->next || selected->prev))
+		dest_enqueue(dest);
+	return 0;
+}
+
+/* bgpd empties the table of a deleted instance without calling the other hooks. */
+static int instance_deleting(struct bgp *bgp)
+{
+	struct route *route;
+
+	if (bgp == vpls_instance())
+		frr_each (routes, &routes, route)
+			route_enqueue(route);
+	return 0;
+}
+
+void vpls_import_init(void)
+{
+	importers_init(&importers);
+	targets_init(&targets);
+	routes_init(&routes);
+	route_queue_init(&route_queue);
+
+	hook_register(bgp_process, path_changing);
+	hook_register(bgp_nht_path_update, next_hop_changed);
+	hook_register(bgp_route_update, best_path_changed);
+	hook_register(bgp_inst_delete, instance_deleting);
+}

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Tells zebra of the received routes that carry a service's import targets. */
+#ifndef ETREE_BGPD_VPLS_IMPORT_H
+#define ETREE_BGPD_VPLS_IMPORT_H
+
+#include "lib/vpls_message.h"
+
+void vpls_import_init(void);
+
+/* Adds a service, or gives it new import targets. */
+void vpls_import_set(const struct vpls_advert *advert);
+void vpls_import_delete(uint32_t service_id);
+
+/* Forgets every service, and what zebra was told. */
+void vpls_import_reset(void);
+
+/* Whether every change so far has been reported. */
+bool vpls_import_idle(void);
+
+#endif
