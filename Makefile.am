@@ -56,4 +56,5 @@ include zebra-etree/subdir.am
 include cli/subdir.am
 include netconf/subdir.am
 include tests/subdir.am
+include tests/bgp.am
 include tests/netconf.am

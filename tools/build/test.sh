@@ -18,6 +18,7 @@ run_unit_tests() {
 	close_cache
 
 	grep -E '^(PASS|SKIP|FAIL|ERROR):|\*\*\*' "$log_dir/make-check.log" || true
+	grep -sh "^Skipped: " "$log_dir"/*.log || true
 	[ "$status" = 0 ] || cat "$BUILD/test-suite.log" || true
 	return "$status"
 }
