@@ -332,6 +332,17 @@ def test_routes_too_big_to_reflect_harm_no_others(rr, a, b, rd):
     assert len(shown(rr, rd)) == 2 and not b.nlris() & set(nlris)
 
 
+def test_reflection_never_makes_an_update_too_big(a, b, rd):
+    sizes = range(3940, 4020, 4)
+    for size in sizes:
+        padding = bgp.attribute(bgp.OPTIONAL_TRANSITIVE, 200, bytes(size))
+        a.announce(block(size, 100, rd=rd), extra=padding)
+    catch_up(a, b)
+    reflected = [len(route.message) for route in b.routes() if route.ve_id in sizes]
+    assert 4070 < max(reflected) <= 4096
+    a.withdraw(*(block(size, 100, rd=rd) for size in sizes))
+
+
 def test_the_flag_octet_goes_only_to_neighbors_that_take_it(rr, a, b, session, rd):
     c = session("c")
     flagged, plain = block(1, 100, rd=rd, trailer=b"\1"), block(1, 100, rd=rd)

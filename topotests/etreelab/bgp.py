@@ -98,6 +98,10 @@ class Route(NamedTuple):
         return int.from_bytes(self.nlri[12:14], "big")
 
     @property
+    def size(self) -> int:
+        return int.from_bytes(self.nlri[14:16], "big")
+
+    @property
     def base(self) -> int:
         return int.from_bytes(self.nlri[16:19], "big") >> 4
 
