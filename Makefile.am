@@ -46,8 +46,10 @@ BPF_CFLAGS = -target bpf -mcpu=v3 -O2 -g $(WARNINGS) \
 %.bpf.o: %.bpf.c
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(CLANG) $(BPF_CFLAGS) -c -o $@ $<
 
+# clang-tidy cannot see that libbpf frees what a skeleton allocates.
 %.skel.h: %.bpf.o
-	$(AM_V_GEN)$(BPFTOOL) gen skeleton $< name $(*F)_bpf >$@.tmp && mv $@.tmp $@
+	$(AM_V_GEN){ echo '/* NOLINTBEGIN */' && $(BPFTOOL) gen skeleton $< name $(*F)_bpf && \
+		echo '/* NOLINTEND */'; } >$@.tmp && mv $@.tmp $@
 
 include lib/subdir.am
 include yang/subdir.am

@@ -98,8 +98,10 @@ struct vpls_rd vpls_rd_from_address(struct in_addr address, uint16_t number)
 	return rd_make(LAYOUT_IPV4, ntohl(address.s_addr), number);
 }
 
-static const char *format(uint32_t layout, const uint8_t *value, char text[VPLS_RD_TEXT_SIZE])
+const char *vpls_rd_format(const struct vpls_rd *rd, char text[VPLS_RD_TEXT_SIZE])
 {
+	uint32_t layout = get_number(rd->octets, VALUE_OFFSET);
+	const uint8_t *value = rd->octets + VALUE_OFFSET;
 	size_t size = administrator_size(layout);
 	uint32_t number = get_number(value + size, 6 - size);
 
@@ -112,14 +114,4 @@ static const char *format(uint32_t layout, const uint8_t *value, char text[VPLS_
 		snprintf(text, VPLS_RD_TEXT_SIZE, "0x%04hx%08x%04hx", (uint16_t)layout,
 			 get_number(value, size), (uint16_t)number);
 	return text;
-}
-
-const char *vpls_rd_format(const struct vpls_rd *rd, char text[VPLS_RD_TEXT_SIZE])
-{
-	return format(get_number(rd->octets, VALUE_OFFSET), rd->octets + VALUE_OFFSET, text);
-}
-
-const char *vpls_rt_format(const struct vpls_rt *rt, char text[VPLS_RD_TEXT_SIZE])
-{
-	return format(rt->octets[0], rt->octets + VALUE_OFFSET, text);
 }

@@ -25,6 +25,5 @@ bool vpls_rt_parse(const char *text, struct vpls_rt *rt);
 struct vpls_rd vpls_rd_from_address(struct in_addr address, uint16_t number);
 
 const char *vpls_rd_format(const struct vpls_rd *rd, char text[VPLS_RD_TEXT_SIZE]);
-const char *vpls_rt_format(const struct vpls_rt *rt, char text[VPLS_RD_TEXT_SIZE]);
 
 #endif

@@ -190,7 +190,7 @@ struct dp_label {
 struct dp_path {
 	__u32 ifindex;
 	__u32 mtu;
-	__u32 header_size;
+	__u16 header_size;
 	/* The Ethernet header and the transport labels. */
 	__u8 header[14 + 4 * DP_LABEL_STACK_MAX];
 };

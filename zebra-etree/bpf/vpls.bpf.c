@@ -16,6 +16,18 @@
 
 char LICENSE[] SEC("license") = "GPL";
 
+static __always_inline int port_receive(struct __sk_buff *skb)
+{
+	__u32 ifindex = skb->ifindex;
+	const __u32 *port = bpf_map_lookup_elem(&ports, &ifindex);
+
+	if (!port)
+		return TC_ACT_UNSPEC;
+	if (skb->vlan_present)
+		return *port & DP_PORT_VLANS ? trunk_receive(skb) : TC_ACT_UNSPEC;
+	return skb->pkt_type == PACKET_HOST ? core_receive(skb, *port) : TC_ACT_UNSPEC;
+}
+
 SEC("tc")
 int circuit_ingress(struct __sk_buff *skb)
 {
@@ -43,14 +55,7 @@ int hub_egress(struct __sk_buff *skb)
 SEC("tc")
 int port_ingress(struct __sk_buff *skb)
 {
-	__u32 ifindex = skb->ifindex;
-	const __u32 *port = bpf_map_lookup_elem(&ports, &ifindex);
-
-	if (!port)
-		return TC_ACT_UNSPEC;
-	if (skb->vlan_present)
-		return *port & DP_PORT_VLANS ? trunk_receive(skb) : TC_ACT_UNSPEC;
-	return skb->pkt_type == PACKET_HOST ? core_receive(skb, *port) : TC_ACT_UNSPEC;
+	return port_receive(skb);
 }
 
 /* Keeps the PE's own stack and a service apart. */

@@ -1,0 +1,379 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The programs between a bridge and the core. */
+#include "tests/bpf/rig.h"
+
+#include "lib/checksum.h"
+
+#define OUTWARD	 FAR_MAC NEAR_MAC
+#define INWARD	 NEAR_MAC FAR_MAC
+#define MPLS_OUT CORE_OUT "8847"
+#define MPLS_IN	 CORE_IN "8847"
+
+#define FROM_ROOT frame_of(OUTWARD ROOT_TAG PAYLOAD)
+#define FROM_LEAF frame_of(OUTWARD LEAF_TAG PAYLOAD)
+
+static const struct {
+	uint32_t flags;
+	const char *control_word, *root_tag, *leaf_tag;
+} wires[] = {
+	{ DP_PW_TAGGED, "", WIRE_ROOT, WIRE_LEAF },
+	{ DP_PW_TAGGED | DP_PW_CONTROL_WORD, "00000000", WIRE_ROOT, WIRE_LEAF },
+	{ 0, "", "", "" },
+	{ DP_PW_CONTROL_WORD, "00000000", "", "" },
+};
+
+/* Up to three customer tags: a 1 bit, and then one bit for each tag's TPID. */
+static const char *customer_tags(int pattern)
+{
+	static char text[64];
+
+	text[0] = '\0';
+	for (; pattern > 1; pattern /= 2)
+		strlcat(text, pattern % 2 ? "88a8 e00b " : "8100 00c8 ", sizeof(text));
+	return text;
+}
+
+START_TEST(frames_cross_whole_with_any_customer_tags)
+{
+	const char *word = wires[_i].control_word, *root = wires[_i].root_tag;
+	const char *leaf = wires[_i].leaf_tag;
+
+	rig.pw.flags = wires[_i].flags;
+	for (int pattern = 1; pattern < 16; pattern++) {
+		const char *tags = customer_tags(pattern);
+
+		expect_frame(FROM_BRIDGE, frame_of(OUTWARD ROOT_TAG "%s" PAYLOAD, tags),
+			     TC_ACT_REDIRECT,
+			     frame_of(MPLS_OUT LABEL_OUT "%s" OUTWARD "%s %s" PAYLOAD, word, root,
+				      tags));
+		expect_frame(FLOODED_COPY, frame_of(OUTWARD LEAF_TAG "%s" PAYLOAD, tags),
+			     TC_ACT_REDIRECT,
+			     frame_of(MPLS_OUT LABEL_OUT "%s" OUTWARD "%s %s" PAYLOAD, word, leaf,
+				      tags));
+		expect_frame(FROM_PORT,
+			     frame_of(MPLS_IN LABEL_IN "%s" INWARD "%s %s" PAYLOAD, word, root,
+				      tags),
+			     TC_ACT_REDIRECT, frame_of(INWARD ROOT_TAG "%s" PAYLOAD, tags));
+	}
+	ck_assert_uint_eq(rig_pseudowire_state().traffic.tx_frames, 30);
+	ck_assert_uint_eq(rig_pseudowire_state().traffic.rx_frames, 15);
+}
+END_TEST
+
+START_TEST(the_wire_vlan_gives_the_role_and_any_other_is_dropped)
+{
+	expect_frame(FROM_PORT, frame_of(MPLS_IN LABEL_IN INWARD WIRE_LEAF PAYLOAD),
+		     TC_ACT_REDIRECT, frame_of(INWARD LEAF_TAG PAYLOAD));
+	expect_frame(FROM_PORT, frame_of(MPLS_IN LABEL_IN INWARD "88a8 b064" PAYLOAD),
+		     TC_ACT_REDIRECT, frame_of(INWARD "8100 bfff" PAYLOAD));
+	expect_drop(FROM_PORT, frame_of(MPLS_IN LABEL_IN INWARD "8100 0065" PAYLOAD),
+		    DP_UNKNOWN_TAG);
+	expect_drop(FROM_PORT, frame_of(MPLS_IN LABEL_IN INWARD ROOT_TAG PAYLOAD), DP_UNKNOWN_TAG);
+	expect_drop(FROM_PORT, frame_of(MPLS_IN LABEL_IN INWARD PAYLOAD), DP_UNKNOWN_TAG);
+}
+END_TEST
+
+START_TEST(a_raw_leaf_only_peer_is_all_leaves_and_gets_only_roots)
+{
+	struct frame broadcast = frame_of(BROADCAST_MAC NEAR_MAC LEAF_TAG PAYLOAD);
+
+	rig.pw.flags = DP_PW_RAW_IS_LEAF | DP_PW_ROOTS_ONLY;
+	expect_frame(FROM_PORT, frame_of(MPLS_IN LABEL_IN INWARD WIRE_ROOT PAYLOAD),
+		     TC_ACT_REDIRECT, frame_of(INWARD LEAF_TAG WIRE_ROOT PAYLOAD));
+	expect_frame(FROM_BRIDGE, FROM_ROOT, TC_ACT_REDIRECT,
+		     frame_of(MPLS_OUT LABEL_OUT OUTWARD PAYLOAD));
+	expect_drop(FROM_BRIDGE, FROM_LEAF, DP_LEAF_ONLY_PEER);
+	expect_drop(FLOODED_COPY, FROM_LEAF, DP_LEAF_ONLY_PEER);
+	ck_assert_int_eq(rig_run(FROM_BRIDGE, &broadcast), TC_ACT_STOLEN);
+	ck_assert_uint_eq(rig_counter(DP_LEAF_ONLY_PEER), 3);
+}
+END_TEST
+
+START_TEST(priority_crosses_in_the_tag_or_else_in_the_traffic_class)
+{
+	struct frame urgent = frame_of(OUTWARD "8100 bfff" PAYLOAD);
+
+	expect_frame(FROM_BRIDGE, urgent, TC_ACT_REDIRECT,
+		     frame_of(MPLS_OUT "007d2bff" OUTWARD "8100 b064" PAYLOAD));
+	rig.pw.flags = 0;
+	expect_frame(FROM_PORT, frame_of(MPLS_IN "003e9bff" INWARD PAYLOAD), TC_ACT_REDIRECT,
+		     frame_of(INWARD "8100 afff" PAYLOAD));
+}
+END_TEST
+
+START_TEST(nulls_and_flow_labels_are_taken_off)
+{
+	static const char *const stacks[] = {
+		"000000ff" LABEL_IN,
+		"000020ff 000000ff" LABEL_IN,
+		"003e90ff 12345101",
+	};
+
+	for (size_t i = 0; i < array_size(stacks); i++)
+		expect_frame(FROM_PORT, frame_of(MPLS_IN "%s" INWARD WIRE_ROOT PAYLOAD, stacks[i]),
+			     TC_ACT_REDIRECT, frame_of(INWARD ROOT_TAG PAYLOAD));
+	expect_drop(FROM_PORT,
+		    frame_of(MPLS_IN "003e90ff 12345001 12345101" INWARD WIRE_ROOT PAYLOAD),
+		    DP_MALFORMED);
+}
+END_TEST
+
+static void expect_untouched(struct frame frame)
+{
+	expect_frame(FROM_PORT, frame, TC_ACT_UNSPEC, frame);
+}
+
+START_TEST(what_is_not_ours_passes_untouched)
+{
+	expect_untouched(frame_of(MPLS_IN "003eb1ff" INWARD WIRE_ROOT PAYLOAD));
+	expect_untouched(frame_of(MPLS_IN "003eb0ff" LABEL_IN INWARD WIRE_ROOT PAYLOAD));
+	expect_untouched(frame_of(MPLS_IN "000001ff" LABEL_IN INWARD WIRE_ROOT PAYLOAD));
+	expect_untouched(frame_of(MPLS_OUT LABEL_IN INWARD WIRE_ROOT PAYLOAD));
+	expect_untouched(frame_of(CORE_IN "8100 0005 8847" LABEL_IN INWARD WIRE_ROOT PAYLOAD));
+	expect_drop(FROM_PORT, frame_of(MPLS_IN "003ea1ff" INWARD WIRE_ROOT PAYLOAD),
+		    DP_NO_PSEUDOWIRE);
+	rig.port_flags &= ~DP_PORT_MPLS;
+	expect_untouched(frame_of(MPLS_IN LABEL_IN INWARD WIRE_ROOT PAYLOAD));
+}
+END_TEST
+
+static struct frame with_control_word(uint32_t word)
+{
+	return frame_of(MPLS_IN LABEL_IN "%08x" INWARD WIRE_ROOT PAYLOAD, word);
+}
+
+static bool accepts(uint32_t word)
+{
+	struct frame frame = with_control_word(word);
+
+	return rig_run(FROM_PORT, &frame) == TC_ACT_REDIRECT;
+}
+
+START_TEST(the_control_word_is_checked)
+{
+	rig.pw.flags |= DP_PW_CONTROL_WORD;
+	expect_drop(FROM_PORT, with_control_word(0x10000021), DP_ASSOCIATED_CHANNEL);
+	expect_drop(FROM_PORT, with_control_word(0x00400000), DP_FRAGMENT);
+	expect_drop(FROM_PORT, with_control_word(0x00800000), DP_FRAGMENT);
+	expect_drop(FROM_PORT, with_control_word(0x45000000), DP_MALFORMED);
+	ck_assert(accepts(0x0f3f0000));
+	ck_assert(accepts(9) && accepts(3));
+	ck_assert_uint_eq(rig_counter(DP_STRAY_SEQUENCE), 2);
+}
+END_TEST
+
+START_TEST(sequence_numbers_skip_zero)
+{
+	static const uint16_t expected[] = { 65534, 65535, 1, 2 };
+
+	rig.pw.flags = DP_PW_CONTROL_WORD | DP_PW_SEQUENCING;
+	rig_set_pseudowire_state(&(struct dp_pseudowire_state){ .sequence_sent = 65533 });
+	for (size_t i = 0; i < array_size(expected); i++)
+		expect_frame(FROM_BRIDGE, FROM_ROOT, TC_ACT_REDIRECT,
+			     frame_of(MPLS_OUT LABEL_OUT "%08x" OUTWARD PAYLOAD, expected[i]));
+}
+END_TEST
+
+START_TEST(sequencing_keeps_the_window_of_rfc_4385)
+{
+	rig.pw.flags |= DP_PW_CONTROL_WORD | DP_PW_SEQUENCING;
+	ck_assert(!accepts(32769) && accepts(1) && accepts(2) && accepts(100));
+	expect_drop(FROM_PORT, with_control_word(100), DP_OUT_OF_ORDER);
+	ck_assert(!accepts(99) && accepts(0) && !accepts(101 + 32768) && accepts(100 + 32768));
+	ck_assert(!accepts(102) && accepts(101));
+	ck_assert(accepts(30000) && accepts(60000) && accepts(65535) && accepts(1));
+}
+END_TEST
+
+START_TEST(sequencing_follows_a_peer_that_starts_again)
+{
+	rig.pw.flags |= DP_PW_CONTROL_WORD | DP_PW_SEQUENCING;
+	ck_assert(accepts(5000));
+	for (int repeat = 0; repeat < 20; repeat++)
+		ck_assert(!accepts(4000));
+	for (int sequence = 1; sequence < 20; sequence++)
+		ck_assert_int_eq(accepts(sequence), sequence >= 8);
+}
+END_TEST
+
+START_TEST(a_runt_is_padded_and_a_stub_is_dropped)
+{
+	const struct frame whole = frame_of(MPLS_IN LABEL_IN INWARD WIRE_ROOT PAYLOAD);
+	const uint32_t labels_end = 18, head_end = labels_end + 18;
+
+	for (uint32_t size = labels_end; size <= whole.size; size++) {
+		struct frame in = whole, out = frame_of(INWARD ROOT_TAG PAYLOAD);
+
+		in.size = size;
+		if (size < head_end) {
+			expect_drop(FROM_PORT, in, DP_MALFORMED);
+			continue;
+		}
+		memset(out.data + size - labels_end, 0, whole.size - size);
+		if (size - head_end >= 20)
+			out.size = size - labels_end;
+		expect_frame(FROM_PORT, in, TC_ACT_REDIRECT, out);
+	}
+}
+END_TEST
+
+START_TEST(the_mtus_are_kept_to_the_octet)
+{
+	struct frame frame = FROM_ROOT;
+
+	rig.next_hop.paths[0].mtu = 67;
+	expect_drop(FROM_BRIDGE, frame, DP_TOO_BIG);
+	rig.next_hop.paths[0].mtu = 68;
+	ck_assert_int_eq(rig_run(FROM_BRIDGE, &frame), TC_ACT_REDIRECT);
+	rig.service.frame_max = 59;
+	expect_drop(FROM_PORT, frame_of(MPLS_IN LABEL_IN INWARD WIRE_ROOT PAYLOAD), DP_TOO_BIG);
+	rig.next_hop.path_count = 0;
+	expect_drop(FROM_BRIDGE, FROM_ROOT, DP_NO_NEXT_HOP);
+}
+END_TEST
+
+/* A UDP flow of the customer's, as it leaves for the core. */
+static struct frame send_flow(int port, int content)
+{
+	struct frame frame = frame_of(OUTWARD ROOT_TAG "0800 45000020 00000000 40110000 c0000201"
+						       "c0000202 %04x0035 000c0000 %08x",
+				      port, content);
+
+	ck_assert_int_eq(rig_run(FROM_BRIDGE, &frame), TC_ACT_REDIRECT);
+	return frame;
+}
+
+START_TEST(a_flow_keeps_its_path_and_label_and_flows_spread)
+{
+	const size_t path_octet = 5, flow_label = 18;
+	int on_second_path = 0, same_label = 0;
+	struct frame first;
+
+	rig.pw.flags |= DP_PW_FLOW_LABEL;
+	rig.next_hop.paths[1] = rig.next_hop.paths[0];
+	rig.next_hop.paths[1].header[path_octet] = 0xc3;
+	rig.next_hop.path_count = 2;
+	first = send_flow(0, 0);
+
+	for (int port = 1; port <= 200; port++) {
+		struct frame frame = send_flow(port, 1), again = send_flow(port, 2);
+		const uint8_t *entry = frame.data + flow_label;
+
+		ck_assert_mem_eq(frame.data, again.data, flow_label + 4);
+		/* The pseudowire's label is not the last; the flow label is, with TC 0 and TTL 1.
+		 */
+		ck_assert(!(entry[-2] & 1) && (entry[2] & 0x0f) == 1 && entry[3] == 1);
+		ck_assert(entry[0] || entry[1]);
+		on_second_path += frame.data[path_octet] == 0xc3;
+		same_label += !memcmp(entry, first.data + flow_label, 4);
+	}
+	ck_assert(on_second_path > 50 && on_second_path < 150 && same_label < 3);
+
+	rig.pw.flags |= DP_PW_CONTROL_WORD | DP_PW_SEQUENCING;
+	first = send_flow(0, 0);
+	for (int port = 1; port <= 20; port++) {
+		struct frame frame = send_flow(port, 0);
+
+		ck_assert_mem_eq(frame.data, first.data, flow_label + 4);
+	}
+}
+END_TEST
+
+static struct dp_address tunnel_end(bool ipv6, int host)
+{
+	struct dp_address address = {};
+	char text[INET6_ADDRSTRLEN];
+
+	snprintf(text, sizeof(text), ipv6 ? "2001:db8::%d" : "192.0.2.%d", host);
+	inet_pton(ipv6 ? AF_INET6 : AF_INET, text, &address);
+	return address;
+}
+
+/* Sends a frame from host 1 as the peer would, and then becomes host 2, to receive it. */
+static struct frame datagram_from_peer(bool ipv6, const struct frame *customer)
+{
+	struct dp_path *path = &rig.next_hop.paths[0];
+	struct frame packet = *customer;
+
+	from_hex(ipv6 ? CORE_IN "86dd" : CORE_IN "0800", path->header, sizeof(path->header));
+	rig.pw.flags = DP_PW_TAGGED | DP_PW_UDP | (ipv6 ? DP_PW_IPV6 : 0);
+	rig.pw.remote_label = 1001;
+	rig.service.address = tunnel_end(ipv6, 1);
+	rig.pw.peer = tunnel_end(ipv6, 2);
+	ck_assert_int_eq(rig_run(FROM_BRIDGE, &packet), TC_ACT_REDIRECT);
+	rig.service.address = tunnel_end(ipv6, 2);
+	rig.pw.peer = tunnel_end(ipv6, 1);
+	return packet;
+}
+
+static void check_udp_checksum(const struct frame *packet, bool ipv6)
+{
+	const uint8_t *ip = packet->data + 14;
+	uint32_t length = packet->size - 14 - 40;
+	struct ipv6_ph pseudo = { .ulpl = htonl(length), .next_hdr = IPPROTO_UDP };
+
+	if (!ipv6) {
+		ck_assert_uint_eq(in_cksum(ip, 20), 0);
+		return;
+	}
+	memcpy(&pseudo.src, ip + 8, sizeof(pseudo.src));
+	memcpy(&pseudo.dst, ip + 24, sizeof(pseudo.dst));
+	ck_assert_uint_eq(in_cksum_with_ph6(&pseudo, ip + 40, length), 0);
+}
+
+START_TEST(datagrams_of_every_size_are_sound_and_come_back_whole)
+{
+	struct frame customer = FROM_LEAF;
+
+	while (customer.size < 1518) {
+		struct frame packet = datagram_from_peer(_i, &customer);
+		const uint8_t *udp = packet.data + 14 + (_i ? 40 : 20);
+
+		check_udp_checksum(&packet, _i);
+		ck_assert(udp[0] >= 0xc0 && (udp[2] << 8 | udp[3]) == 6635);
+		/* As a link may pad it. */
+		packet.size += customer.size % 2;
+		expect_frame(FROM_PORT, packet, TC_ACT_REDIRECT, customer);
+		for (int grow = customer.size < 200 ? 1 : 13; grow > 0; grow--)
+			customer.data[customer.size++] = seeded_random();
+	}
+}
+END_TEST
+
+START_TEST(datagrams_are_taken_only_from_the_peer_and_for_us)
+{
+	struct frame customer = FROM_ROOT;
+	struct frame packet = datagram_from_peer(_i, &customer), damaged = packet;
+
+	damaged.data[14 + (_i ? 40 : 20) + 7] ^= 1;
+	expect_drop(FROM_PORT, damaged, DP_BAD_CHECKSUM);
+
+	rig.pw.flags &= ~DP_PW_UDP;
+	expect_drop(FROM_PORT, packet, DP_WRONG_SOURCE);
+	rig.pw.flags |= DP_PW_UDP;
+	rig.pw.peer = tunnel_end(_i, 3);
+	expect_drop(FROM_PORT, packet, DP_WRONG_SOURCE);
+	rig.service.address = tunnel_end(_i, 4);
+	expect_untouched(packet);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+	rig_install(tests);
+	tcase_add_loop_test(tests, frames_cross_whole_with_any_customer_tags, 0, array_size(wires));
+	tcase_add_test(tests, the_wire_vlan_gives_the_role_and_any_other_is_dropped);
+	tcase_add_test(tests, a_raw_leaf_only_peer_is_all_leaves_and_gets_only_roots);
+	tcase_add_test(tests, priority_crosses_in_the_tag_or_else_in_the_traffic_class);
+	tcase_add_test(tests, nulls_and_flow_labels_are_taken_off);
+	tcase_add_test(tests, what_is_not_ours_passes_untouched);
+	tcase_add_test(tests, the_control_word_is_checked);
+	tcase_add_test(tests, sequence_numbers_skip_zero);
+	tcase_add_test(tests, sequencing_keeps_the_window_of_rfc_4385);
+	tcase_add_test(tests, sequencing_follows_a_peer_that_starts_again);
+	tcase_add_test(tests, a_runt_is_padded_and_a_stub_is_dropped);
+	tcase_add_test(tests, the_mtus_are_kept_to_the_octet);
+	tcase_add_test(tests, a_flow_keeps_its_path_and_label_and_flows_spread);
+	tcase_add_loop_test(tests, datagrams_of_every_size_are_sound_and_come_back_whole, 0, 2);
+	tcase_add_loop_test(tests, datagrams_are_taken_only_from_the_peer_and_for_us, 0, 2);
+}
