@@ -11,6 +11,11 @@
 /* The marks: a node is wanted with all that is below it, or as the way to such a node. */
 static char whole, ancestor;
 
+struct wanted {
+	const struct lysc_node *schema;
+	char *value;
+};
+
 static void mark(struct lyd_node *node)
 {
 	node->priv = &whole;
@@ -57,14 +62,37 @@ static bool names_node(const struct lyd_node *element, const struct lyd_node *no
 	return model_matches(element, node->schema) && !xml_attributes(element);
 }
 
+/* A list's entries are all compared with the same value, so the element keeps it in `priv`. */
 static bool content_matches(const struct lyd_node *element, const struct lyd_node *node)
 {
-	char *wanted = names_node(element, node) ? filter_wanted_value(element, node->schema)
-						 : NULL;
-	bool matches = wanted && strmatch(wanted, lyd_get_value(node));
+	struct wanted *wanted = element->priv;
 
-	darr_free(wanted);
-	return matches;
+	if (!names_node(element, node))
+		return false;
+	if (!wanted) {
+		wanted = XCALLOC(MTYPE_TMP, sizeof(*wanted));
+		((struct lyd_node *)element)->priv = wanted;
+	}
+	if (wanted->schema != node->schema) {
+		darr_free(wanted->value);
+		wanted->value = filter_wanted_value(element, node->schema);
+		wanted->schema = node->schema;
+	}
+	return wanted->value && strmatch(wanted->value, lyd_get_value(node));
+}
+
+static void forget_wanted_values(const struct lyd_node *parent)
+{
+	struct lyd_node *element;
+
+	LY_LIST_FOR (lyd_child(parent), element) {
+		struct wanted *wanted = element->priv;
+
+		if (wanted)
+			darr_free(wanted->value);
+		XFREE(MTYPE_TMP, element->priv);
+		forget_wanted_values(element);
+	}
 }
 
 static bool any_content_matches(const struct lyd_node *element, const struct lyd_node *nodes)
@@ -190,10 +218,12 @@ bool filter_apply(const struct filter *filter, struct lyd_node **tree, struct rp
 {
 	if (!*tree || (!filter->subtree && !filter->xpath))
 		return true;
-	if (filter->subtree)
+	if (filter->subtree) {
 		mark_subtree(lyd_child(filter->subtree), *tree);
-	else if (!mark_xpath(filter->xpath, *tree, error))
+		forget_wanted_values(filter->subtree);
+	} else if (!mark_xpath(filter->xpath, *tree, error)) {
 		return false;
+	}
 	prune(*tree, tree);
 	return true;
 }

@@ -14,8 +14,9 @@
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define WHITE_SPACE	" \t\r\n"
 
-/* libyang wants a default namespace to be declared, even an empty one. */
-#define WRAPPER_START "<wrapper xmlns=\"\">"
+/* libyang wants a default namespace, and is slow with the empty one. */
+#define NO_NAMESPACE "urn:frr-netconf:none"
+#define WRAPPER_START "<wrapper xmlns=\"" NO_NAMESPACE "\">"
 #define WRAPPER_END   "</wrapper>"
 
 struct screening {
@@ -214,7 +215,9 @@ const char *xml_namespace(const struct lyd_node *element)
 
 	if (!opaque)
 		return element->schema->module->ns;
-	return opaque->name.module_ns ? opaque->name.module_ns : "";
+	if (!opaque->name.module_ns || strmatch(opaque->name.module_ns, NO_NAMESPACE))
+		return "";
+	return opaque->name.module_ns;
 }
 
 bool xml_is(const struct lyd_node *element, const char *uri, const char *name)

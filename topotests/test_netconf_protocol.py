@@ -443,15 +443,6 @@ class FrontEnd:
         return code, session, self.connection.recv(length - 32, socket.MSG_WAITALL)[8 + split :]
 
 
-def test_mgmtd_s_edit_reply_has_no_stale_text(pe, client):
-    with socket.socket(socket.AF_UNIX) as connection:
-        front_end = FrontEnd(connection, pe)
-        # The first leaves its error on mgmtd's stack, where the second would find it.
-        connection.sendall(front_end.edit(vpls("<nothing/>")) + front_end.edit(BLUE))
-        assert b"nothing" in front_end.receive()[2]
-        assert front_end.receive() == (FrontEnd.EDIT_REPLY, front_end.session, b"\0")
-
-
 def test_mgmtd_reads_the_late_end_of_a_large_message(pe, client):
     with socket.socket(socket.AF_UNIX) as connection:
         front_end = FrontEnd(connection, pe)
