@@ -382,6 +382,12 @@ def test_mgmtd_keeps_validated_changes_that_concern_no_running_daemon(client):
     assert texts(client.get_config(chains % ""), "name") == ["kept"]
 
 
+def test_mgmtd_takes_no_query_for_an_error(pe, client):
+    logged = pe.log("mgmtd")
+    names(client)
+    assert "libyang" not in pe.log("mgmtd").removeprefix(logged)
+
+
 def test_zebra_forgets_what_was_only_validated(pe, client):
     client.configure(description("committed"))
     client.edit(description("discarded"))
@@ -564,5 +570,7 @@ def test_only_root_and_the_vty_group_get_in(pe, client):
 
 def test_the_command_line(pe):
     assert pe.attempt([SERVER, "--bogus"])[0] == 2
+    pe.run("ln -s . /run/frr/present")
+    assert "<hello" in pe.run([SERVER, "-N", "present"])
     status, output = pe.attempt([SERVER, "-N", "absent"])
     assert (status, "cannot reach mgmtd at /run/frr/absent/" in output) == (1, True)
