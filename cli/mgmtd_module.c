@@ -18,6 +18,8 @@ static void route_to_zebra(const char *xpath, enum mgmt_be_xpath_subscr_type typ
 static int module_start(struct event_loop *loop)
 {
 	route_to_zebra(VPLS_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_CFG);
+	route_to_zebra(VPLS_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_OPER);
+	route_to_zebra("/frr-etree:", MGMT_BE_XPATH_SUBSCR_TYPE_RPC);
 	vpls_commands_install();
 	frontend_access_grant();
 	return 0;

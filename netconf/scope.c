@@ -23,11 +23,11 @@ static bool holds_state(const struct lysc_node *schema)
 	return false;
 }
 
-/* The daemons' walks go astray on a path that leads through a choice. */
+/* The daemons' walks go astray on a path that leads through a choice or a list without keys. */
 static bool can_start_at(const struct lysc_node *schema)
 {
 	return schema && (schema->nodetype & (LYS_CONTAINER | LYS_LIST)) &&
-	       schema->parent == lysc_data_parent(schema);
+	       !lysc_is_dup_inst_list(schema) && schema->parent == lysc_data_parent(schema);
 }
 
 static char *child_path(const char *path, const struct lysc_node *schema)

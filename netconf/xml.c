@@ -15,7 +15,7 @@
 #define WHITE_SPACE	" \t\r\n"
 
 /* libyang wants a default namespace, and is slow with the empty one. */
-#define NO_NAMESPACE "urn:frr-netconf:none"
+#define NO_NAMESPACE  "urn:frr-netconf:none"
 #define WRAPPER_START "<wrapper xmlns=\"" NO_NAMESPACE "\">"
 #define WRAPPER_END   "</wrapper>"
 

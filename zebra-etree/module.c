@@ -16,10 +16,12 @@
 #include "zebra-etree/link.h"
 #include "zebra-etree/netlink.h"
 #include "zebra-etree/northbound.h"
+#include "zebra-etree/notify.h"
 #include "zebra-etree/opaque.h"
 #include "zebra-etree/ports.h"
 #include "zebra-etree/rib_labels.h"
 #include "zebra-etree/show.h"
+#include "zebra-etree/state.h"
 #include "zebra-etree/transport.h"
 
 static int interface_changed(struct interface *ifp)
@@ -45,6 +47,8 @@ static int module_start(struct event_loop *loop)
 	rib_labels_init();
 	transports_init();
 	mac_alarms_init();
+	state_init();
+	notify_init();
 	bgp_link_init();
 	hook_register(zebra_if_changed, interface_changed);
 	/* By the time that events run, the pid file's lock shows that no other zebra is here. */
@@ -55,6 +59,8 @@ static int module_start(struct event_loop *loop)
 static int module_stop(void)
 {
 	hook_unregister(zebra_if_changed, interface_changed);
+	notify_finish();
+	state_finish();
 	services_finish();
 	bgp_link_finish();
 	transports_finish();

@@ -3,7 +3,9 @@
 #include <zebra.h>
 
 #include "zebra-etree/northbound.h"
+#include "zebra-etree/rpcs.h"
 #include "zebra-etree/service.h"
+#include "zebra-etree/state.h"
 
 static int service_create(struct nb_cb_create_args *args)
 {
@@ -35,7 +37,13 @@ const struct frr_yang_module_info vpls_northbound_info = {
 			.cbs.create = service_create,
 			.cbs.destroy = service_destroy,
 			.cbs.apply_finish = service_apply,
+			.cbs.get_next = state_service_get_next,
+			.cbs.get_keys = state_service_get_keys,
+			.cbs.lookup_entry = state_service_lookup_entry,
+			.cbs.lookup_next = state_service_lookup_next,
 		},
+		{ .xpath = "/frr-etree:clear-mac", .cbs.rpc = rpc_clear_mac },
+		{ .xpath = "/frr-etree:clear-counters", .cbs.rpc = rpc_clear_counters },
 		{ .xpath = NULL },
 	},
 };

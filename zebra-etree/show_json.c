@@ -99,6 +99,7 @@ static void add_circuit_id(json_object *json, const struct circuit_id *id)
 static void add_peer_id(json_object *json, const struct vpls_remote *remote)
 {
 	json_object_string_addf(json, "peer", "%pIA", &remote->address);
+	json_object_string_add(json, "signalling", signalling_name(remote->source));
 	add_number_or_null(json, "veId", remote->source == VPLS_SIGNALLING_BGP, remote->ve_id);
 }
 
@@ -202,13 +203,12 @@ static void add_explanations(json_object *json, const struct vpls_pseudowire *pw
 					       explain_reason(pw, reason, text));
 }
 
-static void add_pseudowire(json_object *json, const struct vpls_pseudowire *pw)
+void show_pseudowire_json(json_object *json, const struct vpls_pseudowire *pw)
 {
 	const struct vpls_agreement *agreement = &pw->agreement;
 	const struct vpls_remote *remote = &pw->remote;
 
 	add_peer_id(json, remote);
-	json_object_string_add(json, "signalling", signalling_name(remote->source));
 	json_object_string_add(json, "state", pw->up ? "up" : "down");
 	add_names(json, "reasons", agreement->reasons, vpls_reason_name);
 	add_explanations(add_object(json, "explanations"), pw);
@@ -236,21 +236,25 @@ void show_pseudowires_json(json_object *json, struct vpls_service *service)
 	const struct vpls_pseudowire *pw;
 
 	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
-		add_pseudowire(append_object(array), pw);
+		show_pseudowire_json(append_object(array), pw);
 }
 
-static void add_mac(json_object *json, struct vpls_service *service, const struct mac_entry *entry)
+void show_place_json(json_object *json, struct vpls_service *service, uint32_t place)
 {
-	const struct vpls_pseudowire *pw = pseudowire_at_place(service, entry->value.place);
-	const struct vpls_circuit *circuit = pw ? NULL
-						: circuit_at_place(service, entry->value.place);
+	const struct vpls_pseudowire *pw = pseudowire_at_place(service, place);
+	const struct vpls_circuit *circuit = pw ? NULL : circuit_at_place(service, place);
 
-	json_object_string_addf(json, "mac", "%pEA", &entry->mac);
-	json_object_boolean_add(json, "static", entry->value.is_static);
 	if (pw)
 		add_peer_id(json, &pw->remote);
 	if (circuit)
 		add_circuit_id(json, &circuit->settings.id);
+}
+
+void show_mac_json(json_object *json, struct vpls_service *service, const struct mac_entry *entry)
+{
+	json_object_string_addf(json, "mac", "%pEA", &entry->mac);
+	json_object_boolean_add(json, "static", entry->value.is_static);
+	show_place_json(json, service, entry->value.place);
 	if (!entry->value.is_static)
 		json_object_int_add(json, "ageSeconds", mac_entry_age(entry));
 }
@@ -264,7 +268,7 @@ void show_macs_json(json_object *json, struct vpls_service *service)
 	json_object_int_add(json, "macLimit", service->settings.mac_limit);
 	array = add_array(json, "macs");
 	darr_foreach_p (entries, entry)
-		add_mac(append_object(array), service, entry);
+		show_mac_json(append_object(array), service, entry);
 	darr_free(entries);
 }
 

@@ -165,10 +165,10 @@ def edit_config(config: str, options: str = "") -> str:
 
 def start_sshd(router: Router, home: Path, address: str = "127.0.0.1") -> None:
     """Serves NETCONF on port 830 to any user with the key in `home`/.ssh, which is made once."""
-    key, known_hosts = home / ".ssh/id_ed25519", home / ".ssh/known_hosts"
+    key, known_hosts = home / ".ssh/id_ecdsa", home / ".ssh/known_hosts"
     if not key.exists():
         key.parent.mkdir(mode=0o700)
-        subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key], check=True)
+        subprocess.run(["ssh-keygen", "-q", "-t", "ecdsa", "-N", "", "-f", key], check=True)
     public_key = key.with_suffix(".pub").read_text()
     with known_hosts.open("a") as hosts:
         hosts.write(f"[{address}]:830 {public_key}")
