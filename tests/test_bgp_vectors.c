@@ -80,7 +80,6 @@ static struct bytes announced(struct bytes mp_reach)
 static void check_block(struct bytes field, const char *rd, uint16_t ve_id, uint32_t base)
 {
 	struct vpls_nlri_reader reader = { .next = field.data, .left = field.size };
-	struct vpls_block block = { .offset = 1, .size = 8, .base = base };
 	struct stream *s = stream_new(field.size);
 	char text[VPLS_RD_TEXT_SIZE];
 	struct vpls_nlri nlri;
@@ -90,7 +89,8 @@ static void check_block(struct bytes field, const char *rd, uint16_t ve_id, uint
 	ck_assert(!reader.left && !nlri.discovery && !nlri.trailer_size);
 	ck_assert_str_eq(vpls_rd_format(&nlri.rd, text), rd);
 	ck_assert_uint_eq(nlri.ve_id, ve_id);
-	ck_assert_mem_eq(&nlri.block, &block, sizeof(block));
+	ck_assert(nlri.block.offset == 1 && nlri.block.size == 8);
+	ck_assert_uint_eq(nlri.block.base, base);
 
 	/* We would originate the same bytes. */
 	nlri.low_bits = VPLS_NLRI_LOW_BITS;

@@ -55,7 +55,7 @@ class ExaBgp:
 
     def routes(self) -> list[Any]:
         """What it holds, as it decoded it: the NLRI's fields, `next_hop` and `communities`."""
-        held = {}
+        held: dict[tuple[str, int, int], Any] = {}
         for event in self._events("update"):
             update = event["message"].get("update", {})
             for nlri in update.get("withdraw", {}).get("l2vpn vpls", []):
