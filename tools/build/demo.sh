@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # ./run demo, and the commands for a lab that it left running.
 
-KEPT=$LOGS/kept-demo
+KEPT=/run/frr-etree-demo
 
 demo_names() {
 	find "$TOP/examples" -mindepth 2 -maxdepth 2 -name demo.py -printf '%h\n' | sort |

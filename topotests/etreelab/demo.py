@@ -2,14 +2,12 @@
 """Runs examples/NAME/demo.py for ./run demo, and gives it ways to present a lab."""
 
 import argparse
+import logging
 import runpy
 import signal
 import sys
 from pathlib import Path
 from typing import Any, Sequence
-
-from lib import topotest
-from munet.config import ConfigOptionsProxy
 
 from . import framework
 from .lab import EXAMPLES, Lab
@@ -56,8 +54,8 @@ def main() -> int:
     parser.add_argument("--keep", action="store_true")
     arguments = parser.parse_args()
 
-    framework.adapt()
-    topotest.g_pytest_config = ConfigOptionsProxy()
+    logging.basicConfig(filename=arguments.log_dir / "exec.log")
+    framework.adapt_without_pytest()
     example = load_example(arguments.name)
     print(example["__doc__"].strip())
     with Lab(arguments.log_dir) as lab:

@@ -52,6 +52,11 @@ def ethernet(
     return header + struct.pack("!H", ethertype) + payload.ljust(size - 14, b"\0")
 
 
+def tagged(frame: bytes, *tags: Tag) -> bytes:
+    """The frame with further tags outside those that it has."""
+    return frame[:12] + b"".join(map(bytes, tags)) + frame[12:]
+
+
 def parse(frame: bytes) -> Ethernet:
     tags = []
     offset = 12
@@ -67,6 +72,10 @@ def label_stack(*labels: int, ttl: int = 255) -> bytes:
     entries = [label << 12 | ttl for label in labels]
     entries[-1] |= 0x100
     return struct.pack(f"!{len(entries)}I", *entries)
+
+
+def control_word(sequence: int = 0) -> bytes:
+    return struct.pack("!HH", 0, sequence)
 
 
 def pop_labels(packet: bytes) -> tuple[list[int], bytes]:

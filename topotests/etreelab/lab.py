@@ -71,6 +71,8 @@ class Lab:
     def node(self, name: str) -> Node:
         """A machine without FRR."""
         gear = self.topogen.gears[name] = topogen.TopoHost(self.topogen, name)
+        # The framework does this only for routers; ./run enter needs it for all.
+        (self.log_dir / f"{name}.pid").write_text(f"{gear.net.pid}\n")
         self.nodes[name] = Node(gear)
         return self.nodes[name]
 

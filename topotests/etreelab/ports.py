@@ -6,6 +6,7 @@ import errno
 import os
 import socket
 import struct
+import threading
 from contextlib import contextmanager
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Iterator
@@ -33,7 +34,7 @@ _libc = ctypes.CDLL(None)
 
 
 @cache
-def _sentinel_socket() -> socket.socket:
+def _sentinel_socket(thread: int) -> socket.socket:
     sentinel = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     sentinel.bind(("127.0.0.1", 0))
     sentinel.connect(sentinel.getsockname())
@@ -54,9 +55,10 @@ def _until_forwarded() -> Iterator[None]:
     os.sched_setaffinity(0, {_libc.sched_getcpu()})
     try:
         yield
+        sentinel = _sentinel_socket(threading.get_ident())
         for _ in range(MOST_HOPS):
-            _sentinel_socket().send(b"\0")
-            _sentinel_socket().recv(1)
+            sentinel.send(b"\0")
+            sentinel.recv(1)
     finally:
         os.sched_setaffinity(0, allowed)
 
@@ -156,6 +158,13 @@ class Port:
     def received(self, containing: bytes = b"") -> list[bytes]:
         """The frames that arrived since listen(), as they were on the wire."""
         return self._select(self._incoming, containing)
+
+    def take(self, containing: bytes = b"") -> list[bytes]:
+        """Like received(), but returns no frame twice."""
+        frames = self.received(containing)
+        self._incoming.clear()
+        self._outgoing.clear()
+        return frames
 
     def transmitted(self, containing: bytes = b"") -> list[bytes]:
         return self._select(self._outgoing, containing)

@@ -2,18 +2,24 @@
 """Customer sites, and measuring which of them reach which."""
 
 import itertools
+import re
+import threading
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Iterable, Sequence
 
 from .frames import BROADCAST, Tag, ethernet, parse
 from .ports import Port
-from .waiting import wait_equal
+from .waiting import wait_until
 
 # For each sender, how many copies each site got. Sites that got none are left out.
 Matrix = dict[str, dict[str, int]]
 
 KINDS = ("broadcast", "unknown unicast", "known unicast")
 UNKNOWN_MAC = "02:ff:ff:ff:ff:ff"
+
+MARKER = re.compile(rb"<probe \d+>")
 
 _serials = itertools.count(1)
 
@@ -38,7 +44,8 @@ class Site:
     mac: str = field(default_factory=new_mac)
 
     def frame(self, destination: str = BROADCAST, payload: bytes = b"", size: int = 60) -> bytes:
-        return ethernet(destination, self.mac, payload, self.tags, size=size)
+        """The payload is a new marker unless one is given."""
+        return ethernet(destination, self.mac, payload or new_marker(), self.tags, size=size)
 
     def received(self, containing: bytes = b"") -> list[bytes]:
         """What its port captured on its VLANs."""
@@ -61,6 +68,61 @@ class Site:
 
     def reaches(self, other: "Site") -> bool:
         return bool(self.probe([other], other.mac))
+
+
+class Stream:
+    """Numbered frames from a site, sent in the background for the length of a `with`."""
+
+    def __init__(
+        self,
+        sender: Site,
+        listeners: Sequence[Site],
+        destination: str = BROADCAST,
+        interval: float = 0.002,
+    ) -> None:
+        self.sent = 0
+        self._marker = new_marker()
+        self._sender = sender
+        self._destination = destination
+        self._interval = interval
+        # Ports of its own, so that probes in the meantime do not empty its captures.
+        self._port = Port(sender.port.node, sender.port.name)
+        self._taps = {site.name: Port(site.port.node, site.port.name) for site in listeners}
+        self._copies: dict[str, Counter[int]] = {name: Counter() for name in self._taps}
+        self._stopping = threading.Event()
+
+    def _run(self) -> None:
+        while not self._stopping.wait(self._interval):
+            payload = self._marker + self.sent.to_bytes(4, "big")
+            self._port.send(self._sender.frame(self._destination, payload))
+            for name, tap in self._taps.items():
+                numbers = (each.split(self._marker)[1][:4] for each in tap.take(self._marker))
+                self._copies[name].update(int.from_bytes(number, "big") for number in numbers)
+            self.sent += 1
+
+    def _let_flow(self) -> None:
+        goal = self.sent + 3
+        wait_until(lambda: self.sent >= goal or self._running.done(), "the stream to flow")
+
+    def __enter__(self) -> "Stream":
+        for tap in self._taps.values():
+            tap.listen()
+        self._pool = ThreadPoolExecutor(1)
+        self._running = self._pool.submit(self._run)
+        self._let_flow()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._let_flow()
+        self._stopping.set()
+        self._pool.shutdown()
+        for port in (self._port, *self._taps.values()):
+            port.close()
+        self._running.result()
+
+    def copies(self, listener: Site) -> list[int]:
+        """For each frame sent, in order, how often the listener got it."""
+        return [self._copies[listener.name][number] for number in range(self.sent)]
 
 
 def _known_unicast_row(sender: Site, sites: Sequence[Site]) -> dict[str, int]:
@@ -104,16 +166,16 @@ def wait_etree(sites: Sequence[Site]) -> None:
     """Waits until the sites form an E-Tree. A leak meanwhile fails at once."""
     leaves = {site.name for site in sites if site.leaf}
 
-    def measure() -> Matrix:
-        matrix = reachability(sites)
-        if any(leaves & matrix[leaf].keys() for leaf in leaves):
-            raise RuntimeError(f"a leaf reached a leaf: {matrix}")
-        return matrix
+    def is_etree() -> bool:
+        for kind in KINDS:
+            matrix = reachability(sites, kind)
+            report = f"{kind}:\n{format_matrix(matrix)}"
+            if any(name.split()[0] in leaves for leaf in leaves for name in matrix[leaf]):
+                raise RuntimeError(f"a leaf reached a leaf with {report}")
+            assert matrix == etree_matrix(sites), report
+        return True
 
-    wait_equal(measure, etree_matrix(sites))
-    for kind in KINDS:
-        matrix = reachability(sites, kind)
-        assert matrix == etree_matrix(sites), f"{kind}:\n{format_matrix(matrix)}"
+    wait_until(is_etree)
 
 
 def format_matrix(matrix: Matrix) -> str:
