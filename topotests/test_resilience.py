@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Daemons that die, links that are taken away, and churn; pe1's zebra runs under ASan."""
+
+import json
+import re
+import subprocess
+from contextlib import ExitStack
+
+import pytest
+from etreelab import wait_equal, wait_until
+from etreelab.sanitizers import sanitized_zebra
+from etreelab.sites import Stream, etree_matrix, reachability, wait_etree
+from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, reset, start_mesh
+
+# As in a container whose seccomp profile refuses the call.
+WITHOUT_BPF = """
+import errno, os, seccomp, sys
+rules = seccomp.SyscallFilter(seccomp.ALLOW)
+rules.add_rule(seccomp.ERRNO(errno.EPERM), "bpf")
+rules.load()
+os.execv(sys.argv[1], sys.argv[1:])
+"""
+
+
+@pytest.fixture(scope="module")
+def mesh(lab):
+    pes = start_mesh(lab, 2)
+    lab.site("leaf1b", pes[0].router, "eth3", leaf=True)
+    pes[0].router.daemons["zebra"] = sanitized_zebra()
+    pes[0].router.restart("zebra")
+    return pes
+
+
+@pytest.fixture
+def sites(lab, mesh):
+    return list(lab.sites.values())
+
+
+@pytest.fixture
+def pes(mesh, sites):
+    reset(mesh)
+    mesh[0].serve(ETREE, ROOT, LEAF, "attachment eth3 leaf")
+    mesh[1].serve(OTHER_ETREE, ROOT, LEAF)
+    for pe in mesh:
+        pe.router.vtysh("write memory")
+    wait_etree(sites)
+    return mesh
+
+
+@pytest.fixture
+def no_leak(sites):
+    """Every leaf keeps sending for the whole test, and no leaf may hear it."""
+    leaves = [site for site in sites if site.leaf]
+    with ExitStack() as stack:
+        streams = [stack.enter_context(Stream(leaf, sites, interval=0.005)) for leaf in leaves]
+        yield
+    for stream in streams:
+        assert not any(any(stream.copies(leaf)) for leaf in leaves)
+        assert all(max(stream.copies(site)) == 1 for site in sites if not site.leaf)
+
+
+def links(pe):
+    return sorted(link["ifname"] for link in json.loads(pe.router.run("ip -json link")))
+
+
+@pytest.mark.parametrize("daemon", ["zebra", "bgpd", "mgmtd"])
+@pytest.mark.parametrize("kill", [False, True], ids=["stopped", "killed"])
+def test_the_service_comes_back_after_a_restart(pes, sites, no_leak, daemon, kill):
+    pe1, pe2 = pes
+    before = links(pe1)
+    pe1.router.restart(daemon, kill=kill)
+    pe1.wait(pe2)
+    wait_etree(sites)
+    assert links(pe1) == before
+
+    # It is under control again, not just left over.
+    pe1.configure("no attachment eth1")
+    wait_until(lambda: pe2.wait(pe1)["modes"] == ["optimized"])
+    assert not pe2.root.reaches(pe1.root)
+
+
+def test_local_frames_keep_flowing_and_leaves_stay_apart_while_zebra_is_dead(pes, sites):
+    pes[0].router.stop("zebra", kill=True)
+    try:
+        local = [site for site in sites if site not in pes[1].sites]
+        assert reachability(local) == etree_matrix(local)
+        assert not pes[1].leaf.probe(sites).keys() & {"leaf1", "leaf1b"}
+    finally:
+        pes[0].router.start("zebra")
+
+
+def test_what_a_killed_zebra_left_is_cleared_away(pes):
+    pe1, _ = pes
+    pe1.configure("attachment eth0 vlan 5")
+    wait_until(lambda: any(name.startswith("vpls-ac") for name in links(pe1)))
+    pe1.router.stop("zebra", "mgmtd", kill=True)
+    config = pe1.router.path("/etc/frr/frr.conf")
+    config.write_text(re.sub(r"vpls blue\n( .*\n)*exit\n", "", config.read_text()))
+
+    pe1.router.start("mgmtd", "zebra")
+    wait_equal(lambda: links(pe1), ["eth0", "eth1", "eth2", "eth3", "lo"])
+    wait_equal(lambda: attached_programs(pe1), set())
+
+
+@pytest.mark.parametrize(
+    "damage",
+    ["ip link delete vpls1", "ip link delete vpls1-pw", "ip link set eth2 nomaster"],
+)
+def test_what_is_taken_away_behind_zebras_back_is_made_again(pes, sites, no_leak, damage):
+    pes[0].router.run(damage)
+    wait_etree(sites)
+
+
+def test_without_bpf_rights_zebra_says_so_and_the_peer_is_told(pes, sites):
+    pe1, pe2 = pes
+    usual = pe2.router.daemons["zebra"]
+    pe2.router.daemons["zebra"] = ["/usr/bin/python3", "-c", WITHOUT_BPF, *usual]
+    try:
+        pe2.router.restart("zebra")
+        pe1.wait(pe2, "remote-down")
+        entry = wait_until(lambda: pe2.router.pseudowires("blue").get(pe1.address))
+        assert "dataplane-failed" in entry["reasons"]
+        for text in (pe2.router.vtysh("show vpls blue"), pe2.router.log("zebra")):
+            assert "CAP_SYS_ADMIN, and the bpf system call" in text
+        assert pe2.root.probe(sites) == {}
+    finally:
+        pe2.router.daemons["zebra"] = usual
+        pe2.router.restart("zebra")
+    wait_etree(sites)
+
+
+def attached_programs(pe):
+    script = "for dev in /sys/class/net/*/; do for hook in ingress egress; do"
+    script += " tc filter show dev $(basename $dev) $hook; done; done"
+    return set(re.findall(r" id (\d+)", pe.router.run(script)))
+
+
+def bpftool(*words):
+    return json.loads(subprocess.run(["bpftool", "-j", *words], capture_output=True).stdout)
+
+
+def footprint(pe):
+    """All that zebra holds in the kernel and in the label manager."""
+    zebra = pe.router.processes["zebra"].pid
+    ids = re.findall(r"\d+", pe.router.attempt(f"grep -sh ^map_id: /proc/{zebra}/fdinfo/*")[1])
+    entries = {}
+    for map_id in set(ids):
+        about = bpftool("map", "show", "id", map_id)
+        if "hash" in about["type"]:
+            entries[about["name"]] = len(bpftool("map", "dump", "id", map_id))
+    return links(pe), pe.allocated_labels(), attached_programs(pe), len(ids), entries
+
+
+def test_a_service_is_made_and_deleted_100_times_under_traffic(pes, sites, no_leak):
+    pe1, pe2 = pes
+    assert footprint(pe1)[-1]["pseudowires"] == 1
+    pe1.remove_services()
+    wait_until(lambda: not pe1.allocated_labels())
+    before = footprint(pe1)
+
+    for turn in range(100):
+        trunk = ["attachment eth0 vlan 5 leaf"] * (turn % 10 == 0)
+        pe1.serve(ETREE, ROOT, LEAF, "attachment eth3 leaf", *trunk)
+        wait_until(lambda: pe1.root.reaches(pe2.leaf) and pe2.leaf.reaches(pe1.root))
+        pe1.router.configure("no vpls blue")
+
+    wait_until(lambda: not pe1.allocated_labels())
+    wait_equal(lambda: footprint(pe1), before)
