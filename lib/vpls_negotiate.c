@@ -15,6 +15,10 @@ static const char *const reason_names[VPLS_REASON_COUNT] = {
 	[VPLS_LABEL_UNAVAILABLE] = "label-unavailable",
 	[VPLS_VE_ID_COLLISION] = "ve-id-collision",
 	[VPLS_DUPLICATE_PEER] = "duplicate-peer",
+	[VPLS_DUPLICATE_PW_ID] = "duplicate-pw-id",
+	[VPLS_NO_SESSION] = "no-session",
+	[VPLS_NO_REMOTE_LABEL] = "no-remote-label",
+	[VPLS_LABEL_RELEASED] = "label-released",
 	[VPLS_NO_TRANSPORT] = "no-transport",
 	[VPLS_REMOTE_DOWN] = "remote-down",
 	[VPLS_LOCAL_DOWN] = "local-down",
@@ -128,6 +132,11 @@ struct vpls_agreement vpls_negotiate(const struct vpls_pe *local, const struct v
 	};
 
 	negotiate_etree(local, remote, &agreement);
+	if (remote->delimited) {
+		agreement.tagged = true;
+		agreement.any_tag = true;
+		agreement.wire = (struct vpls_vlans){ VPLS_VLAN_MIN, VPLS_VLAN_MIN };
+	}
 
 	/* RFC 8614 §3.2; the numbers travel in the control word. */
 	agreement.sequencing = local->sequencing && remote->sequencing && agreement.control_word;

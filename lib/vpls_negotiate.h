@@ -44,6 +44,8 @@ struct vpls_pe {
 	/* The VLANs were given by hand as the pair on the wire. */
 	bool vlans_fixed;
 	struct vpls_vlans vlans;
+	/* Its frames have a tag that only delimits the service (RFC 4448 §4.4.1). */
+	bool delimited;
 };
 
 /* Why a pseudowire is down. Sets of these are masks of VPLS_REASON_BIT(). */
@@ -59,6 +61,10 @@ enum vpls_reason {
 	VPLS_LABEL_UNAVAILABLE,
 	VPLS_VE_ID_COLLISION,
 	VPLS_DUPLICATE_PEER,
+	VPLS_DUPLICATE_PW_ID,
+	VPLS_NO_SESSION,
+	VPLS_NO_REMOTE_LABEL,
+	VPLS_LABEL_RELEASED,
 	VPLS_NO_TRANSPORT,
 	VPLS_REMOTE_DOWN,
 	VPLS_LOCAL_DOWN,
@@ -99,6 +105,8 @@ struct vpls_agreement {
 	/* Frames carry one of `wire`; otherwise the pseudowire is raw. */
 	bool tagged;
 	struct vpls_vlans wire;
+	/* A frame with any tag is a root's. */
+	bool any_tag;
 	/* Frames from a raw pseudowire are leaves' rather than roots'. */
 	bool raw_is_leaf;
 };

@@ -188,7 +188,7 @@ static void fail(struct vpls_circuit *circuit, int error)
 	service_retry(circuit->service);
 }
 
-static struct interface *find_interface(const char *name)
+struct interface *interface_find(const char *name)
 {
 	struct vrf *vrf;
 
@@ -214,7 +214,7 @@ static bool is_stale(const struct vpls_circuit *circuit, const struct interface 
 
 static void sync_attachment(struct vpls_circuit *circuit)
 {
-	const struct interface *ifp = find_interface(circuit->settings.id.ifname);
+	const struct interface *ifp = interface_find(circuit->settings.id.ifname);
 	int error = 0;
 
 	if (is_stale(circuit, ifp))

@@ -8,6 +8,7 @@
 #include "lib/vpls_message.h"
 #include "zebra-etree/bgp_site.h"
 #include "zebra-etree/explain.h"
+#include "zebra-etree/ldp_service.h"
 #include "zebra-etree/ports.h"
 #include "zebra-etree/transport.h"
 
@@ -149,12 +150,57 @@ static const char *explain_standby(const struct vpls_pseudowire *pw, char *text)
 		pw->remote.ve_id, pw->remote.preference);
 }
 
+static const char *pw_type_name(uint8_t encapsulation)
+{
+	return encapsulation == VPLS_ENCAPSULATION_TAGGED ? "ethernet-tagged" : "ethernet";
+}
+
+/* NULL for a reason that is the same under any signalling. */
+static const char *explain_ldp_reason(const struct vpls_pseudowire *pw, enum vpls_reason reason,
+				      char *text)
+{
+	const struct vpls_remote *remote = &pw->remote;
+
+	switch (reason) {
+	case VPLS_NO_SESSION:
+		return SAY("There is no LDP session with %pIA. See show mpls ldp discovery.",
+			   &remote->pe.address);
+	case VPLS_NO_REMOTE_LABEL:
+		return SAY(
+			"The peer has given no label for PW ID %u. Check its pw-id; without PW status, this is also how it tells of a fault.",
+			remote->pw_id);
+	case VPLS_LABEL_RELEASED:
+		return SAY(
+			"The peer has released our label for PW ID %u. Look for the cause there.",
+			remote->pw_id);
+	case VPLS_DUPLICATE_PW_ID:
+		return SAY("Another pseudowire to %pIA has PW ID %u. Give each its own pw-id.",
+			   &remote->pe.address, remote->pw_id);
+	case VPLS_ENCAPSULATION_MISMATCH:
+		return SAY(
+			"The PW type is %s here and %s there. Set the same vc type on both; beside an E-Tree, a plain VPLS needs ethernet.",
+			pw_type_name(remote->local.encapsulation),
+			pw_type_name(remote->pe.encapsulation));
+	case VPLS_LABEL_UNAVAILABLE:
+		return SAY("ldpd could get no label. Widen mpls label dynamic-block.");
+	case VPLS_REMOTE_DOWN:
+		return SAY(
+			"The peer's PW status is %#x (0x1 not forwarding, 0x6 circuits, 0x18 transport). Look for the cause there.",
+			remote->status);
+	default:
+		return NULL;
+	}
+}
+
 const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason reason,
 			   char text[EXPLAIN_TEXT_SIZE])
 {
 	const struct vpls_service *service = pw->service;
-	const struct vpls_pe *local = &service->local, *remote = &pw->remote.pe;
+	const struct vpls_pe *local = pseudowire_local(pw), *remote = &pw->remote.pe;
 	char lacks[EXPLAIN_TEXT_SIZE];
+
+	if (pw->remote.source == VPLS_SIGNALLING_LDP && explain_ldp_reason(pw, reason, text))
+		return text;
 
 	switch (reason) {
 	case VPLS_LEAF_TO_LEAF:
@@ -213,6 +259,10 @@ const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason re
 	case VPLS_SERVICE_INACTIVE:
 		return SAY("The service is incomplete. Configure: %s.",
 			   list_lacks(service->lacks, lacks));
+	case VPLS_DUPLICATE_PW_ID:
+	case VPLS_NO_SESSION:
+	case VPLS_NO_REMOTE_LABEL:
+	case VPLS_LABEL_RELEASED:
 	case VPLS_DATAPLANE_FAILED:
 	case VPLS_REASON_COUNT:
 		break;
@@ -290,6 +340,7 @@ char **service_warnings(const struct vpls_service *service)
 {
 	char **warnings = NULL;
 
+	ldp_service_warnings(service, &warnings);
 	if (service->fault[0])
 		darr_push(warnings, darr_sprintf("The data path failed: %s.", service->fault));
 	if (mac_alarm_active(service, DP_EVENT_MAC_LIMIT))

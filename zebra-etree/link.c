@@ -207,6 +207,25 @@ int link_set_up(int ifindex)
 	return set_flag(ifindex, IFF_UP, true);
 }
 
+int link_set_down(int ifindex)
+{
+	return set_flag(ifindex, IFF_UP, false);
+}
+
+int link_set_mtu(int ifindex, uint32_t mtu)
+{
+	return set_u32(ifindex, IFLA_MTU, mtu);
+}
+
+int link_set_address(int ifindex, const struct ethaddr *mac)
+{
+	struct rtnl_request request;
+
+	begin_link(&request, RTM_SETLINK, 0, ifindex);
+	mnl_attr_put(&request.header, IFLA_ADDRESS, sizeof(*mac), mac);
+	return rtnl_send(&request, NULL, NULL);
+}
+
 int link_set_promiscuous(int ifindex, bool on)
 {
 	struct link_facts facts;

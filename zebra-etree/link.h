@@ -16,6 +16,9 @@ void link_delete_doomed(void);
 void link_delete_all(void);
 
 int link_set_up(int ifindex);
+int link_set_down(int ifindex);
+int link_set_mtu(int ifindex, uint32_t mtu);
+int link_set_address(int ifindex, const struct ethaddr *mac);
 
 /* Returns 1 if that changed the link, and 0 if it was so already. */
 int link_set_promiscuous(int ifindex, bool on);

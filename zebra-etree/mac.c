@@ -73,6 +73,15 @@ static void flush_bridge(struct vpls_service *service)
 			link_flush_macs(circuit->member);
 }
 
+uint32_t mac_table_place(const struct vpls_service *service, const struct ethaddr *mac)
+{
+	struct dp_mac value;
+
+	if (!service->macs.size || bpf_map_lookup_elem(service->macs.fd, mac, &value))
+		return DP_PLACE_NONE;
+	return value.place;
+}
+
 void mac_table_clear(struct vpls_service *service, const struct ethaddr *mac)
 {
 	struct mac_entry entry;

@@ -42,6 +42,9 @@ void mac_table_flush(struct vpls_service *service, uint32_t place);
 /* Carries out the flushes, and puts the static addresses in their places. */
 void mac_table_sync(struct vpls_service *service);
 
+/* DP_PLACE_NONE for an address that is not known. */
+uint32_t mac_table_place(const struct vpls_service *service, const struct ethaddr *mac);
+
 /* At once: one learnt address, or all if `mac` is NULL. */
 void mac_table_clear(struct vpls_service *service, const struct ethaddr *mac);
 

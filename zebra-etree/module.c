@@ -13,6 +13,7 @@
 #include "zebra-etree/datapath.h"
 #include "zebra-etree/debug.h"
 #include "zebra-etree/labels.h"
+#include "zebra-etree/ldp_service.h"
 #include "zebra-etree/link.h"
 #include "zebra-etree/netlink.h"
 #include "zebra-etree/northbound.h"
@@ -27,6 +28,7 @@
 static int interface_changed(struct interface *ifp)
 {
 	services_interface_changed(ifp);
+	ldp_services_interface_changed(ifp);
 	ports_schedule();
 	transports_schedule();
 	return 0;
@@ -50,6 +52,7 @@ static int module_start(struct event_loop *loop)
 	state_init();
 	notify_init();
 	bgp_link_init();
+	ldp_link_init();
 	hook_register(zebra_if_changed, interface_changed);
 	/* By the time that events run, the pid file's lock shows that no other zebra is here. */
 	event_add_event(loop, remove_leftovers, NULL, 0, NULL);
@@ -61,6 +64,7 @@ static int module_stop(void)
 	hook_unregister(zebra_if_changed, interface_changed);
 	notify_finish();
 	state_finish();
+	ldp_link_finish();
 	services_finish();
 	bgp_link_finish();
 	transports_finish();

@@ -2,6 +2,7 @@
 /* Any change within a service has the whole of it read again. */
 #include <zebra.h>
 
+#include "zebra-etree/ldp_service.h"
 #include "zebra-etree/northbound.h"
 #include "zebra-etree/rpcs.h"
 #include "zebra-etree/service.h"
@@ -10,14 +11,18 @@
 static int service_create(struct nb_cb_create_args *args)
 {
 	if (args->event == NB_EV_APPLY)
-		service_get(yang_dnode_get_string(args->dnode, "name"));
+		service_get(yang_dnode_get_string(args->dnode, "name"))->configured = true;
 	return NB_OK;
 }
 
 static int service_destroy(struct nb_cb_destroy_args *args)
 {
-	if (args->event == NB_EV_APPLY)
-		service_delete(service_get(yang_dnode_get_string(args->dnode, "name")));
+	const char *name = yang_dnode_get_string(args->dnode, "name");
+
+	if (args->event == NB_EV_APPLY) {
+		service_delete(service_get(name));
+		ldp_service_refresh(name);
+	}
 	return NB_OK;
 }
 

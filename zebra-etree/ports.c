@@ -6,6 +6,7 @@
 #include "zebra/zebra_router.h"
 
 #include "zebra-etree/datapath.h"
+#include "zebra-etree/ldp_link.h"
 #include "zebra-etree/link.h"
 #include "zebra-etree/ports.h"
 #include "zebra-etree/service.h"
@@ -68,7 +69,7 @@ bool port_takes_mpls(const struct interface *ifp)
 	const struct zebra_if *zif = ifp->info;
 
 	return zif->mpls_config == IF_ZEBRA_DATA_ON ||
-	       (zif->mpls_config == IF_ZEBRA_DATA_UNSPEC && zif->mpls);
+	       (zif->mpls_config == IF_ZEBRA_DATA_UNSPEC && (zif->mpls || ldp_runs_on(ifp->name)));
 }
 
 static bool has_routable_address(const struct interface *ifp)

@@ -22,7 +22,8 @@ int pseudowire_cmp(const struct vpls_pseudowire *a, const struct vpls_pseudowire
 {
 	return vpls_address_cmp(&a->remote.address, &b->remote.address)
 	       ?: numcmp(a->remote.source, b->remote.source)
-	       ?: numcmp(a->remote.ve_id, b->remote.ve_id);
+	       ?: numcmp(a->remote.ve_id, b->remote.ve_id)
+	       ?: numcmp(a->remote.ldp_serial, b->remote.ldp_serial);
 }
 
 static struct vpls_pseudowire *find(struct vpls_service *service, const struct vpls_remote *remote)
@@ -51,6 +52,11 @@ struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service, const str
 		pw = pseudowire_tree_next(&service->pseudowires.tree, pw);
 	}
 	return NULL;
+}
+
+const struct vpls_pe *pseudowire_local(const struct vpls_pseudowire *pw)
+{
+	return pw->remote.source == VPLS_SIGNALLING_LDP ? &pw->remote.local : &pw->service->local;
 }
 
 uint32_t pseudowires_up(const struct vpls_service *service)
@@ -142,6 +148,7 @@ static struct dp_pseudowire describe(const struct vpls_pseudowire *pw)
 			 flag_if(agreement->sequencing, DP_PW_SEQUENCING) |
 			 flag_if(agreement->send_flow_label, DP_PW_FLOW_LABEL) |
 			 flag_if(agreement->tagged, DP_PW_TAGGED) |
+			 flag_if(agreement->any_tag, DP_PW_ANY_TAG) |
 			 flag_if(optimized, DP_PW_ROOTS_ONLY) |
 			 flag_if(agreement->raw_is_leaf, DP_PW_RAW_IS_LEAF) |
 			 flag_if(pw->transport->udp, DP_PW_UDP) |
@@ -293,7 +300,7 @@ static void program(struct vpls_pseudowire *pw)
 	pw->error = transport_error(pw->transport);
 	conditions.has_transport = has_transport(pw);
 	conditions.reasons = pw->remote.reasons | local_reasons(pw);
-	pw->agreement = vpls_negotiate(&pw->service->local, &pw->remote.pe, &conditions);
+	pw->agreement = vpls_negotiate(pseudowire_local(pw), &pw->remote.pe, &conditions);
 
 	if (!pw->agreement.reasons)
 		pw->error = install(pw);

@@ -18,13 +18,15 @@ PREDECL_RBTREE_UNIQ(pseudowire_tree);
 
 #define VPLS_NO_LABEL 0
 
-/* A remote PE, as signalling knows it. The first three fields are the key. */
+/* A remote PE, as signalling knows it. The first four fields are the key. */
 struct vpls_remote {
 	/* Where frames are sent. */
 	struct ipaddr address;
 	enum vpls_signalling source;
 	/* BGP only. */
 	uint16_t ve_id;
+	/* LDP only: ldpd's number for it. */
+	uint32_t ldp_serial;
 
 	struct vpls_pe pe;
 	uint32_t local_label;
@@ -36,6 +38,11 @@ struct vpls_remote {
 	uint32_t preference;
 	bool forwarder;
 	bool flags_disagree;
+
+	/* LDP only: the PW ID, the peer's status bits, and this PE as this one peer sees it. */
+	uint32_t pw_id;
+	uint32_t status;
+	struct vpls_pe local;
 };
 
 struct vpls_pseudowire {
@@ -89,6 +96,9 @@ struct vpls_pseudowire *pseudowire_at_place(const struct vpls_service *service, 
 /* The first pseudowire to that address that is up, or NULL. */
 struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service,
 					 const struct ipaddr *address);
+
+/* This PE, as the peer is told of it. */
+const struct vpls_pe *pseudowire_local(const struct vpls_pseudowire *pw);
 
 uint32_t pseudowires_up(const struct vpls_service *service);
 

@@ -8,6 +8,7 @@
 
 #include "zebra-etree/bgp_site.h"
 #include "zebra-etree/datapath.h"
+#include "zebra-etree/ldp_service.h"
 #include "zebra-etree/link.h"
 #include "zebra-etree/ports.h"
 #include "zebra-etree/service.h"
@@ -23,12 +24,6 @@ static struct vpls_service **by_index;
 static struct in_addr zebra_router_id;
 static struct event *router_id_watch;
 
-static uint32_t lacks_l2vpn(const struct vpls_service *service)
-{
-	return VPLS_LACK_BIT(VPLS_LACKS_L2VPN);
-}
-
-static const struct signalling_ops ldp_signalling = { .lacks = lacks_l2vpn };
 static const struct signalling_ops no_signalling;
 
 static const struct signalling_ops *const protocols[] = {
@@ -191,6 +186,8 @@ static void sync_signalling(struct vpls_service *service)
 	struct vpls_pe before = service->local;
 
 	service->local = describe_local_pe(service, protocol);
+	if (protocol->describe)
+		protocol->describe(service, &service->local);
 	service->lacks = find_lacks(service, protocol);
 	if (service->lacks || protocol != service->signalling)
 		stop_signalling(service);
@@ -238,11 +235,18 @@ static void sync_bridge(struct vpls_service *service)
 	service_retry(service);
 }
 
+static void configure_circuits(struct vpls_service *service)
+{
+	ldp_service_add_circuits(service);
+	circuits_configure(service);
+}
+
 static void reconcile(struct event *event)
 {
 	struct vpls_service *service = EVENT_ARG(event);
 
 	sync_bridge(service);
+	configure_circuits(service);
 	/* New circuits join blocked, and are opened last. */
 	circuits_attach(service);
 	service->check_links = false;
@@ -252,6 +256,7 @@ static void reconcile(struct event *event)
 	pseudowires_program(service);
 	bridge_publish(service);
 	circuits_program(service);
+	ldp_service_publish(service);
 	mac_table_sync(service);
 	link_delete_doomed();
 }
@@ -310,7 +315,7 @@ void service_configure(struct vpls_service *service, struct vpls_settings settin
 	 * A commit may hand a port or a label from one service to another, so
 	 * all let go here, before any is reconciled.
 	 */
-	circuits_configure(service);
+	configure_circuits(service);
 	static_pseudowires_release_labels(service);
 	bgp_sites_renumber();
 

@@ -38,6 +38,8 @@ enum vpls_lack {
 struct signalling_ops {
 	/* Its router id, if it has one of its own. */
 	struct in_addr (*router_id)(void);
+	/* Overrides what the protocol has settings of its own for. */
+	void (*describe)(const struct vpls_service *service, struct vpls_pe *local);
 	uint32_t (*lacks)(const struct vpls_service *service);
 	/* Advertises service->local, and calls pseudowire_report() for every remote PE. */
 	void (*sync)(struct vpls_service *service);
@@ -53,6 +55,8 @@ struct vpls_service {
 	/* Its key in the BPF maps and the number in its links' names; from 1. */
 	uint32_t index;
 	struct vpls_settings settings;
+	/* False for one that is there only for an l2vpn of ldpd's. */
+	bool configured;
 
 	/* Derived on every reconciliation. */
 	uint32_t lacks;

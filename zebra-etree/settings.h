@@ -31,6 +31,8 @@ struct circuit_settings {
 	uint16_t tpid;
 	/* 0 for none. */
 	uint32_t flood_limit;
+	/* Given by ldpd's l2vpn. These come last. */
+	bool from_l2vpn;
 };
 
 struct static_pseudowire_settings {

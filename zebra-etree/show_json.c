@@ -209,6 +209,7 @@ void show_pseudowire_json(json_object *json, const struct vpls_pseudowire *pw)
 	const struct vpls_remote *remote = &pw->remote;
 
 	add_peer_id(json, remote);
+	add_number_or_null(json, "pwId", remote->pw_id, remote->pw_id);
 	json_object_string_add(json, "state", pw->up ? "up" : "down");
 	add_names(json, "reasons", agreement->reasons, vpls_reason_name);
 	add_explanations(add_object(json, "explanations"), pw);
@@ -221,7 +222,7 @@ void show_pseudowire_json(json_object *json, const struct vpls_pseudowire *pw)
 	json_object_boolean_add(json, "flowLabel", agreement->send_flow_label);
 	add_names(json, "modes", agreement->modes, vpls_mode_name);
 	add_vlans(add_object(json, "wire"), agreement->tagged, agreement->wire);
-	add_pe(add_object(json, "local"), &pw->service->local);
+	add_pe(add_object(json, "local"), pseudowire_local(pw));
 	add_pe(add_object(json, "remote"), &remote->pe);
 	add_transport(add_object(json, "transport"), pw->transport);
 

@@ -175,7 +175,7 @@ static void show_row(struct vty *vty, const char *title, const char *local, cons
 
 static void show_both_ends(struct vty *vty, const struct vpls_pseudowire *pw)
 {
-	const struct vpls_pe *local = &pw->service->local, *remote = &pw->remote.pe;
+	const struct vpls_pe *local = pseudowire_local(pw), *remote = &pw->remote.pe;
 	const struct vpls_settings *settings = &pw->service->settings;
 
 	show_row(vty, "", "Local", "Remote");
@@ -185,6 +185,9 @@ static void show_both_ends(struct vty *vty, const struct vpls_pseudowire *pw)
 		show_row(vty, "Site preference", NUMBER(true, settings->site_preference),
 			 NUMBER(true, pw->remote.preference));
 	}
+	if (pw->remote.source == VPLS_SIGNALLING_LDP)
+		show_row(vty, "PW ID", NUMBER(true, pw->remote.pw_id),
+			 NUMBER(true, pw->remote.pw_id));
 	show_row(vty, "Label", NUMBER(pw->remote.local_label, pw->remote.local_label),
 		 NUMBER(pw->remote.remote_label, pw->remote.remote_label));
 	show_row(vty, "MTU", NUMBER(true, local->mtu), NUMBER(remote->mtu, remote->mtu));

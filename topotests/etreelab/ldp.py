@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, Sequence
 
 from . import ldp_speaker as ldp
-from .frames import MPLS, ethernet, label_stack, parse, pop_labels
+from .frames import MPLS, Tag, control_word, ethernet, label_stack, parse, pop_labels, tagged
 from .lab import Lab
-from .nodes import Node, Router
+from .nodes import Node
 from .ports import Port
 from .sites import Site, new_marker
 from .waiting import wait_equal
@@ -27,6 +27,12 @@ IMPLICIT_NULL = 3
 
 DAEMONS = ("mgmtd", "zebra", "ospfd", "ldpd")
 DEBIAN_FRR = Path(os.environ["CACHE"], "debian-frr")
+# A stock zebra that finds no MPLS in the kernel has ldpd signal "not forwarding".
+AS_IF_MPLS = [
+    *("unshare", "--mount", "sh", "-ec"),
+    'cd /proc/sys; [ -d net/mpls ] || { mount -t tmpfs none net; mkdir net/mpls; }; exec "$@"',
+    "sh",
+]
 
 
 def lsr_id(number: int) -> str:
@@ -42,7 +48,7 @@ def _zebra_config(number: int, neighbors: Sequence[int]) -> str:
     text = f"interface lo\n ip address {lsr_id(number)}/32\nexit\n"
     for far in neighbors:
         text += f"interface core{far}\n ip address {link_address(number, far)}/31\nexit\n"
-    return text + "ip forwarding\n"
+    return text
 
 
 def _ospf_config(number: int, neighbors: Sequence[int]) -> str:
@@ -133,8 +139,8 @@ class Pe(Lsr):
         daemons: Sequence[str] = DAEMONS,
         modules: bool = True,
     ) -> None:
-        config = _zebra_config(number, neighbors) + _ldp_config(number, neighbors)
-        config += "".join(f"interface core{far}\n mpls enable\nexit\n" for far in neighbors)
+        config = "ip forwarding\n" + _zebra_config(number, neighbors)
+        config += _ldp_config(number, neighbors)
         if "ospfd" in daemons:
             config += _ospf_config(number, neighbors)
         self.router = lab.router(f"pe{number}", config, daemons, modules)
@@ -169,11 +175,14 @@ class Pe(Lsr):
 
         def views() -> tuple[str, str]:
             in_zebra = self.router.show("mpls pseudowires detail", "zebra")["pw"]
-            status = next(entry["status"] for entry in in_zebra if entry["interface"] == name)
+            status = next(entry["Status"] for entry in in_zebra if entry["interface"] == name)
             return self.router.show("l2vpn atom vc", "ldpd")[name]["status"], status.lower()
 
         wait_equal(views, (expected, expected))
         return self.router.wait_pseudowire(service, peer.address, *reasons)
+
+    def pseudowire(self, peer: Lsr, service: str = SERVICE) -> Any:
+        return self.router.pseudowires(service)[peer.address]
 
     def macs(self) -> dict[str, Any]:
         shown = self.router.show(f"vpls {SERVICE} mac", "zebra")
@@ -206,7 +215,7 @@ class DebianPe(Lsr):
     """Debian's own zebra, ospfd and ldpd: a traditional PE that signals, but cannot forward."""
 
     def __init__(self, lab: Lab, number: int, neighbors: Sequence[int]) -> None:
-        self.router: Router = lab.router(f"debian{number}", daemons=())
+        self.router = lab.router(f"debian{number}", daemons=())
         super().__init__(self.router, number)
         self._configs = {
             "zebra": _zebra_config(number, neighbors),
@@ -215,13 +224,15 @@ class DebianPe(Lsr):
         }
 
     def start(self) -> None:
+        """In place of lab.start(), since our vtysh cannot configure these."""
         folders = [*DEBIAN_FRR.glob("usr/lib/*-linux-*"), *DEBIAN_FRR.glob("usr/lib/*/frr")]
         environment = ["env", "LD_LIBRARY_PATH=" + ":".join(map(str, folders))]
         self.router.path("/etc/frr/frr.conf").unlink()
         for daemon, config in self._configs.items():
             self.router.path(f"/etc/frr/{daemon}.conf").write_text(config)
             program = str(DEBIAN_FRR / "usr/lib/frr" / daemon)
-            self.router.spawn(daemon, [*environment, program, "--log=stdout", "--vty_port=0"])
+            command = [*environment, program, "--log=stdout", "--vty_port=0"]
+            self.router.spawn(daemon, AS_IF_MPLS + command if daemon == "zebra" else command)
             self.router.wait_ready(daemon)
 
 
@@ -291,3 +302,20 @@ class ScriptedPe(Lsr):
         """Returns once ldpd has dealt with all that was sent: it answers in order."""
         self.speaker.send(ldp.WITHDRAW, ldp.host_fec("203.0.113.255"), ldp.label(16))
         self.speaker.take(ldp.RELEASE)
+
+
+def wait_both(first: Pe, second: Pe, *reasons: str, service: str = SERVICE) -> tuple[Any, Any]:
+    """Each end's entry, once both are in that state and have no news under way."""
+    for near, far in (first, second), (second, first):
+        near.wait(far, *reasons, service=service)
+    return first.wait(second, *reasons, service=service), second.pseudowire(first, service)
+
+
+def assert_carried(
+    pe: Pe, site: Site, far: Lsr, vlan: int | None = None, prefix: bytes = control_word()
+) -> list[int]:
+    """Checks what follows the labels when the site sends a frame, and returns the labels."""
+    frame, packets = pe.crossing(site, far)
+    expected = prefix + (tagged(frame, Tag(vlan)) if vlan else frame)
+    assert [contents for _, contents in packets] == [expected], packets
+    return packets[0][0]

@@ -220,7 +220,7 @@ static __always_inline enum dp_counter take_payload_head(struct __sk_buff *skb, 
 		return DP_MALFORMED;
 	vlan = bpf_ntohs(tci) & VLAN_ID_MASK;
 	decap->priority = bpf_ntohs(tci) & ~VLAN_ID_MASK;
-	decap->leaf = vlan != pw->root_vlan;
+	decap->leaf = vlan != pw->root_vlan && !(pw->flags & DP_PW_ANY_TAG);
 	return decap->leaf && vlan != pw->leaf_vlan ? DP_UNKNOWN_TAG : ACCEPTED;
 }
 

@@ -160,6 +160,7 @@ struct dp_circuit_state {
 #define DP_PW_RAW_IS_LEAF  0x20
 #define DP_PW_UDP	   0x40
 #define DP_PW_IPV6	   0x80
+#define DP_PW_ANY_TAG	   0x100
 
 /* By id, and present only while it is up. */
 struct dp_pseudowire {

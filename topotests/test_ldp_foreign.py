@@ -1,0 +1,313 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What other makers' PEs may say, and what they are told, message by message."""
+
+import pytest
+from etreelab import Site
+from etreelab import ldp_speaker as ldp
+from etreelab import wait_equal, wait_until
+from etreelab.frames import Tag, control_word, ethernet, tagged
+from etreelab.ldp import ETREE, LEAF, NO_MAPPING, PW_ID, ROOT, Pe, ScriptedPe, assert_carried
+from etreelab.sites import new_mac, new_marker
+
+NO_VLAN_MAPPING = 0x20000003
+LEAF_TO_LEAF = 0x20000004
+FATAL = 0x80000000
+SAME_VLANS = ldp.etree_parameter(100, 200)
+
+
+@pytest.fixture(scope="module")
+def ground(lab):
+    pe = Pe(lab, 1, [8, 9], ("mgmtd", "zebra", "staticd", "ldpd"))
+    peers = ScriptedPe(lab, 9, pe), ScriptedPe(lab, 8, pe)
+    lab.start()
+    for peer in peers:
+        peer.introduce()
+    yield pe, *peers
+    for peer in peers:
+        peer.speaker.close()
+
+
+@pytest.fixture
+def pe(ground):
+    ground[0].remove_services()
+    return ground[0]
+
+
+@pytest.fixture
+def peer(ground, pe):
+    ground[1].connect()
+    return ground[1]
+
+
+@pytest.fixture
+def up(pe, peer):
+    pe.serve([peer], ETREE, ROOT, LEAF)
+    peer.map(ldp.TAGGED, SAME_VLANS)
+    return pe.wait(peer)
+
+
+def send_frame(pe, peer, vlan=100, source=None):
+    """Returns the sites that it reached."""
+    marker = new_marker()
+    frame = tagged(ethernet("ff:ff:ff:ff:ff:ff", source or new_mac(), marker), Tag(vlan))
+    label = peer.speaker.pending(ldp.MAPPING, PW_ID)[-1].number(ldp.LABEL)
+    return pe.delivery(peer, label, control_word() + frame, marker)
+
+
+def assert_forwards(pe, peer):
+    assert assert_carried(pe, pe.leaf, peer, 200)[-1] == peer.label
+    assert send_frame(pe, peer) == ["root1", "leaf1"]
+    assert send_frame(pe, peer, 200) == ["root1"]
+
+
+@pytest.mark.parametrize(
+    "lines, octets",
+    [
+        ([ROOT], "1a 08 00 01 00 64 00 c8"),
+        ([LEAF], "1a 08 00 03 00 64 00 c8"),
+        ([LEAF, NO_MAPPING], "1a 08 00 02 00 64 00 c8"),
+    ],
+)
+def test_parameter_on_the_wire(pe, peer, lines, octets):
+    pe.serve([peer], ETREE, *lines)
+    mapping = peer.take(ldp.MAPPING)
+    assert mapping.pw_type == ldp.TAGGED
+    assert mapping.parameters == ldp.mtu_parameter(1500) + bytes.fromhex(octets)
+
+
+def test_reserved_bits_and_unknown_parameters_are_ignored(pe, peer):
+    pe.serve([peer], ETREE, ROOT, LEAF)
+    parameters = b"\x0c\x04\x01\x02" + ldp.etree_parameter(0xF000 | 100, 0xF000 | 200, 0xFFFC)
+    peer.map(ldp.TAGGED, parameters + b"\x7f\x02")
+    assert pe.wait(peer)["modes"] == []
+    assert_forwards(pe, peer)
+
+
+@pytest.mark.parametrize(
+    "parameter",
+    [ldp.etree_parameter(0, 200), ldp.etree_parameter(7, 7), b"\x1a\x06\x00\x01\x00\x64"],
+    ids=["zero", "equal", "short"],
+)
+def test_bad_parameter_costs_only_the_pseudowire(pe, peer, up, parameter):
+    peer.map(ldp.TAGGED, parameter)
+    pe.wait(peer, "invalid-vlans")
+    wait_equal(peer.heard_status, 0x01)
+    assert send_frame(pe, peer) == []
+    peer.map(ldp.TAGGED, SAME_VLANS)
+    pe.wait(peer)
+    assert_forwards(pe, peer)
+
+
+def test_fallback_withdraws_the_tagged_mapping(pe, peer):
+    pe.serve([peer], ETREE, ROOT, LEAF)
+    first = peer.take(ldp.MAPPING)
+    peer.map(ldp.RAW, status=None, control_word=False)
+    withdrawal = peer.take(ldp.WITHDRAW)
+    assert (withdrawal.pw_type, withdrawal.tlvs[ldp.LABEL]) == (ldp.TAGGED, first.tlvs[ldp.LABEL])
+    mapping = peer.take(ldp.MAPPING)
+    assert (mapping.pw_type, mapping.control_word) == (ldp.RAW, False)
+    assert ldp.PW_STATUS not in mapping.tlvs
+    assert pe.wait(peer)["modes"] == ["compatible"]
+    assert_carried(pe, pe.leaf, peer, prefix=b"")
+
+
+def test_refused_label_is_requested_once_it_is_wanted(pe, peer):
+    pe.serve([peer], ETREE, LEAF)
+    leaf_only = ldp.etree_parameter(100, 200, ldp.LEAF_ONLY)
+    peer.map(ldp.TAGGED, leaf_only)
+    release = peer.take(ldp.RELEASE)
+    assert (release.number(ldp.STATUS), release.number(ldp.LABEL)) == (LEAF_TO_LEAF, peer.label)
+    pe.wait(peer, "leaf-to-leaf")
+
+    pe.set(ROOT)
+    assert peer.take(ldp.REQUEST).pw_type == ldp.TAGGED
+    pe.wait(peer, "no-remote-label")
+    assert pe.crossing(pe.root, peer)[1] == []
+    peer.map(ldp.TAGGED, leaf_only)
+    assert pe.wait(peer)["modes"] == ["optimized"]
+    assert_carried(pe, pe.root, peer, 100)
+
+
+@pytest.mark.parametrize(
+    "status, reason",
+    [
+        (ldp.status(FATAL | NO_VLAN_MAPPING), "vlan-mapping-unsupported"),
+        (ldp.status(LEAF_TO_LEAF, 0x8000 | ldp.STATUS), "leaf-to-leaf"),
+        (b"", "label-released"),
+    ],
+    ids=["e-bit", "u-bit", "no-status"],
+)
+def test_peer_releases_our_label(pe, peer, up, status, reason):
+    """It is offered once more, and then only when the peer asks or has news."""
+    peer.settle()
+    for offers in 2, 2:
+        fec = ldp.pw_fec(PW_ID, ldp.TAGGED, True)
+        peer.speaker.send(ldp.RELEASE, fec, ldp.label(up["localLabel"]), status)
+        wait_equal(lambda: len(peer.speaker.pending(ldp.MAPPING, PW_ID)), offers)
+    pe.wait(peer, reason)
+    assert send_frame(pe, peer) == []
+
+    if status:
+        peer.map(ldp.TAGGED, SAME_VLANS)
+    else:
+        peer.speaker.send(ldp.REQUEST, fec)
+    pe.wait(peer)
+    peer.settle()
+    assert len(peer.speaker.pending(ldp.MAPPING, PW_ID)) == 3
+    assert_forwards(pe, peer)
+
+
+def test_peer_signals_before_we_are_configured(pe, peer):
+    peer.map(ldp.TAGGED, SAME_VLANS, status=1)
+    peer.settle()
+    pe.serve([peer], ETREE, ROOT, LEAF)
+    pe.wait(peer, "remote-down")
+    peer.notify(0, ldp.TAGGED)
+    pe.wait(peer)
+    assert_forwards(pe, peer)
+
+
+def test_peer_stops_and_resumes_forwarding(pe, peer, up):
+    for bits in 0x01, 0x06, 0x18:
+        peer.notify(bits, ldp.TAGGED)
+        pe.wait(peer, "remote-down")
+        assert pe.crossing(pe.root, peer)[1] == []
+        peer.notify(0, ldp.TAGGED)
+        pe.wait(peer)
+        assert_forwards(pe, peer)
+
+
+def test_only_the_remote_label_changes(pe, peer, up):
+    peer.label += 1
+    peer.map(ldp.TAGGED, SAME_VLANS)
+    wait_equal(lambda: pe.wait(peer)["remoteLabel"], peer.label)
+    assert_forwards(pe, peer)
+
+
+def test_route_without_lsp_in_either_order(pe, peer):
+    peer.connect(transport_label=None)
+    pe.serve([peer], ETREE, ROOT, LEAF)
+    peer.map(ldp.TAGGED, SAME_VLANS)
+    pe.wait(peer, "no-transport")
+    wait_equal(peer.heard_status, 0x10)
+
+    peer.map_transport(777)
+    pe.wait(peer)
+    wait_equal(peer.heard_status, 0)
+    assert assert_carried(pe, pe.root, peer, 100) == [777, peer.label]
+
+    peer.connect(transport_label=778)
+    pe.wait(peer, "no-remote-label")
+    peer.map(ldp.TAGGED, SAME_VLANS)
+    pe.wait(peer)
+    assert assert_carried(pe, pe.root, peer, 100) == [778, peer.label]
+
+
+@pytest.fixture
+def learned(ground, pe, peer):
+    """Addresses behind a circuit, behind the peer, and behind a third PE."""
+    third = ground[2]
+    third.connect()
+    pe.serve([peer, third], ETREE, ROOT, LEAF)
+    macs = {name: new_mac() for name in ("first", "second", "third")}
+    for sender, names in (peer, ["first", "second"]), (third, ["third"]):
+        sender.map(ldp.TAGGED, SAME_VLANS)
+        pe.wait(sender)
+        sender.settle()
+        for name in names:
+            assert send_frame(pe, sender, source=macs[name])
+    pe.leaf.port.send(pe.leaf.frame())
+    return macs | {"local": pe.leaf.mac}
+
+
+def still_known(pe, ground, macs):
+    """The addresses to which a root's frame is not flooded to both peers."""
+    ports = [peer.core(pe) for peer in ground[1:]]
+
+    def copies(mac):
+        for port in ports:
+            port.listen()
+        pe.root.port.send(pe.root.frame(mac, marker := new_marker()))
+        return sum(len(port.received(marker)) for port in ports)
+
+    return {name for name, mac in macs.items() if copies(mac) < len(ports)}
+
+
+@pytest.mark.parametrize(
+    "listed, extra, left",
+    [
+        (["first", "third", "local"], b"", {"second", "third", "local"}),
+        ([], b"", {"first", "second"}),
+        ([], ldp.tlv(ldp.MAC_FLUSH, b"\x40"), {"third", "local"}),
+    ],
+    ids=["list", "empty", "negative"],
+)
+@pytest.mark.parametrize("addresses", [ldp.address_list(), b""], ids=["", "no-address-list"])
+def test_mac_withdrawal_is_obeyed(ground, pe, peer, learned, listed, extra, left, addresses):
+    assert still_known(pe, ground, learned) == learned.keys()
+    for pw_id, macs in (PW_ID + 1, []), (PW_ID, [learned[name] for name in listed]):
+        tlvs = addresses, ldp.pw_fec(pw_id, ldp.TAGGED), ldp.mac_list(*macs), extra
+        peer.speaker.send(ldp.ADDRESS_WITHDRAW, *tlvs)
+    wait_equal(lambda: still_known(pe, ground, learned), left)
+    assert pe.macs().keys() - {pe.root.mac} == {learned[name] for name in left}
+
+
+def test_mac_list_of_odd_length_is_an_error(pe, peer, up):
+    tlvs = ldp.address_list(), ldp.pw_fec(PW_ID, ldp.TAGGED), ldp.tlv(ldp.MAC_LIST, bytes(7))
+    peer.speaker.send(ldp.ADDRESS_WITHDRAW, *tlvs)
+    assert peer.speaker.take(ldp.NOTIFICATION).number(ldp.STATUS) == FATAL | 7
+    pe.wait(peer, "no-session", "no-transport")
+
+
+@pytest.mark.parametrize("max_pdu_size", [0, 256])
+def test_mac_withdrawal_is_sent(pe, peer, max_pdu_size):
+    peer.connect(max_pdu_size)
+    pe.serve([peer], ETREE, ROOT, LEAF)
+    peer.map(ldp.TAGGED, SAME_VLANS)
+    pe.wait(peer)
+    stations = [Site("station", pe.leaf.port) for _ in range(1500)]
+    pe.leaf.port.send(*(station.frame(pe.leaf.mac) for station in stations))
+    pe.root.port.send(pe.root.frame())
+
+    def withdrawals():
+        return peer.speaker.pending(ldp.ADDRESS_WITHDRAW, PW_ID)
+
+    pe.leaf.port.set("down")
+    expected = sorted(station.mac for station in stations)
+    wait_equal(lambda: sorted(mac for each in withdrawals() for mac in each.macs), expected)
+    assert all(each.macs and each.pw_type == ldp.TAGGED for each in withdrawals())
+    assert max(len(each.macs) for each in withdrawals()) * 6 < (max_pdu_size or 4096)
+
+    pe.leaf.port.set("up")
+    wait_until(lambda: withdrawals()[-1].macs == [], "an empty list")
+
+
+def test_data_path_that_cannot_be_programmed(pe, peer):
+    wait_equal(lambda: pe.router.show("vpls", "zebra"), {})
+    pe.router.run("ip link add vpls1 type bridge")
+    try:
+        pe.serve([peer], ETREE, ROOT, LEAF)
+        peer.map(ldp.TAGGED, SAME_VLANS)
+        pe.wait(peer, "dataplane-failed")
+        wait_equal(peer.heard_status, 0x01)
+    finally:
+        pe.router.run("ip link delete vpls1")
+    pe.wait(peer)
+    wait_equal(peer.heard_status, 0)
+    assert_forwards(pe, peer)
+
+
+def test_core_link_flaps_20_times(pe, peer, up):
+    def has_lsp():
+        routes = pe.router.show(f"ip route {peer.address}/32", "zebra")
+        hops = [hop for each in routes.values() for route in each for hop in route["nexthops"]]
+        return any(hop.get("active") and "labels" in hop for hop in hops)
+
+    peer.settle()
+    for _ in range(20):
+        pe.core(peer).set("down")
+        pe.wait(peer, "no-transport")
+        pe.core(peer).set("up")
+        wait_until(has_lsp)
+        wait_until(lambda: pe.crossing(pe.root, peer)[1], "traffic", timeout=1)
+        assert_forwards(pe, peer)

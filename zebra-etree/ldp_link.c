@@ -1,0 +1,310 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "zebra/zebra_router.h"
+
+#include "zebra-etree/ldp_link.h"
+#include "zebra-etree/ldp_macs.h"
+#include "zebra-etree/ldp_service.h"
+#include "zebra-etree/link.h"
+#include "zebra-etree/opaque.h"
+#include "zebra-etree/ports.h"
+#include "zebra-etree/transport.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_L2VPN, "VPLS l2vpn of ldpd");
+
+struct l2vpn_tree_head ldp_l2vpns = INIT_RBTREE_UNIQ(ldp_l2vpns);
+
+static struct zserv *ldpd;
+static struct in_addr lsr_id;
+/* A dynamic array. */
+static struct circuit_id *interfaces;
+
+int l2vpn_cmp(const struct ldp_l2vpn *a, const struct ldp_l2vpn *b)
+{
+	return strcmp(a->config.name, b->config.name);
+}
+
+struct ldp_l2vpn *ldp_l2vpn_find(const char *name)
+{
+	struct ldp_l2vpn key;
+
+	if (strlcpy(key.config.name, name, sizeof(key.config.name)) >= sizeof(key.config.name))
+		return NULL;
+	return l2vpn_tree_find(&ldp_l2vpns, &key);
+}
+
+static const struct circuit_id *names_find(const struct circuit_id *names, const char *ifname)
+{
+	const struct circuit_id *name;
+
+	darr_foreach_p (names, name)
+		if (strmatch(name->ifname, ifname))
+			return name;
+	return NULL;
+}
+
+static void names_set(struct circuit_id **names, const char *ifname, bool present)
+{
+	const struct circuit_id *found = names_find(*names, ifname);
+	struct circuit_id name = {};
+
+	strlcpy(name.ifname, ifname, sizeof(name.ifname));
+	if (present && !found)
+		darr_push(*names, name);
+	else if (!present && found)
+		darr_remove(*names, found - *names);
+}
+
+bool ldp_l2vpn_has_member(const struct ldp_l2vpn *l2vpn, const char *ifname)
+{
+	return names_find(l2vpn->members, ifname);
+}
+
+bool ldp_runs_on(const char *ifname)
+{
+	return names_find(interfaces, ifname);
+}
+
+struct in_addr ldp_lsr_id(void)
+{
+	return lsr_id;
+}
+
+void ldp_link_send(enum l2vpn_zapi_type type, const void *payload, size_t size)
+{
+	struct stream *message;
+
+	if (!ldpd)
+		return;
+	message = opaque_begin(type);
+	stream_put(message, payload, size);
+	opaque_send(ldpd, message);
+}
+
+static void l2vpn_free(struct ldp_l2vpn *l2vpn)
+{
+	struct ldp_pseudowire *pw;
+
+	l2vpn_tree_del(&ldp_l2vpns, l2vpn);
+	darr_foreach_p (l2vpn->pseudowires, pw)
+		ldp_service_drop_label(pw);
+	ldp_bridge_remove(&l2vpn->bridge);
+	ldp_service_refresh(l2vpn->config.name);
+
+	darr_free(l2vpn->members);
+	darr_free(l2vpn->pseudowires);
+	darr_free(l2vpn->open_ports);
+	XFREE(MTYPE_VPLS_L2VPN, l2vpn);
+}
+
+static void forget_all(void)
+{
+	struct ldp_l2vpn *l2vpn;
+
+	ldpd = NULL;
+	frr_each_safe (l2vpn_tree, &ldp_l2vpns, l2vpn)
+		l2vpn_free(l2vpn);
+	darr_free(interfaces);
+}
+
+/* An ldpd from another build would disagree on the size. */
+static bool take(const struct zserv *client, struct stream *payload, void *record, size_t size)
+{
+	return client == ldpd && STREAM_READABLE(payload) == size &&
+	       stream_get2(record, payload, size);
+}
+
+#define TERMINATED(text) (memchr(text, '\0', sizeof(text)) != NULL)
+
+static struct ldp_l2vpn *l2vpn_of(const struct l2vpn_zapi_member *member)
+{
+	if (!TERMINATED(member->l2vpn) || !TERMINATED(member->ifname))
+		return NULL;
+	return ldp_l2vpn_find(member->l2vpn);
+}
+
+static bool receive_hello(struct zserv *client, struct stream *payload)
+{
+	if (client->proto != ZEBRA_ROUTE_LDP)
+		return false;
+	forget_all();
+	ldpd = client;
+	opaque_send(ldpd, opaque_begin(L2VPN_ZAPI_HELLO));
+	return true;
+}
+
+static bool receive_l2vpn(struct zserv *client, struct stream *payload)
+{
+	struct l2vpn_zapi_config config;
+	struct ldp_l2vpn *l2vpn;
+
+	if (!take(client, payload, &config, sizeof(config)) || !TERMINATED(config.name) ||
+	    !TERMINATED(config.bridge))
+		return false;
+
+	l2vpn = ldp_l2vpn_find(config.name);
+	if (!l2vpn) {
+		l2vpn = XCALLOC(MTYPE_VPLS_L2VPN, sizeof(*l2vpn));
+		l2vpn->config = config;
+		l2vpn_tree_add(&ldp_l2vpns, l2vpn);
+	}
+	l2vpn->config = config;
+	ldp_service_refresh(config.name);
+	return true;
+}
+
+static bool receive_l2vpn_delete(struct zserv *client, struct stream *payload)
+{
+	struct l2vpn_zapi_config config;
+	struct ldp_l2vpn *l2vpn;
+
+	if (!take(client, payload, &config, sizeof(config)) || !TERMINATED(config.name))
+		return false;
+	l2vpn = ldp_l2vpn_find(config.name);
+	if (l2vpn)
+		l2vpn_free(l2vpn);
+	return true;
+}
+
+static bool receive_member(struct zserv *client, struct stream *payload, bool present)
+{
+	struct l2vpn_zapi_member member;
+	struct ldp_l2vpn *l2vpn;
+
+	if (!take(client, payload, &member, sizeof(member)))
+		return false;
+	l2vpn = l2vpn_of(&member);
+	if (l2vpn) {
+		names_set(&l2vpn->members, member.ifname, present);
+		ldp_service_refresh(member.l2vpn);
+	}
+	return true;
+}
+
+static bool receive_member_add(struct zserv *client, struct stream *payload)
+{
+	return receive_member(client, payload, true);
+}
+
+static bool receive_member_delete(struct zserv *client, struct stream *payload)
+{
+	return receive_member(client, payload, false);
+}
+
+static struct ldp_pseudowire *find_pseudowire(const struct ldp_l2vpn *l2vpn, const char *ifname)
+{
+	struct ldp_pseudowire *pw;
+
+	darr_foreach_p (l2vpn->pseudowires, pw)
+		if (strmatch(pw->report.member.ifname, ifname))
+			return pw;
+	return NULL;
+}
+
+static bool receive_pseudowire(struct zserv *client, struct stream *payload)
+{
+	struct l2vpn_zapi_pw report;
+	struct ldp_pseudowire *pw;
+	struct ldp_l2vpn *l2vpn;
+
+	if (!take(client, payload, &report, sizeof(report)) || IS_IPADDR_NONE(&report.address))
+		return false;
+	l2vpn = l2vpn_of(&report.member);
+	if (!l2vpn)
+		return true;
+
+	pw = find_pseudowire(l2vpn, report.member.ifname);
+	if (!pw)
+		pw = darr_appendz(l2vpn->pseudowires);
+	else if (pw->report.local.label != report.local.label)
+		ldp_service_drop_label(pw);
+	pw->report = report;
+	lsr_id = report.local_lsr_id;
+	ldp_service_refresh(l2vpn->config.name);
+	return true;
+}
+
+static bool receive_pseudowire_delete(struct zserv *client, struct stream *payload)
+{
+	struct l2vpn_zapi_member member;
+	struct ldp_pseudowire *pw;
+	struct ldp_l2vpn *l2vpn;
+
+	if (!take(client, payload, &member, sizeof(member)))
+		return false;
+	l2vpn = l2vpn_of(&member);
+	pw = l2vpn ? find_pseudowire(l2vpn, member.ifname) : NULL;
+	if (pw) {
+		ldp_service_drop_label(pw);
+		darr_remove(l2vpn->pseudowires, pw - l2vpn->pseudowires);
+		ldp_service_refresh(member.l2vpn);
+	}
+	return true;
+}
+
+static bool receive_interface(struct zserv *client, struct stream *payload, bool present)
+{
+	char ifname[IFNAMSIZ];
+
+	if (!take(client, payload, ifname, sizeof(ifname)) || !TERMINATED(ifname))
+		return false;
+	names_set(&interfaces, ifname, present);
+	ports_schedule();
+	transports_schedule();
+	return true;
+}
+
+static bool receive_interface_add(struct zserv *client, struct stream *payload)
+{
+	return receive_interface(client, payload, true);
+}
+
+static bool receive_interface_delete(struct zserv *client, struct stream *payload)
+{
+	return receive_interface(client, payload, false);
+}
+
+static bool receive_mac_withdrawal(struct zserv *client, struct stream *payload)
+{
+	struct mac_withdrawal withdrawal;
+
+	if (!take(client, payload, &withdrawal, sizeof(withdrawal)) ||
+	    withdrawal.count > array_size(withdrawal.macs))
+		return false;
+	ldp_macs_obey(&withdrawal);
+	return true;
+}
+
+static int client_closed(struct zserv *client)
+{
+	if (client == ldpd) {
+		forget_all();
+		ports_schedule();
+		transports_schedule();
+	}
+	return 0;
+}
+
+void ldp_link_init(void)
+{
+	opaque_register(L2VPN_ZAPI_HELLO, receive_hello);
+	opaque_register(L2VPN_ZAPI_UPDATE, receive_l2vpn);
+	opaque_register(L2VPN_ZAPI_DELETE, receive_l2vpn_delete);
+	opaque_register(L2VPN_ZAPI_MEMBER_ADD, receive_member_add);
+	opaque_register(L2VPN_ZAPI_MEMBER_DELETE, receive_member_delete);
+	opaque_register(L2VPN_ZAPI_PW_UPDATE, receive_pseudowire);
+	opaque_register(L2VPN_ZAPI_PW_DELETE, receive_pseudowire_delete);
+	opaque_register(L2VPN_ZAPI_IFACE_ADD, receive_interface_add);
+	opaque_register(L2VPN_ZAPI_IFACE_DELETE, receive_interface_delete);
+	opaque_register(L2VPN_ZAPI_MAC_WITHDRAWAL, receive_mac_withdrawal);
+	hook_register(zserv_client_close, client_closed);
+	ldp_services_init();
+}
+
+void ldp_link_finish(void)
+{
+	forget_all();
+	link_delete_doomed();
+}
