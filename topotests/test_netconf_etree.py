@@ -235,6 +235,8 @@ def test_single_entries_can_be_asked_for(lab, session):
         f"<pseudowires><pseudowire>{name}<transport><path/></transport></pseudowire></pseudowires>"
     )
     assert one(paths)["pseudowires/pseudowire/transport/path/interface"] == "eth0"
+    anywhere = f"<service><state><macs><mac><mac>{mac}</mac></mac></macs></state></service>"
+    assert texts(session.get(vpls(anywhere)), "mac/peer") == ["192.0.2.2"]
     absent = f"<state><macs><mac><mac>{new_mac()}</mac></mac></macs></state>"
     assert not find_all(session.get(vpls(service("blue", absent))), "state")
 

@@ -50,6 +50,9 @@ def description(text, name="eth0"):
 def pe(lab):
     config = "interface eth0\n ip address 192.0.2.1/24\nexit"
     router = lab.router("pe", config, daemons=("mgmtd", "zebra", "staticd"))
+    # Freed memory is overwritten, so that mgmtd cannot use it and get away.
+    poison = "GLIBC_TUNABLES=glibc.malloc.tcache_count=0:glibc.malloc.perturb=165"
+    router.daemons["mgmtd"] = ["env", poison, *router.daemons["mgmtd"]]
     lab.site("neighbour", router, "eth0")
     lab.start()
     return router
@@ -260,6 +263,16 @@ def test_frr_s_own_models_are_served(pe, client):
     assert not find_all(client.get_config(entry % "eth0"), "state")
 
 
+def test_a_daemon_s_refusal_fails_the_whole_commit(pe, client):
+    interface = f'<interface xmlns:nc="{BASE}" nc:operation="delete"><name>eth0</name></interface>'
+    client.edit(BLUE + f'<lib xmlns="{INTERFACES}">{interface}</lib>')
+    for operation in (VALIDATE, "<commit/>"):
+        error = client.refusal(operation)
+        assert error["error-tag"] == "operation-failed"
+        assert "only inactive interfaces" in error["error-message"]
+    assert names(client) == [] and pe.show("vpls", "zebra") == {}
+
+
 def test_with_defaults(client):
     def mtus(mode):
         parameter = '<with-defaults xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-with-defaults">'
@@ -406,6 +419,16 @@ def paused(process):
         process.send_signal(signal.SIGCONT)
 
 
+def test_mgmtd_outlives_a_session_killed_during_a_get(pe, client):
+    with Session(pe) as leaver, paused(pe.processes["zebra"]):
+        leaver.ask(f"<get><filter>{vpls()}</filter></get>")
+        wait_until(lambda: "SHOW" in pe.ask("mgmtd", "show mgmt transaction all"))
+        leaver.process.kill()
+        leaver.end()
+        assert names(client) == []
+    wait_until(lambda: "Total: 0" in pe.ask("mgmtd", "show mgmt transaction all"))
+
+
 def test_mgmtd_finishes_the_commit_of_a_killed_session(pe, client):
     with Session(pe) as leaver, paused(pe.processes["zebra"]):
         leaver.edit(description("orphan"))
@@ -505,6 +528,7 @@ def test_odd_names_stay_text(pe, client):
         )
         for reply in (by_xpath, client.get(vpls(service(escape(name))))):
             assert texts(reply, "service/name") == [name]
+            assert texts(reply, "state/state") == ["inactive"]
         error = client.refusal(edit_config(vpls(service(escape(name), "", "create"))))
         assert error["error-path"].endswith(f"[frr-etree:name={literal}]")
     client.configure(vpls("".join(service(escape(name), "", "delete") for name in odd[1:])))
