@@ -9,6 +9,7 @@
 #include "zebra-etree/opaque.h"
 
 struct vpls_speaker bgp_speaker;
+int64_t bgp_speaker_since;
 
 static struct zserv *bgpd;
 static struct event *replay_ender;
@@ -61,6 +62,7 @@ static void set_speaker(const struct vpls_speaker *speaker)
 	DEBUGD(&debug_signalling, "bgpd has router id %pI4 and is %sconverged", &speaker->router_id,
 	       speaker->converged ? "" : "not ");
 	bgp_speaker = *speaker;
+	bgp_speaker_since = service_clock();
 	services_schedule_all();
 }
 
@@ -110,27 +112,35 @@ static bool receive_routes(struct zserv *client, struct stream *payload)
 	return true;
 }
 
+static void forget_client(void)
+{
+	bgpd = NULL;
+	event_cancel(&replay_ender);
+}
+
 static int client_closed(struct zserv *client)
 {
 	if (client != bgpd)
 		return 0;
-	bgp_link_finish();
-	bgp_speaker.converged = false;
+	forget_client();
 	bgp_sites_reset();
-	services_schedule_all();
+	set_speaker(&(struct vpls_speaker){ .router_id = bgp_speaker.router_id });
 	return 0;
 }
 
 void bgp_link_init(void)
 {
+	bgp_speaker_since = service_clock();
 	opaque_register(VPLS_MESSAGE_HELLO, receive_hello);
 	opaque_register(VPLS_MESSAGE_SPEAKER, receive_speaker);
 	opaque_register(VPLS_MESSAGE_ROUTES, receive_routes);
 	hook_register(zserv_client_close, client_closed);
 }
 
+/* bgpd keeps our routes while zebra is away, so it must hear that the services have gone. */
 void bgp_link_finish(void)
 {
-	bgpd = NULL;
-	event_cancel(&replay_ender);
+	if (bgpd)
+		opaque_drain(bgpd);
+	forget_client();
 }

@@ -7,6 +7,8 @@
 
 /* What bgpd last said. The router id outlives the connection, so a restart changes no address. */
 extern struct vpls_speaker bgp_speaker;
+/* When that last changed, by service_clock(). */
+extern int64_t bgp_speaker_since;
 
 /* Sends the advert unless it equals `*sent`, a copy of the last one that this keeps. */
 void bgp_link_advertise(const struct vpls_advert *advert, struct stream **sent);

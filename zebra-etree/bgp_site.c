@@ -84,6 +84,12 @@ void bgp_sites_hear(const struct vpls_routes *routes)
 	site_routes_add(&site->routes, route);
 }
 
+static void listen_again(struct bgp_site *site)
+{
+	site->has_listened = false;
+	site->listening_since = 0;
+}
+
 static void forget_bgpd(struct bgp_site *site)
 {
 	struct site_route *route;
@@ -93,7 +99,7 @@ static void forget_bgpd(struct bgp_site *site)
 	stream_free(site->sent_advert);
 	site->sent_advert = NULL;
 	/* Its rivals may have taken over unheard. */
-	site->multi_homed_since = 0;
+	listen_again(site);
 }
 
 void bgp_sites_reset(void)
@@ -290,14 +296,21 @@ static bool any_forwards(const struct rival *rivals)
 	return false;
 }
 
+/* Whether a rival, if there is one, has had its chance to be heard. */
+static bool listened_enough(struct bgp_site *site)
+{
+	if (!site->listening_since)
+		site->listening_since = service_clock();
+	return !service_waits_until(site->service, site->listening_since + LISTEN_MSEC) &&
+	       (bgp_speaker.converged ||
+		!service_waits_until(site->service, bgp_speaker_since + END_OF_RIB_MSEC));
+}
+
 /* Two forwarders at once would loop the site, so a winner opens only when it is sure. */
 static bool may_take_over(struct bgp_site *site, const struct rival *rivals)
 {
 	struct vpls_service *service = site->service;
-	int64_t listen = bgp_speaker.converged ? LISTEN_MSEC : END_OF_RIB_MSEC;
 
-	if (service_waits_until(service, site->multi_homed_since + listen))
-		return false;
 	if (!site->elected_since)
 		site->elected_since = service_clock();
 	return !any_forwards(rivals) ||
@@ -323,11 +336,12 @@ static void elect_own_site(struct bgp_site *site)
 	bool won = !best || vpls_candidate_beats(&own, &best->candidate);
 	bool multi_homed = service->settings.multi_homed, was_forwarder = site->forwarder;
 
-	if (!multi_homed || !site->multi_homed_since) {
-		site->multi_homed_since = multi_homed ? service_clock() : 0;
-		site->forwarder = false;
-	}
-	if (multi_homed && won && !own.down) {
+	if (!multi_homed)
+		listen_again(site);
+	else if (!site->has_listened)
+		site->has_listened = listened_enough(site);
+
+	if (site->has_listened && won && !own.down) {
 		site->forwarder = site->forwarder || may_take_over(site, rivals);
 	} else {
 		site->forwarder = false;

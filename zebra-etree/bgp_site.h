@@ -36,7 +36,8 @@ struct bgp_site {
 	bool displaced;
 	/* Multi-homed only. The times are service_clock()'s, and 0 for not yet. */
 	bool forwarder;
-	int64_t multi_homed_since;
+	bool has_listened;
+	int64_t listening_since;
 	int64_t elected_since;
 };
 

@@ -6,6 +6,8 @@
 
 #include "zebra-etree/opaque.h"
 
+#define DRAIN_MSEC 2000
+
 static struct registration {
 	uint32_t type;
 	opaque_handler handler;
@@ -36,6 +38,12 @@ void opaque_send(struct zserv *client, struct stream *message)
 	/* A queue of thousands should not hold a full-size buffer for each. */
 	zserv_send_message(client, stream_dup(message));
 	stream_free(message);
+}
+
+void opaque_drain(struct zserv *client)
+{
+	for (int msec = 0; msec < DRAIN_MSEC && stream_fifo_count_safe(client->obuf_fifo); msec++)
+		usleep(1000);
 }
 
 static int opaque_receive(struct zserv *client, struct stream *message)

@@ -17,6 +17,9 @@ struct stream *opaque_begin(uint32_t type);
 /* Sends and frees it. */
 void opaque_send(struct zserv *client, struct stream *message);
 
+/* At exit, when zebra would discard it: waits briefly for what is queued to be written. */
+void opaque_drain(struct zserv *client);
+
 void opaque_init(void);
 void opaque_finish(void);
 

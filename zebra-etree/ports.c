@@ -68,8 +68,9 @@ bool port_takes_mpls(const struct interface *ifp)
 {
 	const struct zebra_if *zif = ifp->info;
 
+	/* Not zif->mpls, which stays on after `no mpls enable`. */
 	return zif->mpls_config == IF_ZEBRA_DATA_ON ||
-	       (zif->mpls_config == IF_ZEBRA_DATA_UNSPEC && (zif->mpls || ldp_runs_on(ifp->name)));
+	       (zif->mpls_config == IF_ZEBRA_DATA_UNSPEC && ldp_runs_on(ifp->name));
 }
 
 static bool has_routable_address(const struct interface *ifp)

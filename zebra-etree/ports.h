@@ -12,7 +12,7 @@
 int port_hold_trunk(int ifindex);
 void port_release_trunk(int ifindex);
 
-/* Whether the interface has `mpls enable`, the kernel's own switch for it, or LDP. */
+/* Whether the interface has `mpls enable`, or runs LDP without `mpls disable`. */
 bool port_takes_mpls(const struct interface *ifp);
 
 /* -errno if the program should be on the interface and is not; otherwise 0. */
