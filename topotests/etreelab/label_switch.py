@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A label-switching router for kernels without MPLS: Open vSwitch's userspace datapath."""
+
+from typing import Sequence
+
+from .nodes import Node
+from .ports import Port
+from .waiting import wait_until
+
+IMPLICIT_NULL = 3
+
+
+class LabelSwitch:
+    """It takes copies of the labelled frames on its interfaces. The node's kernel routes IP."""
+
+    def __init__(self, node: Node, interfaces: Sequence[str]) -> None:
+        self.node = node
+        folder = node.log_dir / "ovs"
+        folder.mkdir()
+        self._environment = f"export OVS_RUNDIR={folder} OVS_DBDIR={folder} OVS_LOGDIR={folder}"
+
+        self._run("ovsdb-tool create")
+        self._spawn("ovsdb-server", f"--remote=punix:{folder}/db.sock")
+        wait_until((folder / "db.sock").exists, "Open vSwitch's database")
+        self._spawn("ovs-vswitchd", "--disable-system")
+        ports = "".join(f" -- add-port lsr {name}" for name in interfaces)
+        self._run(
+            "ovs-vsctl --retry init -- add-br lsr"
+            f" -- set bridge lsr datapath_type=netdev fail_mode=secure {ports}"
+        )
+
+    def _spawn(self, program: str, options: str) -> None:
+        self.node.spawn(program, f"{self._environment}; exec {program} --pidfile {options}")
+
+    def _run(self, command: str) -> str:
+        return self.node.run(f"{self._environment}; {command}")
+
+    def switch(self, label: int, out_label: int, out: Port, next_hop: Port) -> None:
+        """Swaps the label, or pops it for an implicit null. It must not be the last."""
+        action = "pop_mpls:0x8847" if out_label == IMPLICIT_NULL else f"set_mpls_label:{out_label}"
+        self._add_flow(
+            label, f"{action},mod_dl_src:{out.mac},mod_dl_dst:{next_hop.mac},output:{out.name}"
+        )
+
+    def terminate(self, label: int) -> None:
+        """Pops the label, and switches by the one under it."""
+        self._add_flow(label, "pop_mpls:0x8847,resubmit(,0)")
+
+    def _add_flow(self, label: int, actions: str) -> None:
+        flow = f"mpls,mpls_label={label},mpls_bos=0,actions={actions}"
+        self._run(f"ovs-ofctl add-flow lsr '{flow}'; ovs-appctl revalidator/purge")
