@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import pytest
 from etreelab import Site, wait_until
+from etreelab.footprint import allocated_labels
 from etreelab.sites import Stream, wait_etree
 from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, reset, start_mesh, wait_mesh
 
@@ -155,9 +156,9 @@ def test_the_hold_down_ends_after_a_second_and_retired_labels_return_later(pes):
     assert time.monotonic() - started >= 1
     wait_etree(sites_of(pes))
 
-    wait_until(lambda: old_label not in pe1.allocated_labels())
+    wait_until(lambda: old_label not in allocated_labels(pe1.router))
     assert time.monotonic() - started >= 6
-    assert labels(pe1, pe2)[0] in pe1.allocated_labels()
+    assert labels(pe1, pe2)[0] in allocated_labels(pe1.router)
 
 
 def test_a_pe_of_roots_drops_to_plain_vpls_and_back(pes):

@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Daemons that die, links that are taken away, and churn; pe1's zebra runs under ASan."""
 
-import json
 import re
-import subprocess
 from contextlib import ExitStack
 
 import pytest
 from etreelab import wait_equal, wait_until
+from etreelab.footprint import allocated_labels, attached_programs, footprint, links
 from etreelab.sanitizers import sanitized_zebra
 from etreelab.sites import Stream, etree_matrix, reachability, wait_etree
 from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, reset, start_mesh
@@ -59,19 +58,15 @@ def no_leak(sites):
         assert all(max(stream.copies(site)) == 1 for site in sites if not site.leaf)
 
 
-def links(pe):
-    return sorted(link["ifname"] for link in json.loads(pe.router.run("ip -json link")))
-
-
 @pytest.mark.parametrize("daemon", ["zebra", "bgpd", "mgmtd"])
 @pytest.mark.parametrize("kill", [False, True], ids=["stopped", "killed"])
 def test_the_service_comes_back_after_a_restart(pes, sites, no_leak, daemon, kill):
     pe1, pe2 = pes
-    before = links(pe1)
+    before = links(pe1.router)
     pe1.router.restart(daemon, kill=kill)
     pe1.wait(pe2)
     wait_etree(sites)
-    assert links(pe1) == before
+    assert links(pe1.router) == before
 
     # It is under control again, not just left over.
     pe1.configure("no attachment eth1")
@@ -92,14 +87,14 @@ def test_local_frames_keep_flowing_and_leaves_stay_apart_while_zebra_is_dead(pes
 def test_what_a_killed_zebra_left_is_cleared_away(pes):
     pe1, _ = pes
     pe1.configure("attachment eth0 vlan 5")
-    wait_until(lambda: any(name.startswith("vpls-ac") for name in links(pe1)))
+    wait_until(lambda: any(name.startswith("vpls-ac") for name in links(pe1.router)))
     pe1.router.stop("zebra", "mgmtd", kill=True)
     config = pe1.router.path("/etc/frr/frr.conf")
     config.write_text(re.sub(r"vpls blue\n( .*\n)*exit\n", "", config.read_text()))
 
     pe1.router.start("mgmtd", "zebra")
-    wait_equal(lambda: links(pe1), ["eth0", "eth1", "eth2", "eth3", "lo"])
-    wait_equal(lambda: attached_programs(pe1), set())
+    wait_equal(lambda: links(pe1.router), ["eth0", "eth1", "eth2", "eth3", "lo"])
+    wait_equal(lambda: attached_programs(pe1.router), set())
 
 
 @pytest.mark.parametrize(
@@ -129,34 +124,12 @@ def test_without_bpf_rights_zebra_says_so_and_the_peer_is_told(pes, sites):
     wait_etree(sites)
 
 
-def attached_programs(pe):
-    script = "for dev in /sys/class/net/*/; do for hook in ingress egress; do"
-    script += " tc filter show dev $(basename $dev) $hook; done; done"
-    return set(re.findall(r" id (\d+)", pe.router.run(script)))
-
-
-def bpftool(*words):
-    return json.loads(subprocess.run(["bpftool", "-j", *words], capture_output=True).stdout)
-
-
-def footprint(pe):
-    """All that zebra holds in the kernel and in the label manager."""
-    zebra = pe.router.processes["zebra"].pid
-    ids = re.findall(r"\d+", pe.router.attempt(f"grep -sh ^map_id: /proc/{zebra}/fdinfo/*")[1])
-    entries = {}
-    for map_id in set(ids):
-        about = bpftool("map", "show", "id", map_id)
-        if "hash" in about["type"]:
-            entries[about["name"]] = len(bpftool("map", "dump", "id", map_id))
-    return links(pe), pe.allocated_labels(), attached_programs(pe), len(ids), entries
-
-
 def test_a_service_is_made_and_deleted_100_times_under_traffic(pes, sites, no_leak):
     pe1, pe2 = pes
-    assert footprint(pe1)[-1]["pseudowires"] == 1
+    assert footprint(pe1.router).map_entries["pseudowires"] == 1
     pe1.remove_services()
-    wait_until(lambda: not pe1.allocated_labels())
-    before = footprint(pe1)
+    wait_until(lambda: not allocated_labels(pe1.router))
+    before = footprint(pe1.router)
 
     for turn in range(100):
         trunk = ["attachment eth0 vlan 5 leaf"] * (turn % 10 == 0)
@@ -164,5 +137,5 @@ def test_a_service_is_made_and_deleted_100_times_under_traffic(pes, sites, no_le
         wait_until(lambda: pe1.root.reaches(pe2.leaf) and pe2.leaf.reaches(pe1.root))
         pe1.router.configure("no vpls blue")
 
-    wait_until(lambda: not pe1.allocated_labels())
-    wait_equal(lambda: footprint(pe1), before)
+    wait_until(lambda: not allocated_labels(pe1.router))
+    wait_equal(lambda: footprint(pe1.router), before)

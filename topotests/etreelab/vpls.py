@@ -107,11 +107,6 @@ class Pe:
         yield
         assert self.drops() - before == Counter(expected), self.drops() - before
 
-    def allocated_labels(self) -> set[int]:
-        chunks = self.router.show("debugging label-table", "zebra").get("chunks", [])
-        owned = (chunk for chunk in chunks if chunk["protocol"] != "system")
-        return {label for chunk in owned for label in range(chunk["start"], chunk["end"] + 1)}
-
     def bgp_peers(self) -> Any:
         return self.router.show("bgp l2vpn vpls summary", "bgpd")["peers"].values()
 
