@@ -12,6 +12,8 @@
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_CIRCUIT, "VPLS circuit");
 
+DEFINE_HOOK(vpls_circuits_changed, (), ());
+
 /* What Linux lets a frame exceed the MTU by: the Ethernet header and one tag. */
 #define FRAME_OVERHEAD 18
 #define NSEC_PER_SEC   1000000000U
@@ -79,6 +81,8 @@ static void set_state(struct vpls_circuit *circuit, enum circuit_state state, in
 	else if (state != circuit->state && state != CIRCUIT_BLOCKED)
 		zlog_info("vpls %s: circuit %s is %s", circuit->service->name, name,
 			  circuit_state_name(state));
+	if (state != circuit->state)
+		hook_call(vpls_circuits_changed);
 	circuit->state = state;
 }
 
@@ -135,6 +139,7 @@ static void detach(struct vpls_circuit *circuit)
 	circuit->member = 0;
 	circuit->programmed = (struct dp_circuit){};
 	circuit->cleared = (struct dp_traffic){};
+	hook_call(vpls_circuits_changed);
 }
 
 static int prepare_whole_port(struct vpls_circuit *circuit)
@@ -305,6 +310,7 @@ void circuits_configure(struct vpls_service *service)
 		circuit_tree_del(&service->circuits, circuit);
 		XFREE(MTYPE_VPLS_CIRCUIT, circuit);
 	}
+	hook_call(vpls_circuits_changed);
 }
 
 bool circuits_use(const struct vpls_service *service, const struct interface *ifp)

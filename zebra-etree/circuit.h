@@ -6,6 +6,7 @@
 #ifndef ETREE_ZEBRA_CIRCUIT_H
 #define ETREE_ZEBRA_CIRCUIT_H
 
+#include "lib/hook.h"
 #include "lib/typesafe.h"
 
 #include "zebra-etree/bpf/layout.h"
@@ -47,6 +48,9 @@ struct vpls_circuit {
 	/* Found in the settings that are being applied. */
 	bool kept;
 };
+
+/* A circuit has come or gone, or has new settings, state or links. Act on it from an event. */
+DECLARE_HOOK(vpls_circuits_changed, (), ());
 
 int circuit_cmp(const struct vpls_circuit *a, const struct vpls_circuit *b);
 DECLARE_RBTREE_UNIQ(circuit_tree, struct vpls_circuit, item, circuit_cmp);

@@ -6,6 +6,8 @@
 #include <linux/veth.h>
 #include <sys/ioctl.h>
 
+#include "lib/network.h"
+
 #include "zebra-etree/bpf/layout.h"
 #include "zebra-etree/debug.h"
 #include "zebra-etree/link.h"
@@ -73,12 +75,16 @@ static int finish_new_link(const char *name)
 
 int link_add_bridge(const char *name)
 {
+	uint32_t bits = frr_weak_random();
+	uint8_t address[ETH_ALEN] = { 0x02, 0x76, bits >> 24, bits >> 16, bits >> 8, bits };
 	struct rtnl_request request;
 	struct nlattr *nests[2];
 	int error;
 
 	begin_link(&request, RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL, 0);
 	put_identity(&request.header, name);
+	/* Otherwise it would take a port's, and keep frames from a maintenance point there. */
+	mnl_attr_put(&request.header, IFLA_ADDRESS, sizeof(address), address);
 	begin_kind(&request.header, "bridge", nests);
 	/* With snooping, a leaf's query would starve the other leaves of multicast. */
 	mnl_attr_put_u8(&request.header, IFLA_BR_MCAST_SNOOPING, 0);

@@ -14,6 +14,7 @@ enum tc_slot {
 	TC_SLOT_VPLS_LINK,
 	TC_SLOT_VPLS_PORT,
 	TC_SLOT_EVPN,
+	TC_SLOT_CFM_EGRESS,
 };
 
 /* Replaces whatever the slot holds, in one step. Returns 0 or -errno. */

@@ -55,7 +55,8 @@ static __always_inline int circuit_receive(struct __sk_buff *skb, __u32 member,
 		return drop(circuit->service, DP_MALFORMED);
 
 	verdict = admit(circuit->service, member, &head);
-	if (verdict == ACCEPTED)
+	/* A customer's storm must not use up the flood limit of the CCMs that watch over it. */
+	if (verdict == ACCEPTED && skb->mark != DP_MARK_OAM)
 		verdict = check_destination(circuit, state, &head);
 	if (verdict != ACCEPTED)
 		return drop(circuit->service, verdict);
@@ -94,6 +95,19 @@ static __always_inline const __u32 *find_vlan_member(struct __sk_buff *skb)
 	return bpf_map_lookup_elem(&vlans, &key);
 }
 
+/* Returns false if the circuit does not take the outer one. */
+static __always_inline bool note_tag_types(const struct __sk_buff *skb,
+					   const struct dp_circuit *circuit,
+					   struct dp_circuit_state *state)
+{
+	if (circuit->tpid && circuit->tpid != skb->vlan_proto)
+		return false;
+	state->seen_tpid = skb->vlan_proto;
+	if (circuit->inner_vlan)
+		state->seen_inner_tpid = skb->protocol;
+	return true;
+}
+
 /* A tagged frame on a port that is divided by VLAN. Those of no circuit pass. */
 static __always_inline int trunk_receive(struct __sk_buff *skb)
 {
@@ -110,12 +124,9 @@ static __always_inline int trunk_receive(struct __sk_buff *skb)
 	state = bpf_map_lookup_elem(&circuit_states, &member);
 	if (!circuit || !state)
 		return TC_ACT_SHOT;
-	if (circuit->tpid && circuit->tpid != skb->vlan_proto)
+	if (skb->mark != DP_MARK_OAM && !note_tag_types(skb, circuit, state))
 		return drop(circuit->service, DP_WRONG_TAG_TYPE);
 
-	state->seen_tpid = skb->vlan_proto;
-	if (circuit->inner_vlan)
-		state->seen_inner_tpid = skb->protocol;
 	/* Each pop lifts the next tag into the slot. */
 	if (bpf_skb_vlan_pop(skb) || (circuit->inner_vlan && bpf_skb_vlan_pop(skb)))
 		return drop(circuit->service, DP_MALFORMED);

@@ -16,6 +16,9 @@
 #define DP_TPID_ROOT DP_TPID_C
 #define DP_TPID_LEAF DP_TPID_S
 
+/* The mark of a frame that a maintenance point on the circuit sends, and not the customer. */
+#define DP_MARK_OAM 0x89020000
+
 #define DP_SERVICES_MAX	   16384
 #define DP_CIRCUITS_MAX	   65536
 #define DP_PSEUDOWIRES_MAX 131072
