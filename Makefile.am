@@ -55,8 +55,10 @@ include lib/subdir.am
 include yang/subdir.am
 include bgpd-etree/subdir.am
 include zebra-etree/subdir.am
+include cfm/subdir.am
 include cli/subdir.am
 include netconf/subdir.am
 include tests/subdir.am
 include tests/bgp.am
 include tests/netconf.am
+include tests/cfm.am

@@ -8,6 +8,7 @@
 #include "mgmtd/mgmt_be_adapter.h"
 
 #include "cli/frontend_access.h"
+#include "cli/cfm_cli.h"
 #include "cli/vpls_cli.h"
 
 static void route_to_zebra(const char *xpath, enum mgmt_be_xpath_subscr_type type)
@@ -15,8 +16,20 @@ static void route_to_zebra(const char *xpath, enum mgmt_be_xpath_subscr_type typ
 	mgmt_register_client_xpath(MGMTD_BE_CLIENT_ID_ZEBRA, xpath, type);
 }
 
+static void cfm_start(void)
+{
+	route_to_zebra(CFM_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_CFG);
+	route_to_zebra(CFM_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_OPER);
+	route_to_zebra("/frr-cfm:", MGMT_BE_XPATH_SUBSCR_TYPE_RPC);
+	route_to_zebra(PBB_TE_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_CFG);
+	route_to_zebra(PBB_TE_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_OPER);
+	cfm_commands_install();
+	pbb_te_commands_install();
+}
+
 static int module_start(struct event_loop *loop)
 {
+	cfm_start();
 	route_to_zebra(VPLS_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_CFG);
 	route_to_zebra(VPLS_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_OPER);
 	route_to_zebra("/frr-etree:", MGMT_BE_XPATH_SUBSCR_TYPE_RPC);
@@ -28,6 +41,8 @@ static int module_start(struct event_loop *loop)
 static int module_init(void)
 {
 	nb_register_module(&vpls_write_info);
+	nb_register_module(&cfm_write_info);
+	nb_register_module(&pbb_te_write_info);
 	hook_register(frr_late_init, module_start);
 	return 0;
 }

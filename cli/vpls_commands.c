@@ -11,6 +11,7 @@
 #include "lib/command.h"
 #include "lib/northbound_cli.h"
 
+#include "cli/edit.h"
 #include "cli/nodes.h"
 #include "cli/vpls_cli.h"
 
@@ -34,31 +35,6 @@
 #define ADDRESS_STR "IPv4 address\nIPv6 address\n"
 
 static struct cmd_node vpls_node = VPLS_NODE_INIT;
-
-PRINTFRR(2, 3)
-static int refuse(struct vty *vty, const char *format, ...)
-{
-	char message[256];
-	va_list arguments;
-
-	va_start(arguments, format);
-	vsnprintfrr(message, sizeof(message), format, arguments);
-	va_end(arguments);
-	vty_out(vty, "%% %s\n", message);
-	return CMD_WARNING_CONFIG_FAILED;
-}
-
-/* Sets the leaf, or returns it to its default if there is no value. */
-static void enqueue_leaf(struct vty *vty, const char *xpath, const char *value)
-{
-	nb_cli_enqueue_change(vty, xpath, value ? NB_OP_MODIFY : NB_OP_DESTROY, value);
-}
-
-static int apply_leaf(struct vty *vty, const char *xpath, const char *value)
-{
-	enqueue_leaf(vty, xpath, value);
-	return nb_cli_apply_changes(vty, NULL);
-}
 
 /* The service being edited, as the candidate holds it. */
 static const struct lyd_node *current_service(struct vty *vty)
@@ -88,19 +64,6 @@ static const char *other_holder(struct vty *vty, const char *xpath, const char *
 			name = yang_dnode_get_string(found->dnodes[i], "../name");
 	ly_set_free(found, NULL);
 	return name;
-}
-
-/* Whether the model takes `value` for the leaf; if not, says why in the model's words. */
-static bool check_value(struct vty *vty, const char *xpath, const char *value)
-{
-	const struct lysc_node *schema = lys_find_path(ly_native_ctx, NULL, xpath, 0);
-
-	if (lyd_value_validate(ly_native_ctx, schema, value, strlen(value), NULL, NULL, NULL) ==
-	    LY_SUCCESS)
-		return true;
-	refuse(vty, "%s: %s", value, ly_err_last(ly_native_ctx)->msg);
-	ly_err_clean(ly_native_ctx, NULL);
-	return false;
 }
 
 static bool check_vlan(struct vty *vty, const char *vlan)

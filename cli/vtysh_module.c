@@ -9,13 +9,36 @@
 #include "lib/module.h"
 #include "vtysh/vtysh.h"
 
+#include "cli/cfm_ping.h"
 #include "cli/nodes.h"
 
 static struct cmd_node vpls_node = VPLS_NODE_INIT;
+static struct cmd_node cfm_domain_node = CFM_DOMAIN_NODE_INIT;
+static struct cmd_node cfm_association_node = CFM_ASSOCIATION_NODE_INIT;
+static struct cmd_node pbb_te_node = PBB_TE_NODE_INIT;
 
 DEFUNSH(VTYSH_MGMTD, vpls, vpls_cmd, "vpls VPLS$name", VPLS_STR VPLS_NAME_STR)
 {
 	vty->node = VPLS_NODE;
+	return CMD_SUCCESS;
+}
+
+DEFUNSH(VTYSH_MGMTD, cfm_domain, cfm_domain_cmd, "cfm domain DOMAIN$name", CFM_STR CFM_DOMAIN_STR)
+{
+	vty->node = CFM_DOMAIN_NODE;
+	return CMD_SUCCESS;
+}
+
+DEFUNSH(VTYSH_MGMTD, cfm_association, cfm_association_cmd, "association ASSOCIATION$name",
+	CFM_ASSOCIATION_STR)
+{
+	vty->node = CFM_ASSOCIATION_NODE;
+	return CMD_SUCCESS;
+}
+
+DEFUNSH(VTYSH_MGMTD, pbb_te, pbb_te_cmd, "pbb-te", PBB_TE_STR)
+{
+	vty->node = PBB_TE_NODE;
 	return CMD_SUCCESS;
 }
 
@@ -42,6 +65,9 @@ static const struct section {
 	const char *keyword;
 } sections[] = {
 	{ &vpls_node, &vpls_cmd, "vpls " },
+	{ &cfm_domain_node, &cfm_domain_cmd, "cfm domain " },
+	{ &cfm_association_node, &cfm_association_cmd, NULL },
+	{ &pbb_te_node, &pbb_te_cmd, "pbb-te" },
 };
 
 static int claim_section(const char *line, enum node_type *node)
@@ -71,6 +97,7 @@ static int module_init(void)
 	for (size_t i = 0; i < array_size(sections); i++)
 		section_install(&sections[i]);
 	etree_vtysh_install_commands();
+	cfm_ping_vtysh_install();
 	hook_register(vtysh_config_section, claim_section);
 	return 0;
 }

@@ -9,6 +9,7 @@
 #include "lib/module.h"
 #include "zebra/redistribute.h"
 
+#include "cfm/zebra/module.h"
 #include "zebra-etree/bgp_link.h"
 #include "zebra-etree/datapath.h"
 #include "zebra-etree/debug.h"
@@ -65,6 +66,7 @@ static int module_stop(void)
 	notify_finish();
 	state_finish();
 	ldp_link_finish();
+	cfm_finish();
 	services_finish();
 	bgp_link_finish();
 	transports_finish();
@@ -79,6 +81,7 @@ static int module_stop(void)
 static int module_init(void)
 {
 	opaque_init();
+	cfm_init();
 	nb_register_module(&vpls_northbound_info);
 	hook_register(frr_late_init, module_start);
 	hook_register(frr_early_fini, module_stop);

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The state of CFM as JSON. The text of the show commands and the model's state
+ * are both made from it, so the three cannot disagree.
+ */
+#ifndef ETREE_CFM_ZEBRA_STATE_H
+#define ETREE_CFM_ZEBRA_STATE_H
+
+#include "lib/json.h"
+
+#include "cfm/zebra/instance.h"
+
+/* What is NULL or 0 matches anything. */
+struct cfm_filter {
+	const char *domain, *association;
+	uint16_t mep_id;
+};
+
+struct json_object *cfm_meps_json(const struct cfm_filter *filter);
+struct json_object *cfm_mips_json(const struct cfm_filter *filter);
+struct json_object *cfm_instance_json(const struct cfm_instance *instance);
+struct json_object *cfm_counters_json(void);
+
+const char *cfm_defect_name(enum cfm_defect defect);
+/* What the reason means and what to do about it, given its name. */
+const char *cfm_reason_text(const char *name);
+
+/* These read a member; one that is absent gives "-", 0 and false. */
+const char *cfm_json_text(struct json_object *object, const char *key);
+int64_t cfm_json_number(struct json_object *object, const char *key);
+bool cfm_json_flag(struct json_object *object, const char *key);
+
+/* The array may be NULL. */
+#define cfm_json_each(array, element)                                                              \
+	for (size_t index_ = 0; (array) && ((element) = json_object_array_get_idx(array, index_)); \
+	     index_++)
+
+#endif
