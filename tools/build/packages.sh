@@ -15,6 +15,14 @@ apt_install() {
 	fi
 	apt-get update
 	apt-get install -y -o DPkg::Lock::Timeout=600 --no-install-recommends "$@"
+	keep_from_boot "$@"
+}
+
+# Nor may sshd, a BGP speaker or a switch that came only for the tests start at the next boot.
+keep_from_boot() {
+	[ -d /run/systemd/system ] || return 0
+	dpkg -L "$@" | sed -nE 's,^(/usr)?/lib/systemd/system/([^/@]+\.(service|socket))$,\2,p' |
+		xargs -r systemctl disable
 }
 
 # need_packages LIST...
