@@ -8,7 +8,7 @@ import re
 import subprocess
 
 import pytest
-from etreelab import wait_until
+from etreelab import wait_equal, wait_until
 from etreelab.sites import reachability, wait_etree
 from etreelab.vpls import ETREE, LEAF, ROOT, Pe
 
@@ -90,12 +90,14 @@ def test_write_memory_and_a_restart_give_the_same_services_back(pe):
     pe.configure(*COMMANDS, service="full")
     pe.serve(ETREE, ROOT, LEAF)
     before = pe.router.vtysh("show running-config")
+    derived_rd = pe.state()["rd"]
     assert "[OK]" in pe.router.vtysh("write memory")
     assert services(pe, pe.router.path("/etc/frr/frr.conf").read_text()) == services(pe)
 
     pe.router.restart()
     assert pe.router.vtysh("show running-config") == before
     wait_etree(pe.sites)
+    wait_equal(lambda: pe.state()["rd"], derived_rd)
 
 
 def test_frr_reload_changes_only_what_differs(pe):

@@ -2,6 +2,7 @@
 """./run demo as a user runs it, for every folder of examples/."""
 
 import re
+import socket
 import subprocess
 
 import pytest
@@ -22,9 +23,11 @@ def test_demo(name):
 
 
 def test_the_default_demo_is_kept_entered_and_stopped():
+    network = socket.if_nameindex()
     demo = run("demo", "--keep")
     try:
         assert demo.returncode == 0
+        assert socket.if_nameindex() == network
         assert re.search(r"^root1 +\.( +1){7}$", demo.stdout, re.MULTILINE)
         assert re.search(r"^leaf4b +1 +- +1( +-){4} +\.$", demo.stdout, re.MULTILINE)
         assert "leaf-to-leaf" in demo.stdout and "DEBUG" not in demo.stdout

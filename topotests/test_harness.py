@@ -5,8 +5,9 @@ import signal
 
 import pytest
 from etreelab import Site, wait_until
+from etreelab.demo import print_reachability
 from etreelab.frames import S_TAG, Tag, tshark_fields
-from etreelab.sites import etree_matrix, reachability, wait_etree
+from etreelab.sites import wait_etree
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +31,8 @@ def sites(lab):
 
 def test_a_leak_between_leaves_is_seen(sites):
     leaves = [Site(site.name, site.port, leaf=True) for site in sites]
-    assert reachability(leaves) != etree_matrix(leaves)
+    assert print_reachability(sites)
+    assert not print_reachability(leaves)
     with pytest.raises(RuntimeError, match="a leaf reached a leaf"):
         wait_etree(leaves)
 

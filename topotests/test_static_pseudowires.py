@@ -2,7 +2,7 @@
 """Static pseudowires to equipment that does not signal E-Tree, alone and beside BGP's."""
 
 import pytest
-from etreelab import wait_until
+from etreelab import wait_equal, wait_until
 from etreelab.frames import BROADCAST, Tag, ethernet, tagged
 from etreelab.sites import new_mac, new_marker, wait_etree
 from etreelab.vpls import ETREE, LEAF, ROOT, ForeignPe, deliveries, reset, start_mesh
@@ -62,7 +62,7 @@ def test_a_peer_with_root_vlan_1_and_leaf_vlan_2(pe, peer):
     assert got == {peer.name: [tagged(frame, Tag(2))]}
 
 
-def test_the_wire_vlans_hold_even_where_mapping_is_not_offered(pe, peer):
+def test_other_wire_vlans_need_mapping_to_be_allowed(pe, peer):
     serve(pe, peer, NOKIA_VLANS, ETREE, "no etree vlan-mapping", ROOT, LEAF)
     pe.wait(peer, "vlan-mapping-unsupported")
     assert deliveries(pe.root.port.send, pe.root.frame(), [pe.leaf, peer]).keys() == {"leaf1"}
@@ -145,3 +145,23 @@ def test_a_label_that_bgp_has_taken_is_not_shared(started, pe, peer):
     pe.configure(f"pseudowire {peer.address} local-label {taken} remote-label 16")
     pe.wait(peer, "label-unavailable")
     wait_etree([pe.root, pe2.root])
+
+
+def test_a_static_pseudowire_to_a_bgp_peer_takes_the_place_of_the_signalled_one(started, pe):
+    pes = started[0]
+    for each, other in (pes, pes[::-1]):
+        each.serve(ROOT, f"pseudowire {other.address} local-label 5000 remote-label 5000")
+
+    def reasons():
+        entries = pe.router.show("vpls blue pseudowires", "zebra")["blue"]["pseudowires"]
+        return {entry["signalling"]: entry["reasons"] for entry in entries}
+
+    wait_equal(reasons, {"bgp": ["duplicate-peer"], "static": []})
+    wait_etree([each.root for each in pes])
+
+
+def test_a_leaf_without_etree_keeps_the_pseudowire_down(pe, peer):
+    pe.configure("signalling static", ROOT, LEAF, peer.line())
+    assert "etree" in pe.wait(peer, "service-inactive")["explanations"]["service-inactive"]
+    assert reached(peer, pe.sites, FAR_ROOT, BROADCAST) == set()
+    assert deliveries(pe.leaf.port.send, pe.leaf.frame(), [pe.root, peer]) == {}
