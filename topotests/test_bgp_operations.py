@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """BGP as operators use it, with frames: two reflectors, and a third PE in another AS."""
 
-import threading
+from contextlib import contextmanager
 
 import pytest
 from etreelab import wait_equal, wait_until
 from etreelab.nodes import daemon_command
-from etreelab.sites import new_marker, wait_etree
+from etreelab.sites import Stream, wait_etree
 
 PE1, PE2, PE3, RR1, RR2 = (f"192.0.2.{host}" for host in (1, 2, 3, 8, 9))
 
@@ -132,29 +132,13 @@ def sessions_made(pe):
     return {address: peer["connectionsEstablished"] for address, peer in peers.items()}
 
 
-class Stream:
-    """Frames from root1 to root2 for as long as the block lasts. None may be lost or doubled."""
-
-    def __init__(self, lab):
-        self.sender, self.receiver = lab.sites["root1"], lab.sites["root2"]
-        self.marker = new_marker()
-        self.sent = 0
-        self.done = threading.Event()
-        self.thread = threading.Thread(target=self.run)
-
-    def run(self):
-        while not self.done.wait(0.002):
-            self.sender.port.send(self.sender.frame(self.receiver.mac, self.marker))
-            self.sent += 1
-
-    def __enter__(self):
-        self.receiver.port.listen()
-        self.thread.start()
-
-    def __exit__(self, failure, *details):
-        self.done.set()
-        self.thread.join()
-        assert failure or 0 < self.sent == len(self.receiver.received(self.marker))
+@contextmanager
+def without_loss(lab):
+    """Streams frames from root1 to root2 meanwhile. Each must arrive once."""
+    sender, receiver = lab.sites["root1"], lab.sites["root2"]
+    with Stream(sender, [receiver], receiver.mac) as stream:
+        yield
+    assert set(stream.copies(receiver)) == {1}
 
 
 def test_ebgp_passes_the_next_hop_on(pes):
@@ -165,7 +149,7 @@ def test_ebgp_passes_the_next_hop_on(pes):
 
 @pytest.mark.parametrize("name, survivor", [("rr1", RR2), ("rr2", RR1)])
 def test_either_reflector_can_fail_without_loss(lab, pes, name, survivor):
-    with Stream(lab):
+    with without_loss(lab):
         lab.routers[name].stop("bgpd")
         for pe in pes:
             wait_equal(lambda: [rr for rr, hops in next_hops(pe).items() if hops], [survivor])
@@ -178,14 +162,14 @@ def test_two_pes_each_outside_the_others_first_block(lab, pes, whole):
         routes = pe.show("bgp l2vpn vpls", "bgpd")["routes"]
         return [route["blockOffset"] for route in routes if route["local"]]
 
-    with Stream(lab):
+    with without_loss(lab):
         pes[2].configure("vpls blue", "ve-id 20")
         for pe in pes:
             wait_equal(lambda: offsets(pe), [1, 17])
         wait_until(lambda: pes[0].wait_pseudowire("blue", PE3)["veId"] == 20)
     whole()
 
-    with Stream(lab):
+    with without_loss(lab):
         pes[2].configure("vpls blue", "ve-id 3")
         for pe in pes:
             wait_equal(lambda: offsets(pe), [1])
@@ -226,7 +210,7 @@ def test_a_soft_clear_loses_nothing_and_a_hard_one_recovers(lab, pes, whole):
         return [neighbor["messageStats"]["updatesRecv"] for neighbor in neighbors]
 
     before, counts = sessions_made(pes[1]), updates()
-    with Stream(lab):
+    with without_loss(lab):
         for name in ("rr1", "rr2"):
             lab.routers[name].vtysh("clear bgp l2vpn vpls * soft")
         pes[1].vtysh("clear bgp l2vpn vpls * soft")
@@ -263,7 +247,7 @@ def test_routes_stay_while_zebra_is_away(lab, pes, whole):
         return {route["veId"] for route in routes if route["nextHop"] == PE2}
 
     wait_equal(ve_ids, {2, 7})
-    with Stream(lab):
+    with without_loss(lab):
         pes[1].stop("zebra", "mgmtd", kill=True)
         pes[1].vtysh("clear bgp l2vpn vpls * soft out")
         assert ve_ids() == {2, 7}

@@ -139,14 +139,14 @@ def label_for(speaker, ve_id):
     for route in speaker.routes():
         if route.offset <= ve_id < route.offset + route.size:
             return route.base + ve_id - route.offset
-    return None
+    raise AssertionError(f"no block of ours covers VE ID {ve_id}")
 
 
 def wait_raw(pe, wire, speaker, ve_id, label, peer=FAR):
     """Waits for a raw pseudowire to a PE of roots, and passes frames both ways."""
     pe.wait_pseudowire("blue", peer)
     wait_equal(lambda: wire.frames_from("root"), [(label,)])
-    wait_equal(lambda: wire.reached_by(label_for(speaker, ve_id) or 16), ["root", "leaf"])
+    wait_equal(lambda: wire.reached_by(label_for(speaker, ve_id)), ["root", "leaf"])
 
 
 def wait_down(pe, wire, *reasons):
