@@ -37,7 +37,7 @@ static uint16_t etree_pw_type(const struct l2vpn_zapi_pw *pw)
 	bool raw;
 
 	if (pw->remote.pw_type)
-		raw = pw->remote.pw_type == PW_TYPE_ETHERNET && !pw->remote.has_etree;
+		raw = !pw->remote.has_etree;
 	else
 		/* Such a peer may take its label away for a while, and expect ours to stay. */
 		raw = pw->session_up && pw->local.has_etree &&

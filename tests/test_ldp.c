@@ -161,6 +161,7 @@ START_TEST(delimiting_tag_is_for_plain_services_only)
 	low.service = etree(100, true, false);
 	converge(&low, &high);
 	ck_assert(low.agreement.reasons & REASON(ENCAPSULATION_MISMATCH));
+	ck_assert_uint_eq(low.order.pw_type, RAW);
 	ck_assert(!high.order.forwarding);
 }
 END_TEST
