@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """
-VPLS and E-Tree over OSPF and LDP, judged by frames:  pe2 --- pe1 --- debian3
+VPLS and E-Tree over OSPF and LDP, judged by frames:  pe4 --- pe2 --- pe1 --- debian3
 
 No interface has `mpls enable`, as none has in a stock configuration.
 """
@@ -8,6 +8,7 @@ No interface has `mpls enable`, as none has in a stock configuration.
 import pytest
 from etreelab import Site, wait_equal, wait_until
 from etreelab.frames import Tag, control_word, tagged, tshark_fields
+from etreelab.label_switch import LabelSwitch
 from etreelab.ldp import (
     ETREE,
     LEAF,
@@ -19,9 +20,10 @@ from etreelab.ldp import (
     assert_carried,
     connect,
     l2vpn,
+    link_address,
     wait_both,
 )
-from etreelab.sites import new_marker, reachability, wait_etree
+from etreelab.sites import Stream, new_marker, reachability, wait_etree
 
 MEMBERS = "member interface eth1", "member interface eth2"
 LEAVES = "attachment eth1 leaf", LEAF
@@ -29,21 +31,22 @@ LEAVES = "attachment eth1 leaf", LEAF
 
 @pytest.fixture(scope="module")
 def ground(lab):
-    pe1, pe2 = Pe(lab, 1, [2, 3]), Pe(lab, 2, [1])
+    pe1, pe2, pe4 = Pe(lab, 1, [2, 3]), Pe(lab, 2, [1, 4]), Pe(lab, 4, [2])
     connect(lab, pe1, pe2)
+    connect(lab, pe2, pe4)
     for pe in pe1, pe2:
         lab.site(f"other{pe.number}", pe.router, "eth3")
     lab.start()
     debian = DebianPe(lab, 3, [1])
     connect(lab, pe1, debian)
     debian.start()
-    return pe1, pe2, debian
+    return pe1, pe2, debian, pe4
 
 
 @pytest.fixture
 def pes(ground):
     """pe1 and pe2, with a session and no service."""
-    pe1, pe2, _ = ground
+    pe1, pe2 = ground[:2]
     for pe in pe1, pe2:
         pe.remove_services()
     wait_until(lambda: pe1.session(pe2) and pe2.session(pe1), "the session")
@@ -155,6 +158,24 @@ def test_users_bridge_stays_the_users(pes):
         wait_equal(described, before)
         assert pe1.root.probe(pe1.sites + pe2.sites) == {"leaf1": 1}
     finally:
+        pe1.router.run("ip link delete br0")
+
+
+def test_member_of_the_users_bridge_withdraws_addresses(pes):
+    pe1, pe2 = pes
+    pe1.router.run("ip link add br0 up type bridge; ip link set eth1 master br0")
+    pe1.router.run("ip link set eth2 master br0")
+    try:
+        pe1.serve([pe2])
+        pe1.router.configure("l2vpn blue type vpls", "bridge br0", *MEMBERS)
+        pe2.serve([pe1], ROOT)
+        wait_etree(as_role([*pe1.sites, pe2.root], False))
+        assert pe1.leaf.mac in pe2.macs()
+        pe1.leaf.port.set("down")
+        wait_until(lambda: pe1.leaf.mac not in pe2.macs(), "the withdrawal")
+        assert pe2.root.mac in pe2.macs() and pe2.root.reaches(pe1.root)
+    finally:
+        pe1.leaf.port.set("up")
         pe1.router.run("ip link delete br0")
 
 
@@ -291,7 +312,7 @@ def test_swapping_the_vlans_retires_the_label(etree, same_session):
 
 
 def test_debians_ldpd_gets_a_raw_pseudowire(ground, pes):
-    pe1, pe2, debian = ground
+    pe1, pe2, debian, _ = ground
     session = wait_until(lambda: pe1.session(debian), "the session")
     pe1.serve([pe2, debian], ETREE, ROOT, LEAF)
     pe2.serve([pe1], ETREE, ROOT, LEAF)
@@ -320,6 +341,31 @@ def test_debians_ldpd_gets_a_raw_pseudowire(ground, pes):
         site.port.set("up")
     pe1.wait(debian)
     assert pe1.session(debian) == session
+
+
+def test_l2vpn_is_not_used_by_a_service_signalled_otherwise(etree):
+    pe1, pe2 = etree
+    pe1.set("signalling static")
+    pe2.wait(pe1, "remote-down")
+    assert "l2vpn of this name is not used" in pe1.router.ask("zebra", "show vpls blue")
+    assert_apart(pe1, pe2)
+    pe1.set("signalling ldp")
+    wait_etree(pe1.sites + pe2.sites)
+
+
+def test_neighbor_address_is_where_frames_go(etree):
+    pe1, pe2 = etree
+    pe1.set_pseudowire(pe2, f"neighbor address {link_address(2, 1)}")
+    assert pe1.router.wait_pseudowire("blue", link_address(2, 1))["modes"] == ["vlan-mapping"]
+    wait_etree(pe1.sites + pe2.sites)
+
+
+def test_mpls_disable_overrides_ldp(etree):
+    pe1, pe2 = etree
+    pe1.router.configure("interface core2", "mpls disable")
+    wait_equal(lambda: pe2.root.probe(pe1.sites), {})
+    pe1.router.configure("interface core2", "no mpls disable")
+    wait_etree(pe1.sites + pe2.sites)
 
 
 def test_mtu_is_ldpds(etree, same_session):
@@ -414,6 +460,58 @@ def test_explicit_null(etree):
         for pe, peer in etree, etree[::-1]:
             wait_equal(lambda: assert_carried(pe, pe.root, peer, 300)[:-1], transport)
         wait_etree(pe1.sites + pe2.sites)
+
+
+def test_p_router_between(ground, pes):
+    """Open vSwitch carries out the label table of pe2, which has no service."""
+    pe1, p, _, pe4 = ground
+    pe1.serve([pe4], ETREE, ROOT, LEAF)
+    pe4.serve([pe1], OTHER_ETREE, ROOT, LEAF)
+    wait_both(pe1, pe4)
+
+    switch = LabelSwitch(p.router, ["core1", "core4"])
+    table = p.router.show("mpls table", "zebra")
+    for near, far in (pe1, pe4), (pe4, pe1):
+        transport, label = assert_carried(near, near.leaf, p, 400)
+        assert label == far.pseudowire(near)["localLabel"]
+        (hop,) = table[str(transport)]["nexthops"]
+        assert hop["nexthop"] == link_address(far.number, p.number)
+        switch.switch(transport, hop["outLabel"], p.core(far), far.core(p))
+
+    for near, far in (pe1, pe4), (pe4, pe1):
+        for site in far.sites:
+            site.port.listen()
+        from_leaf, from_root = new_marker(), new_marker()
+        near.leaf.port.send(near.leaf.frame(payload=from_leaf))
+        far.root.port.wait_received(from_leaf)
+        near.root.port.send(near.root.frame(payload=from_root))
+        assert [len(site.port.wait_received(from_root)) for site in far.sites] == [1, 1]
+        assert far.leaf.received(from_leaf) == []
+    pe4.remove_services()
+
+
+def test_igp_link_fails_and_returns(etree):
+    pe1, pe2 = etree
+    pe1.core(pe2).set("down")
+    wait_until(lambda: "no-transport" in pe2.pseudowire(pe1)["reasons"])
+    pe1.core(pe2).set("up")
+    wait_both(pe1, pe2)
+    wait_etree(pe1.sites + pe2.sites)
+
+
+def test_leaf_that_is_a_member_too_never_leaks_while_zebra_restarts(etree):
+    pe1, pe2 = etree
+    pe1.router.configure("l2vpn blue type vpls", *MEMBERS)
+    wait_until(lambda: "Leaf eth2 would be a root" in pe1.router.ask("zebra", "show vpls"))
+    pe1.router.vtysh("write memory")
+
+    with Stream(pe1.leaf, pe2.sites, interval=0.005) as stream:
+        pe1.router.stop("mgmtd", "zebra", "ospfd")
+        pe1.router.start("zebra", boot=False)
+        wait_until(lambda: pe1.router.show("vpls", "zebra"), "ldpd's l2vpn")
+        pe1.router.start("mgmtd", "ospfd")
+        wait_etree(pe1.sites + pe2.sites)
+    assert any(stream.copies(pe2.root)) and not any(stream.copies(pe2.leaf))
 
 
 def test_ldpd_restarts(etree):

@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""What other makers' PEs may say, and what they are told, message by message."""
+"""What other makers' PEs may say, and what they are told. zebra runs under ASan."""
 
 import pytest
 from etreelab import Site
 from etreelab import ldp_speaker as ldp
 from etreelab import wait_equal, wait_until
+from etreelab.footprint import footprint
 from etreelab.frames import Tag, control_word, ethernet, tagged
-from etreelab.ldp import ETREE, LEAF, NO_MAPPING, PW_ID, ROOT, Pe, ScriptedPe, assert_carried
-from etreelab.sites import new_mac, new_marker
+from etreelab.ldp import ETREE, LEAF, NO_MAPPING, PW_ID, ROOT, Pe, ScriptedPe, assert_carried, l2vpn
+from etreelab.sanitizers import sanitized_zebra
+from etreelab.sites import Stream, new_mac, new_marker
 
 NO_VLAN_MAPPING = 0x20000003
 LEAF_TO_LEAF = 0x20000004
@@ -19,6 +21,7 @@ SAME_VLANS = ldp.etree_parameter(100, 200)
 def ground(lab):
     pe = Pe(lab, 1, [8, 9], ("mgmtd", "zebra", "staticd", "ldpd"))
     peers = ScriptedPe(lab, 9, pe), ScriptedPe(lab, 8, pe)
+    pe.router.daemons["zebra"] = sanitized_zebra()
     lab.start()
     for peer in peers:
         peer.introduce()
@@ -311,3 +314,22 @@ def test_core_link_flaps_20_times(pe, peer, up):
         wait_until(has_lsp)
         wait_until(lambda: pe.crossing(pe.root, peer)[1], "traffic", timeout=1)
         assert_forwards(pe, peer)
+
+
+def test_service_is_made_and_deleted_100_times_under_traffic(pe, peer, up):
+    pe.router.run("ip link add br0 up type bridge")
+    pe.remove_services()
+    wait_equal(lambda: footprint(pe.router).map_entries["labels"], 0)
+    before = footprint(pe.router)
+    service = "vpls blue", "signalling ldp", "hold-down 0", ETREE, LEAF, "exit"
+
+    with Stream(pe.leaf, [pe.root], interval=0.01):
+        for turn in range(100):
+            lines = ["member interface eth1"] + ["bridge br0"] * (turn % 10 == 0)
+            pe.router.configure(*service, l2vpn([peer.number], *lines))
+            wait_until(lambda: pe.crossing(pe.root, peer)[1], "traffic")
+            pe.router.configure(*("no vpls blue", "no l2vpn blue type vpls")[:: (-1) ** turn])
+
+    # ldpd keeps its own labels for some minutes.
+    wait_equal(lambda: footprint(pe.router)._replace(labels=before.labels), before)
+    assert pe.router.show("mpls pseudowires detail", "zebra")["pw"] == []

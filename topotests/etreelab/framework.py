@@ -11,7 +11,12 @@ from .netns import set_sysctl
 
 def _set_node_sysctl(node: Any, name: str, value: object, raises: bool = False) -> None:
     words = value if isinstance(value, (list, tuple)) else [value]
-    set_sysctl(node.pid, name, " ".join(map(str, words)))
+    try:
+        set_sysctl(node.pid, name, " ".join(map(str, words)))
+    except FileNotFoundError:
+        # Such as net.mpls, which the framework sets for ldpd.
+        if raises:
+            raise
 
 
 def adapt() -> None:
