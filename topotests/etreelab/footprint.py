@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What a zebra holds in the kernel and in its label manager, to show that it gives it back."""
+
+import json
+import re
+import subprocess
+from typing import Any, NamedTuple
+
+from .nodes import Router
+
+
+class Footprint(NamedTuple):
+    links: list[str]
+    labels: set[int]
+    programs: set[str]
+    maps: int
+    map_entries: dict[str, int]
+
+
+def links(router: Router) -> list[str]:
+    return sorted(link["ifname"] for link in json.loads(router.run("ip -json link")))
+
+
+def allocated_labels(router: Router) -> set[int]:
+    chunks = router.show("debugging label-table", "zebra").get("chunks", [])
+    owned = (chunk for chunk in chunks if chunk["protocol"] != "system")
+    return {label for chunk in owned for label in range(chunk["start"], chunk["end"] + 1)}
+
+
+def attached_programs(router: Router) -> set[str]:
+    commands = (
+        f"filter show dev {link} {hook}\n"
+        for link in links(router)
+        for hook in ("ingress", "egress")
+    )
+    return set(re.findall(r" id (\d+)", router.run("tc -batch -", "".join(commands))))
+
+
+def _bpftool(*words: str) -> Any:
+    return json.loads(subprocess.check_output(["bpftool", "--json", *words]))
+
+
+def footprint(router: Router) -> Footprint:
+    zebra = router.processes["zebra"].pid
+    ids = re.findall(r"\d+", router.attempt(f"grep -sh ^map_id: /proc/{zebra}/fdinfo/*")[1])
+    entries = {}
+    for map_id in set(ids):
+        about = _bpftool("map", "show", "id", map_id)
+        if "hash" in about["type"]:
+            entries[about["name"]] = len(_bpftool("map", "dump", "id", map_id))
+    return Footprint(
+        links(router), allocated_labels(router), attached_programs(router), len(ids), entries
+    )
