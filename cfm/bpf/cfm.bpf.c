@@ -140,7 +140,8 @@ static __always_inline bool within_budget(struct cfm_spending *spent, __u32 budg
 static __always_inline int capture(struct __sk_buff *skb, const struct frame *frame, __u64 room)
 {
 	struct cfm_capture *record;
-	__u64 length = frame->head.length;
+	/* Linux 6.1's verifier sees that a size is not zero only if one has been added to it. */
+	__u64 last = (__u64)frame->head.length - 1;
 
 	record = bpf_ringbuf_reserve(&cfm_captures, sizeof(*record) + room, 0);
 	if (!record)
@@ -148,9 +149,8 @@ static __always_inline int capture(struct __sk_buff *skb, const struct frame *fr
 	*record = frame->head;
 
 	/* Keeps the compiler from dropping a check that the verifier needs to see. */
-	barrier_var(length);
-	if (length < 1 || length > room ||
-	    bpf_skb_load_bytes(skb, frame->payload, record + 1, length)) {
+	barrier_var(last);
+	if (last >= room || bpf_skb_load_bytes(skb, frame->payload, record + 1, last + 1)) {
 		bpf_ringbuf_discard(record, 0);
 		return drop(CFM_COUNT_TOO_LONG);
 	}

@@ -50,13 +50,15 @@ static long checksum_chunk(__u32 index, struct checksum_walk *walk)
 {
 	__u32 offset = walk->start + index * CHECKSUM_CHUNK;
 	__be32 chunk[CHECKSUM_CHUNK / sizeof(__be32)] = {};
-	__u64 size = walk->end - offset;
+	/* Linux 6.1's verifier learns nothing from a test for zero: the size is this + 1. */
+	__u64 last = walk->end - offset - 1;
 
-	if (size > CHECKSUM_CHUNK)
-		size = CHECKSUM_CHUNK;
 	/* Keeps the bounds on the register that the verifier sees passed. */
-	barrier_var(size);
-	if (size < 1 || bpf_skb_load_bytes(walk->skb, offset, chunk, size))
+	barrier_var(last);
+	if (last >= CHECKSUM_CHUNK)
+		last = CHECKSUM_CHUNK - 1;
+	barrier_var(last);
+	if (bpf_skb_load_bytes(walk->skb, offset, chunk, last + 1))
 		return 1;
 	walk->sum = bpf_csum_diff(NULL, 0, chunk, sizeof(chunk), walk->sum);
 	return 0;
