@@ -4,14 +4,15 @@
 
 # run_unit_tests LOG_DIR [PROGRAM...]
 run_unit_tests() {
-	local log_dir=$1 status=0
+	local log_dir=$1 status=0 check=(make -s -C "$BUILD" -j "$JOBS" check)
 	shift
 
+	# Named programs are built with just the libraries that they need.
+	[ $# = 0 ] || check+=("check_PROGRAMS=$*" check_LTLIBRARIES=)
 	open_cache
-	step unit-build "Building the unit tests" make -C "$BUILD" -j "$JOBS" check TESTS=
+	step unit-build "Building the unit tests" "${check[@]}" TESTS=
 	find "$BUILD" \( -name '*.trs' -o -name test-suite.log \) -delete
-	"$TOP/tools/sandbox" "$BUILD" make -s -C "$BUILD" -j "$JOBS" check ${1:+"TESTS=$*"} \
-		>"$log_dir/make-check.log" 2>&1 || status=1
+	"$TOP/tools/sandbox" "$BUILD" "${check[@]}" >"$log_dir/make-check.log" 2>&1 || status=1
 	find "$BUILD" -name '*.trs' | while read -r result; do
 		cp "$result" "${result%.trs}.log" "$log_dir/"
 	done
