@@ -132,6 +132,15 @@ def test_two_tags_are_matched_before_one(pe, peer, trunk):
     assert got == {peer.name: [tagged(frame, Tag(10), Tag(7))]}
 
 
+def test_a_customers_tag_cannot_spell_out_a_qinq_circuit(pe, peer, trunk):
+    serve(pe, peer, "attachment trunk0 vlan 5 root", "attachment trunk0 vlan 5 inner-vlan 6 leaf")
+    root, frame = on_vlans(trunk, 5), plain_frame()
+    for vlan in 0, 7:
+        assert len(deliveries(peer.send, tagged(frame, Tag(20), Tag(vlan)), [root])[root.name]) == 1
+    with pe.dropping(leafToLeaf=1, otherCircuit=1):
+        assert not deliveries(peer.send, tagged(frame, Tag(20), Tag(6)), [root])
+
+
 def test_the_rest_of_a_divided_port_is_left_to_the_pe(lab, pe, peer, trunk):
     serve(pe, peer, "attachment trunk0 vlan 5", ROOT)
     for tags in ([], [Tag(0)], [Tag(6)], [Tag(6), Tag(5)]):

@@ -146,6 +146,19 @@ static __always_inline __be16 outer_tpid(const struct dp_circuit *circuit,
 	return circuit->inner_vlan ? bpf_htons(DP_TPID_S) : bpf_htons(DP_TPID_C);
 }
 
+/* Under the circuit's one tag, a customer's own could spell out a circuit of two. */
+static __always_inline bool spells_other_circuit(const struct __sk_buff *skb,
+						 const struct dp_circuit *circuit)
+{
+	struct dp_vlan_key key = {
+		.ifindex = circuit->trunk_ifindex,
+		.vlan = circuit->vlan,
+		.inner_vlan = skb->vlan_present ? skb->vlan_tci & VLAN_ID_MASK : 0,
+	};
+
+	return !circuit->inner_vlan && key.inner_vlan && bpf_map_lookup_elem(&vlans, &key);
+}
+
 static __always_inline enum dp_counter push_circuit_tags(struct __sk_buff *skb,
 							 const struct dp_circuit *circuit,
 							 const struct dp_circuit_state *state,
@@ -153,6 +166,8 @@ static __always_inline enum dp_counter push_circuit_tags(struct __sk_buff *skb,
 {
 	__be16 inner_tpid = state->seen_inner_tpid ? state->seen_inner_tpid : bpf_htons(DP_TPID_C);
 
+	if (spells_other_circuit(skb, circuit))
+		return DP_OTHER_CIRCUIT;
 	if (circuit->inner_vlan &&
 	    bpf_skb_vlan_push(skb, inner_tpid, priority | circuit->inner_vlan))
 		return DP_NO_MEMORY;

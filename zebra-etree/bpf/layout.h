@@ -50,6 +50,7 @@
 	X(BLOCKED, "blocked", "On a blocked circuit")                                              \
 	X(UNKNOWN_TAG, "unknownTag", "Neither the root nor the leaf VLAN")                         \
 	X(WRONG_TAG_TYPE, "wrongTagType", "Not the circuit's tag-type")                            \
+	X(OTHER_CIRCUIT, "otherCircuit", "Its own tag would put it on a QinQ circuit")             \
 	X(NO_PSEUDOWIRE, "noPseudowire", "On a label with no pseudowire up")                       \
 	X(NO_NEXT_HOP, "noNextHop", "No next hop to the remote PE")                                \
 	X(TOO_BIG, "tooBig", "Too big for the outgoing interface")                                 \
