@@ -379,7 +379,7 @@ static int check_circuit_free(struct vty *vty, const char *own, const char *ifna
 	"Frames per second\n"                                                                      \
 	"No limit\n"
 
-/* The role is always set; the other options keep their values when they are left out. */
+/* What is left out keeps its value, but the bare command makes a root. */
 DEFPY_YANG(vpls_attachment, vpls_attachment_cmd,
 	   CIRCUIT_CMD ROLE_CMD " [{" TAG_CMD "|" FLOOD_CMD "}]",
 	   CIRCUIT_STR CIRCUIT_OPTIONS_STR)
@@ -396,7 +396,8 @@ DEFPY_YANG(vpls_attachment, vpls_attachment_cmd,
 		return CMD_WARNING_CONFIG_FAILED;
 
 	nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
-	enqueue_leaf(vty, "./role", role ? role : "root");
+	if (role || !(tag_type || flood_limit || unlimited))
+		enqueue_leaf(vty, "./role", role ? role : "root");
 	if (tag_type)
 		enqueue_leaf(vty, "./tag-type", tag_type);
 	if (flood_limit || unlimited)
@@ -415,10 +416,17 @@ DEFPY_YANG(no_vpls_attachment, no_vpls_attachment_cmd,
 
 	if (!check_circuit_id(vty, ifname, vlan_str, inner_str))
 		return CMD_WARNING_CONFIG_FAILED;
-	if (vlan) {
-		circuit_xpath(xpath, ifname, vlan, inner);
-		return apply_leaf(vty, xpath, NULL);
+	circuit_xpath(xpath, ifname, vlan, inner);
+	/* A whole line, as frr-reload negates it, always has its role. */
+	if (!role && (tag_type || flood_limit || unlimited)) {
+		if (tag_type)
+			enqueue_leaf(vty, "./tag-type", NULL);
+		if (flood_limit || unlimited)
+			enqueue_leaf(vty, "./flood-limit", NULL);
+		return nb_cli_apply_changes(vty, "%s", xpath);
 	}
+	if (vlan)
+		return apply_leaf(vty, xpath, NULL);
 
 	/* The short form takes all of the service's circuits on the port. */
 	snprintf(xpath, sizeof(xpath), "attachment[interface='%s']", ifname);

@@ -72,6 +72,15 @@ def test_entering_an_attachment_again_changes_its_role(pes):
     wait_etree([pe1.root, *others])
 
 
+def test_an_option_comes_and_goes_without_touching_the_role(pes):
+    pe1, pe2 = pes
+    for line, limit in (("", 9000), ("no ", None)):
+        pe1.configure(f"{line}attachment eth2 flood-limit 9000")
+        circuit = pe1.state()["circuits"][1]
+        assert (circuit["role"], circuit.get("floodLimit")) == ("leaf", limit)
+        wait_etree(pe1.sites + pe2.sites)
+
+
 def test_harmless_changes_keep_the_labels_and_lose_no_frame(pes):
     pe1, pe2 = pes
     before = labels(pe1, pe2)
