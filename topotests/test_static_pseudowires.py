@@ -3,6 +3,7 @@
 
 import pytest
 from etreelab import wait_equal, wait_until
+from etreelab.footprint import allocated_labels
 from etreelab.frames import BROADCAST, Tag, ethernet, tagged
 from etreelab.sites import new_mac, new_marker, wait_etree
 from etreelab.vpls import ETREE, LEAF, ROOT, ForeignPe, deliveries, reset, start_mesh
@@ -165,3 +166,20 @@ def test_a_leaf_without_etree_keeps_the_pseudowire_down(pe, peer):
     assert "etree" in pe.wait(peer, "service-inactive")["explanations"]["service-inactive"]
     assert reached(peer, pe.sites, FAR_ROOT, BROADCAST) == set()
     assert deliveries(pe.leaf.port.send, pe.leaf.frame(), [pe.root, peer]) == {}
+
+
+def test_static_labels_are_reserved_before_any_block(started, pe, peer):
+    """At a start, the two services come in one commit, and BGP's comes first."""
+    pe.serve(ROOT, service="early")
+    first = pe.state("early")["labelBlocks"][0]["base"]
+    pe.remove_services()
+    wait_until(lambda: not allocated_labels(pe.router))
+
+    static = f"pseudowire {peer.address} local-label {first} remote-label {peer.label}"
+    pe.router.load(
+        f"vpls aaa\nve-id 1\nroute-target both 65000:7\nexit\n"
+        f"vpls blue\nsignalling static\n{ROOT}\n{static}\nexit"
+    )
+    pe.wait(peer)
+    assert pe.state("aaa")["labelBlocks"][0]["base"] != first
+    assert deliveries(pe.root.port.send, pe.root.frame(), [peer]).keys() == {peer.name}

@@ -217,12 +217,13 @@ static uint32_t label_for(struct bgp_site *site, uint16_t ve_id)
 
 	if (local)
 		return vpls_block_label(&local->block, ve_id);
-	if (darr_len(site->blocks) == VPLS_BLOCKS_MAX)
+	if (site->starved || darr_len(site->blocks) == VPLS_BLOCKS_MAX)
 		return VPLS_NO_LABEL;
 
 	fresh.labels = labels_allocate(site->service->index, fresh.block.size);
 	if (!fresh.labels) {
-		service_retry(site->service);
+		site->starved = true;
+		service_retry_labels(site->service);
 		return VPLS_NO_LABEL;
 	}
 	fresh.block.base = fresh.labels->base;
@@ -478,6 +479,7 @@ static void site_sync(struct vpls_service *service)
 	site->rd = service->settings.has_rd ? service->settings.rd : derived_rd(service->rd_number);
 
 	drop_unneeded_blocks(site);
+	site->starved = false;
 	label_for(site, service->settings.ve_id);
 	elect_own_site(site);
 	report_remotes(site);

@@ -29,6 +29,8 @@ struct bgp_site {
 
 	/* A dynamic array. */
 	struct local_block *blocks;
+	/* A block was refused in this reconciliation, so no more are asked for. */
+	bool starved;
 	struct site_routes_head routes;
 	struct stream *sent_advert;
 

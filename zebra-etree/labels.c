@@ -40,7 +40,6 @@ static struct label_range *take(uint8_t protocol, uint32_t service, uint32_t bas
 {
 	const struct label_manager_chunk *chunk;
 	struct label_range *range;
-	int error;
 
 	chunk = assign_label_chunk(protocol, 0, SESSION_ID, true, size, base);
 	if (!chunk)
@@ -53,8 +52,7 @@ static struct label_range *take(uint8_t protocol, uint32_t service, uint32_t bas
 	label_ranges_add_tail(&ranges, range);
 
 	/* With no data path at all, the service still advertises that it is down. */
-	error = unbind_all(range, service);
-	if (error && error != -ENODEV) {
+	if (!datapath_open() && unbind_all(range, service)) {
 		labels_release(range);
 		return NULL;
 	}

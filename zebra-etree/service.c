@@ -17,6 +17,7 @@
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SERVICE, "VPLS service");
 
 #define RETRY_MSEC 1000
+#define LABEL_RETRY_MSEC_MAX 32000
 
 struct service_tree_head vpls_services = INIT_RBTREE_UNIQ(vpls_services);
 
@@ -77,6 +78,16 @@ bool service_waits_until(struct vpls_service *service, int64_t deadline)
 void service_retry(struct vpls_service *service)
 {
 	service_waits_until(service, service_clock() + RETRY_MSEC);
+}
+
+void service_retry_labels(struct vpls_service *service)
+{
+	if (service_waits_until(service, service->label_retry_at))
+		return;
+	if (service->label_retry_msec < LABEL_RETRY_MSEC_MAX)
+		service->label_retry_msec = 2 * service->label_retry_msec ?: RETRY_MSEC;
+	service->label_retry_at = service_clock() + service->label_retry_msec;
+	service_waits_until(service, service->label_retry_at);
 }
 
 bool service_holding_down(struct vpls_service *service)
@@ -316,8 +327,10 @@ void service_configure(struct vpls_service *service, struct vpls_settings settin
 	 * all let go here, before any is reconciled.
 	 */
 	configure_circuits(service);
-	static_pseudowires_release_labels(service);
+	static_pseudowires_configure(service);
 	bgp_sites_renumber();
+	service->label_retry_at = 0;
+	service->label_retry_msec = 0;
 
 	if (!router_id_watch)
 		watch_router_id(NULL);
@@ -330,7 +343,7 @@ static void service_free(struct vpls_service *service)
 	settings_free(&service->settings);
 	pseudowires_finish(service);
 	circuits_configure(service);
-	static_pseudowires_release_labels(service);
+	static_pseudowires_configure(service);
 	unprogram(service);
 
 	event_cancel(&service->reconciler);

@@ -74,6 +74,8 @@ struct vpls_service {
 	struct label_range **static_labels;
 	/* In service_clock() time. */
 	int64_t hold_down_until;
+	int64_t label_retry_at;
+	uint32_t label_retry_msec;
 
 	struct vpls_bridge bridge;
 	struct mac_table macs;
@@ -110,6 +112,8 @@ int64_t service_clock(void);
 bool service_waits_until(struct vpls_service *service, int64_t deadline);
 /* While reconciling: something failed that may work later. */
 void service_retry(struct vpls_service *service);
+/* The same for labels, ever more seldom: the label manager logs each refusal. */
+void service_retry_labels(struct vpls_service *service);
 
 bool service_holding_down(struct vpls_service *service);
 /* Whether its circuits may carry frames. */

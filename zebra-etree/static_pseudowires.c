@@ -18,8 +18,6 @@ static bool hold_label(struct vpls_service *service, uint32_t label)
 	range = labels_reserve(service->index, label);
 	if (range)
 		darr_push(service->static_labels, range);
-	else
-		service_retry(service);
 	return range != NULL;
 }
 
@@ -54,8 +52,10 @@ void static_pseudowires_sync(struct vpls_service *service)
 			.remote_label = settings->remote_label,
 		};
 
-		if (!hold_label(service, settings->local_label))
+		if (!hold_label(service, settings->local_label)) {
 			remote.reasons = VPLS_REASON_BIT(VPLS_LABEL_UNAVAILABLE);
+			service_retry_labels(service);
+		}
 		pseudowire_report(service, &remote);
 	}
 }
@@ -70,12 +70,16 @@ static bool label_configured(const struct vpls_service *service, uint32_t label)
 	return false;
 }
 
-void static_pseudowires_release_labels(struct vpls_service *service)
+void static_pseudowires_configure(struct vpls_service *service)
 {
+	const struct static_pseudowire_settings *settings;
+
 	for (ssize_t i = darr_lasti(service->static_labels); i >= 0; i--) {
 		if (label_configured(service, service->static_labels[i]->base))
 			continue;
 		labels_release(service->static_labels[i]);
 		darr_remove(service->static_labels, i);
 	}
+	darr_foreach_p (service->settings.pseudowires, settings)
+		hold_label(service, settings->local_label);
 }

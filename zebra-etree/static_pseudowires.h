@@ -7,7 +7,7 @@ struct vpls_service;
 
 void static_pseudowires_sync(struct vpls_service *service);
 
-/* Gives back the labels that the settings no longer name. */
-void static_pseudowires_release_labels(struct vpls_service *service);
+/* Holds just the labels that the settings name, before any label block can take them. */
+void static_pseudowires_configure(struct vpls_service *service);
 
 #endif
