@@ -297,6 +297,35 @@ def test_null_labels_from_an_adjacent_pe(core, options, stack):
     assert core.stacks_on_the_wire(core.direct, core.pe2.port("direct")) == [stack, stack]
 
 
+def test_a_labelled_default_route_is_no_transport(core):
+    core.route_back()
+    core.set(core.pe1, f"ip route 0.0.0.0/0 {WEST} label {POP}")
+    wait_until(lambda: core.pe1.show("bgp l2vpn vpls", "bgpd")["routes"][-1]["valid"])
+    core.pe1.wait_pseudowire("blue", PE2, "no-transport")
+    core.set(core.pe1, f"ip route 192.0.2.0/24 {WEST} label {POP}")
+    core.wait_up()
+    assert core.stacks_on_the_wire() == [[POP], []]
+
+
+def test_a_bgp_route_without_a_label_does_not_borrow_its_next_hops(core):
+    """That label ends at the next hop, which would then take the pseudowire's for its own."""
+    core.route_back()
+    core.set(core.pe1, f"ip route 192.0.2.77/32 {WEST} label {ENDS_AT_P}")
+    core.set(core.pe1, "route-map BORDER permit 1")
+    core.pe1.configure("route-map BORDER permit 1", "set ip next-hop 192.0.2.77")
+    unicast = ["router bgp 65000", "address-family ipv4 unicast"]
+    neighbor = "neighbor 203.0.113.2"
+    core.set(core.pe1, f"{neighbor} activate", f"{neighbor} route-map BORDER in", under=unicast)
+    core.set(core.pe2, "neighbor 203.0.113.1 activate", f"network {PE2}/32", under=unicast)
+
+    def explanation():
+        return core.pe1.wait_pseudowire("blue", PE2, "no-transport")["explanations"]["no-transport"]
+
+    wait_until(lambda: "none for part of the way" in explanation())
+    (route,) = core.pe1.show(f"ip route {PE2}/32")[f"{PE2}/32"]
+    assert route["nexthops"][-1]["labels"] == [ENDS_AT_P]
+
+
 def udp_flow(site, port, marker):
     """One frame of a customer's UDP flow, which only its source port tells from others."""
     udp = struct.pack("!HHHH", port, 53, 8 + len(marker), 0) + marker

@@ -83,14 +83,14 @@ static const char *explain_transport(const struct vpls_pseudowire *pw, char *tex
 
 	switch (pw->transport->state) {
 	case TRANSPORT_NO_ROUTE:
-		return SAY("There is no route to %pIA. Check the core links and the IGP.", peer);
+		return SAY("There is no route to %pIA, or only a default route, which MPLS cannot use. Check the core links and the IGP.", peer);
 	case TRANSPORT_NOT_ETHERNET:
 		return SAY(
 			"The route to %pIA leaves by %s, which is not Ethernet. Route it over an Ethernet link.",
 			peer, ifname);
 	case TRANSPORT_NO_LABEL:
 		return SAY(
-			"The route to %pIA by %s has no label. Give it one (LDP, BGP-LU or a static label; implicit null counts), or use transport udp.",
+			"The route to %pIA by %s has no label, or none for part of the way. Give it one (LDP, BGP-LU or a static label; implicit null counts), or use transport udp.",
 			peer, ifname);
 	case TRANSPORT_MPLS_DISABLED:
 		return SAY(

@@ -42,7 +42,7 @@ static struct event *resolver;
 static struct event *auditor;
 
 /* rib_match() would give nothing while a changed route is on its way to the kernel. */
-static const struct route_entry *route_to(const struct ipaddr *peer)
+static const struct route_entry *route_to(const struct ipaddr *peer, bool or_default)
 {
 	struct prefix host = { .family = ipaddr_family(peer), .prefixlen = IPADDRSZ(peer) * 8 };
 	struct route_table *table = zebra_vrf_table(family2afi(host.family), SAFI_UNICAST,
@@ -54,7 +54,7 @@ static const struct route_entry *route_to(const struct ipaddr *peer)
 	if (node)
 		route_unlock_node(node);
 
-	for (; node; node = node->parent) {
+	for (; node && (or_default || node->p.prefixlen); node = node->parent) {
 		const rib_dest_t *dest = rib_dest_from_rnode(node);
 
 		if (dest && dest->selected_fib &&
@@ -80,15 +80,42 @@ static struct ipaddr gateway_of(const struct nexthop *nexthop, const struct ipad
 	return *peer;
 }
 
-static enum transport_state take_labels(const struct route_entry *route,
-					const struct nexthop *nexthop, const struct interface *ifp,
-					struct transport_path *path)
+static unsigned int label_count(const struct nexthop *nexthop)
+{
+	return nexthop->nh_label ? nexthop->nh_label->num_labels : 0;
+}
+
+static bool is_by_hand(const struct route_entry *route)
+{
+	return route && (route->type == ZEBRA_ROUTE_STATIC || route->type == ZEBRA_ROUTE_KERNEL);
+}
+
+/*
+ * zebra joins whatever labels a recursive route and the route beneath it have.
+ * With either part missing, a router on the way would take a label that is not
+ * its own. A route given by hand is taken at its word.
+ */
+static bool lsp_is_whole(const struct route_entry *route, const struct nexthop *nexthop,
+			 const struct ipaddr *peer)
+{
+	struct ipaddr via, gateway = gateway_of(nexthop, peer);
+
+	if (!nexthop->rparent || is_by_hand(route))
+		return true;
+	via = gateway_of(nexthop->rparent, peer);
+	if (!label_count(nexthop->rparent) && vpls_address_cmp(&via, peer))
+		return false;
+	return label_count(nexthop) > label_count(nexthop->rparent) ||
+	       !vpls_address_cmp(&via, &gateway) || is_by_hand(route_to(&via, false));
+}
+
+static enum transport_state take_labels(const struct ipaddr *peer, const struct route_entry *route, const struct nexthop *nexthop, const struct interface *ifp, struct transport_path *path)
 {
 	const struct mpls_label_stack *stack = nexthop->nh_label;
 
 	if (route->type == ZEBRA_ROUTE_CONNECT)
 		return port_takes_mpls(ifp) ? TRANSPORT_UP : TRANSPORT_MPLS_DISABLED;
-	if (!stack || !stack->num_labels)
+	if (!stack || !stack->num_labels || !lsp_is_whole(route, nexthop, peer))
 		return TRANSPORT_NO_LABEL;
 
 	for (size_t i = 0; i < stack->num_labels; i++) {
@@ -120,7 +147,7 @@ static enum transport_state follow(const struct transport *transport,
 		return TRANSPORT_NOT_ETHERNET;
 	memcpy(&path->source_mac, ifp->hw_addr, sizeof(path->source_mac));
 
-	state = transport->udp ? TRANSPORT_UP : take_labels(route, nexthop, ifp, path);
+	state = transport->udp ? TRANSPORT_UP : take_labels(&transport->peer, route, nexthop, ifp, path);
 	if (state != TRANSPORT_UP)
 		return state;
 	return neighbor_resolve(path->ifindex, &path->gateway, &path->gateway_mac)
@@ -130,7 +157,8 @@ static enum transport_state follow(const struct transport *transport,
 
 static void find_paths(struct transport *transport)
 {
-	const struct route_entry *route = route_to(&transport->peer);
+	/* A default route's label leads to whoever advertises that, not to the peer. */
+	const struct route_entry *route = route_to(&transport->peer, transport->udp);
 	const struct nexthop *nexthop;
 
 	darr_reset(transport->paths);
