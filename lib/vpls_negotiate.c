@@ -74,6 +74,15 @@ static void refuse_if(struct vpls_agreement *agreement, bool condition, enum vpl
 		agreement->reasons |= VPLS_REASON_BIT(reason);
 }
 
+/* Were a doubtful peer not to map, crossed VLANs would turn leaves into roots. */
+static bool may_leave_mapping_to(const struct vpls_pe *local, const struct vpls_pe *remote)
+{
+	bool crossed = local->vlans.root == remote->vlans.leaf ||
+		       local->vlans.leaf == remote->vlans.root;
+
+	return remote->can_map && !(remote->mapping_doubtful && crossed);
+}
+
 /* RFC 7796 §6.2: one PE maps both directions, so the wire carries the other's pair. */
 static void choose_wire_vlans(const struct vpls_pe *local, const struct vpls_pe *remote,
 			      struct vpls_agreement *agreement)
@@ -91,7 +100,7 @@ static void choose_wire_vlans(const struct vpls_pe *local, const struct vpls_pe 
 	if (local->can_map &&
 	    (!remote->can_map || vpls_address_cmp(&local->address, &remote->address) < 0))
 		agreement->modes |= VPLS_MODE_BIT(VPLS_MODE_VLAN_MAPPING);
-	else if (remote->can_map)
+	else if (may_leave_mapping_to(local, remote))
 		agreement->wire = local->vlans;
 	else
 		agreement->reasons |= VPLS_REASON_BIT(VPLS_VLAN_MAPPING_UNSUPPORTED);

@@ -40,6 +40,8 @@ struct vpls_pe {
 
 	bool leaf_only;
 	bool can_map;
+	/* It says so only in a flag that may be meant for flow labels. */
+	bool mapping_doubtful;
 	bool has_vlans;
 	/* The VLANs were given by hand as the pair on the wire. */
 	bool vlans_fixed;

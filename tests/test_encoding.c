@@ -126,6 +126,30 @@ START_TEST(of_duplicates_the_first_counts_but_no_p_is_lost)
 }
 END_TEST
 
+/* Its R reads as V, so each end would leave the mapping to the other. */
+START_TEST(a_flow_label_peer_with_crossed_vlans_stays_down)
+{
+	const struct vpls_conditions reachable = { .has_transport = true };
+	const struct vpls_pe local = { .mtu = 1500, .has_vlans = true, .vlans = { 100, 200 } };
+	static const struct {
+		const char *communities;
+		bool up;
+	} peers[] = {
+		{ "800a 1304 05dc 0064  800b 00c8 0064 0000", false },
+		{ "800a 1304 05dc 0064  800b 012c 0064 0000", false },
+		{ "800a 1304 05dc 0064  800b 00c8 0064 0001", true },
+		{ "800a 1304 05dc 0064  800b 012c 0190 0000", true },
+	};
+
+	for (size_t i = 0; i < array_size(peers); i++) {
+		struct vpls_pe remote = read_pe(signal_of(peers[i].communities), _i);
+
+		ck_assert_uint_eq(vpls_negotiate(&local, &remote, &reachable).reasons,
+				  peers[i].up ? 0 : VPLS_REASON_BIT(VPLS_VLAN_MAPPING_UNSUPPORTED));
+	}
+}
+END_TEST
+
 static struct vpls_pe random_pe(enum vpls_encoding encoding)
 {
 	uint32_t bits = seeded_random();
@@ -177,5 +201,6 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, each_encoding_reads_only_its_own_places, 0, encodings);
 	tcase_add_test(tests, reserved_bits_and_other_communities_are_ignored);
 	tcase_add_test(tests, of_duplicates_the_first_counts_but_no_p_is_lost);
+	tcase_add_loop_test(tests, a_flow_label_peer_with_crossed_vlans_stays_down, VPLS_ENCODING_CONTROL_FLAGS, encodings);
 	tcase_add_loop_test(tests, a_pe_survives_the_wire, 0, encodings);
 }
