@@ -193,6 +193,19 @@ def test_a_stopped_pe_fails_over_and_waits_for_end_of_rib_when_it_returns(net):
     net.wait_forwarder(net.pe1)
 
 
+def test_a_winner_that_awaits_end_of_rib_leaves_the_site_with_its_rival(net):
+    net.serve()
+    net.wait_forwarder(net.pe1)
+    net.pe1.configure(neighbor("192.0.2.99"))
+    net.pe1.vtysh("write memory")
+    net.pe1.restart("bgpd")
+    net.pe3.wait_pseudowire("blue", PE1, "remote-down", "standby")
+    net.wait_forwarder(net.pe2)
+
+    net.pe1.configure("router bgp 65000", "no neighbor 192.0.2.99")
+    net.wait_forwarder(net.pe1)
+
+
 def test_a_shared_ve_id_without_multi_homed_is_a_collision(net):
     net.circuit(net.pe2, "nomaster")
     net.serve(["no multi-homed"], ["no multi-homed"])

@@ -139,3 +139,17 @@ def test_a_service_is_made_and_deleted_100_times_under_traffic(pes, sites, no_le
 
     wait_until(lambda: not allocated_labels(pe1.router))
     wait_equal(lambda: footprint(pe1.router), before)
+
+
+def test_a_core_port_that_takes_no_program_is_told_to_the_peer(pes):
+    pe1, pe2 = pes
+    pe1.remove_services()
+    wait_until(lambda: "bpf" not in pe1.router.run("tc filter show dev eth0 ingress"))
+    # A priority holds filters of one kind only.
+    pe1.router.run("tc filter add dev eth0 ingress prio 4 protocol ip u32 match u32 0 0")
+    pe1.serve(ETREE, ROOT, LEAF)
+    pe1.wait(pe2, "dataplane-failed")
+    pe2.wait(pe1, "remote-down")
+
+    pe1.router.run("tc filter del dev eth0 ingress prio 4")
+    wait_etree(pe1.sites + pe2.sites)

@@ -61,6 +61,12 @@ static void route_free(struct bgp_site *site, struct site_route *route)
 	XFREE(MTYPE_VPLS_ROUTE, route);
 }
 
+static void listen_again(struct bgp_site *site)
+{
+	site->has_listened = false;
+	site->listening_since = 0;
+}
+
 void bgp_sites_hear(const struct vpls_routes *routes)
 {
 	struct bgp_site *site = site_tree_find(&sites,
@@ -70,6 +76,9 @@ void bgp_sites_hear(const struct vpls_routes *routes)
 	if (!site)
 		return;
 	service_schedule(site->service);
+	/* A PE that was cut off has taken the site, and its rival's route may come last. */
+	if (routes->path_count && !site_routes_count(&site->routes) && !bgp_speaker.converged)
+		listen_again(site);
 
 	route = site_routes_find(&site->routes, &(struct site_route){ .key = routes->key });
 	if (route)
@@ -82,12 +91,6 @@ void bgp_sites_hear(const struct vpls_routes *routes)
 	for (size_t i = 0; i < routes->path_count; i++)
 		darr_push(route->paths, routes->paths[i]);
 	site_routes_add(&site->routes, route);
-}
-
-static void listen_again(struct bgp_site *site)
-{
-	site->has_listened = false;
-	site->listening_since = 0;
 }
 
 static void forget_bgpd(struct bgp_site *site)
@@ -106,8 +109,11 @@ void bgp_sites_reset(void)
 {
 	struct bgp_site *site;
 
-	frr_each (site_tree, &sites, site)
+	frr_each (site_tree, &sites, site) {
 		forget_bgpd(site);
+		/* Peers cannot have heard of any change while bgpd was out of reach. */
+		service_hold_down(site->service);
+	}
 }
 
 void bgp_sites_renumber(void)
@@ -277,10 +283,11 @@ static const struct rival *best_rival(const struct rival *rivals)
 	return best;
 }
 
+/* While it listens it must not win, or the site's present forwarder would stop for nothing. */
 static struct vpls_candidate own_candidate(const struct vpls_service *service)
 {
 	return (struct vpls_candidate){
-		.down = service->local.down,
+		.down = service->local.down || (service->settings.multi_homed && !service->bgp->has_listened),
 		.preference = service->settings.site_preference,
 		.pe_id = service->local.address,
 	};
@@ -333,16 +340,18 @@ static void elect_own_site(struct bgp_site *site)
 				       ? gather_rivals(site, &route)
 				       : NULL;
 	const struct rival *best = best_rival(rivals);
-	struct vpls_candidate own = own_candidate(service);
-	bool won = !best || vpls_candidate_beats(&own, &best->candidate);
 	bool multi_homed = service->settings.multi_homed, was_forwarder = site->forwarder;
+	struct vpls_candidate own;
+	bool won;
 
 	if (!multi_homed)
 		listen_again(site);
 	else if (!site->has_listened)
 		site->has_listened = listened_enough(site);
 
-	if (site->has_listened && won && !own.down) {
+	own = own_candidate(service);
+	won = !best || vpls_candidate_beats(&own, &best->candidate);
+	if (multi_homed && won && !own.down) {
 		site->forwarder = site->forwarder || may_take_over(site, rivals);
 	} else {
 		site->forwarder = false;
@@ -449,6 +458,8 @@ static void advertise(struct bgp_site *site)
 	};
 
 	advert.signal.layer2.preference = settings->site_preference;
+	if (own.down)
+		advert.signal.layer2.flags |= VPLS_FLAG_DOWN;
 	if (site->forwarder)
 		advert.signal.layer2.flags |= VPLS_FLAG_FORWARDER;
 	advert.import_count = copy_targets(advert.imports, settings->imports);

@@ -69,6 +69,16 @@ uint32_t pseudowires_up(const struct vpls_service *service)
 	return count;
 }
 
+bool pseudowires_all_failed(const struct vpls_service *service)
+{
+	const struct vpls_pseudowire *pw;
+
+	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
+		if (pw->error)
+			return !pseudowires_up(service);
+	return false;
+}
+
 uint32_t pseudowire_payload_max(const struct vpls_pseudowire *pw)
 {
 	const struct vpls_agreement *agreement = &pw->agreement;

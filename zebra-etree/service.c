@@ -90,6 +90,11 @@ void service_retry_labels(struct vpls_service *service)
 	service_waits_until(service, service->label_retry_at);
 }
 
+void service_hold_down(struct vpls_service *service)
+{
+	service->hold_down_until = service_clock() + service->settings.hold_down;
+}
+
 bool service_holding_down(struct vpls_service *service)
 {
 	return service_waits_until(service, service->hold_down_until);
@@ -165,7 +170,7 @@ static struct vpls_pe describe_local_pe(const struct vpls_service *service,
 		.sequencing = settings->sequencing,
 		.sends_flow_label = settings->flow_label,
 		.takes_flow_label = settings->flow_label,
-		.down = service->fault[0] || circuits_all_down(service),
+		.down = service->fault[0] || circuits_all_down(service) || pseudowires_all_failed(service),
 		.has_vlans = settings->etree,
 		.vlans = settings->vlans,
 		.leaf_only = settings->etree && !settings_have_role(settings, false),
@@ -209,7 +214,7 @@ static void sync_signalling(struct vpls_service *service)
 	if (!service->signalling || vpls_meaning_changed(&before, &service->local)) {
 		if (service->signalling && protocol->retire_labels)
 			protocol->retire_labels(service);
-		service->hold_down_until = service_clock() + service->settings.hold_down;
+		service_hold_down(service);
 	}
 	service->signalling = protocol;
 	if (protocol->sync)
@@ -255,6 +260,7 @@ static void configure_circuits(struct vpls_service *service)
 static void reconcile(struct event *event)
 {
 	struct vpls_service *service = EVENT_ARG(event);
+	bool all_failed = pseudowires_all_failed(service);
 
 	sync_bridge(service);
 	configure_circuits(service);
@@ -265,6 +271,9 @@ static void reconcile(struct event *event)
 	sync_signalling(service);
 	static_pseudowires_sync(service);
 	pseudowires_program(service);
+	/* Signalling has run already, and must hear of this. */
+	if (all_failed != pseudowires_all_failed(service))
+		service_schedule(service);
 	bridge_publish(service);
 	circuits_program(service);
 	ldp_service_publish(service);

@@ -115,6 +115,8 @@ void service_retry(struct vpls_service *service);
 /* The same for labels, ever more seldom: the label manager logs each refusal. */
 void service_retry_labels(struct vpls_service *service);
 
+/* Silences the signalled pseudowires, so that peers hear of a change before they meet it. */
+void service_hold_down(struct vpls_service *service);
 bool service_holding_down(struct vpls_service *service);
 /* Whether its circuits may carry frames. */
 bool service_forwards(const struct vpls_service *service);
