@@ -114,9 +114,10 @@ static struct target *path_next_target(const struct bgp_path_info *path, size_t 
 	return target;
 }
 
+/* One whose next hop is unreachable counts, so that its PE is listed with that reason. */
 static bool path_usable(const struct bgp_path_info *path)
 {
-	return path->sub_type == BGP_ROUTE_NORMAL && !BGP_PATH_HOLDDOWN(path);
+	return path->sub_type == BGP_ROUTE_NORMAL && !CHECK_FLAG(path->flags, BGP_PATH_UNUSEABLE);
 }
 
 static bool importer_takes(const struct importer *importer, const struct bgp_path_info *path)
@@ -151,6 +152,7 @@ static void report_add_path(struct vpls_routes *report, const struct bgp_path_in
 				      ? attr->local_pref
 				      : path->peer->bgp->default_local_pref,
 		.signal = vpls_route_signal(attr),
+		.unreachable = !CHECK_FLAG(path->flags, BGP_PATH_VALID),
 	};
 }
 

@@ -143,6 +143,7 @@ void vpls_routes_encode(struct stream *s, const struct vpls_routes *routes)
 		stream_putl(s, path->label_base);
 		stream_putl(s, path->local_pref);
 		put_signal(s, &path->signal);
+		stream_putc(s, path->unreachable);
 	}
 }
 
@@ -150,7 +151,7 @@ static bool get_path(struct stream *s, struct vpls_path *path)
 {
 	return get_address(s, &path->next_hop) && stream_getw2(s, &path->block_size) &&
 	       stream_getl2(s, &path->label_base) && stream_getl2(s, &path->local_pref) &&
-	       get_signal(s, &path->signal);
+	       get_signal(s, &path->signal) && get_flag(s, &path->unreachable);
 }
 
 bool vpls_routes_decode(struct stream *s, struct vpls_routes *routes)

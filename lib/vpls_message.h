@@ -84,6 +84,8 @@ struct vpls_path {
 	uint32_t label_base;
 	uint32_t local_pref;
 	struct vpls_signal signal;
+	/* bgpd has no route to the next hop. */
+	bool unreachable;
 };
 
 /*

@@ -67,6 +67,7 @@ static void random_routes(struct vpls_routes *routes, uint16_t paths)
 		path->label_base = seeded_random();
 		path->local_pref = seeded_random();
 		random_signal(&path->signal);
+		path->unreachable = seeded_random() % 2;
 	}
 }
 

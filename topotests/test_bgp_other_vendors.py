@@ -294,12 +294,18 @@ def test_a_route_counts_only_while_its_next_hop_is_reachable(pe, far, wire):
     far.announce(block(2, 5000), next_hop=remote)
     far.announce(block(3, 6000))
     wait_raw(pe, wire, far, 3, 6000)
-    assert peers_of(pe) == {FAR}
 
+    def state():
+        down = pe.wait_pseudowire("blue", remote, "no-transport")
+        routes = pe.show("bgp l2vpn vpls", "bgpd")["routes"]
+        (valid,) = [route["valid"] for route in routes if route["nextHop"] == remote]
+        return valid, "There is no route" in down["explanations"]["no-transport"]
+
+    wait_equal(state, (False, True))
     pe.run(f"ip route add {remote} via {FAR}")
-    pe.wait_pseudowire("blue", remote, "no-transport")
+    wait_equal(state, (True, False))
     pe.run(f"ip route del {remote}")
-    wait_equal(lambda: peers_of(pe), {FAR})
+    wait_equal(state, (False, True))
 
 
 def test_ipv6_next_hops_over_an_ipv4_session(pe, far, wire):

@@ -125,6 +125,13 @@ class Core:
         self.pe2.wait_pseudowire("blue", addresses[0])
         return self.pe1.wait_pseudowire("blue", addresses[1])
 
+    def wait_no_transport(self, cause, peer=PE2):
+        def explanation():
+            down = self.pe1.wait_pseudowire("blue", peer, "no-transport")
+            return down["explanations"]["no-transport"]
+
+        wait_until(lambda: cause in explanation(), cause)
+
     def paths(self):
         return self.pe1.pseudowires("blue").get(PE2, {}).get("transport", {}).get("paths", [])
 
@@ -221,8 +228,7 @@ def test_an_ip_route_is_no_transport_until_it_has_a_label(core, label_first):
         wait_equal(lambda: core.pe1.pseudowires("blue"), {})
         core.pe2.configure("vpls blue", "ve-id 2")
     else:
-        down = core.pe1.wait_pseudowire("blue", PE2, "no-transport")
-        assert "by eth0 has no label" in down["explanations"]["no-transport"]
+        core.wait_no_transport("by eth0 has no label")
         core.uplink.listen()
         assert core.root1.probe(core.sites) == {"leaf1": 1}
         assert not core.uplink.transmitted(b"<probe")
@@ -317,11 +323,7 @@ def test_a_bgp_route_without_a_label_does_not_borrow_its_next_hops(core):
     neighbor = "neighbor 203.0.113.2"
     core.set(core.pe1, f"{neighbor} activate", f"{neighbor} route-map BORDER in", under=unicast)
     core.set(core.pe2, "neighbor 203.0.113.1 activate", f"network {PE2}/32", under=unicast)
-
-    def explanation():
-        return core.pe1.wait_pseudowire("blue", PE2, "no-transport")["explanations"]["no-transport"]
-
-    wait_until(lambda: "none for part of the way" in explanation())
+    core.wait_no_transport("none for part of the way")
     (route,) = core.pe1.show(f"ip route {PE2}/32")[f"{PE2}/32"]
     assert route["nexthops"][-1]["labels"] == [ENDS_AT_P]
 
@@ -390,8 +392,7 @@ def test_flow_labels_go_only_to_a_peer_that_takes_them(core):
 def test_the_next_hops_mac_is_resolved_and_followed(core):
     core.route_back()
     core.set(core.pe1, f"ip route {PE2}/32 198.51.100.14 eth3 onlink label {POP}")
-    down = core.pe1.wait_pseudowire("blue", PE2, "no-transport")
-    assert "198.51.100.14 on eth3 has not answered" in down["explanations"]["no-transport"]
+    core.wait_no_transport("198.51.100.14 on eth3 has not answered")
 
     west3 = core.p.port("west3")
     core.p.sysctl("net.ipv4.conf.west3.arp_notify", 1)
@@ -416,7 +417,7 @@ def test_traffic_follows_a_flapping_link_within_a_second(core):
 
     core.route_back()
     core.set(core.pe1, f"ip route {PE2}/32 {WEST3} label {POP}")
-    core.wait_up()
+    flaps = core.wait_up()["flaps"]
     delays = []
     for _ in range(20):
         core.second_uplink.set("down")
@@ -427,6 +428,7 @@ def test_traffic_follows_a_flapping_link_within_a_second(core):
         core.wait_crossing(core.root1, core.root2)
         delays.append(time.monotonic() - start)
     assert max(delays) < 1, delays
+    assert core.wait_up()["flaps"] == flaps + 20
 
 
 def test_an_ipv6_next_hop_over_mpls(core):
@@ -486,9 +488,4 @@ def test_udp_needs_a_source_of_the_peers_family(core):
     core.set(core.pe1, f"ipv6 route {PE2_V6}/128 2001:db8:1::9")
     core.set(core.pe2, f"local-address {PE2_V6}", under=["vpls blue"])
     core.set_service("transport udp")
-
-    def explanation():
-        down = core.pe1.wait_pseudowire("blue", PE2_V6, "no-transport")
-        return down["explanations"]["no-transport"]
-
-    wait_until(lambda: "Set local-address" in explanation())
+    core.wait_no_transport("Set local-address", PE2_V6)

@@ -247,6 +247,7 @@ static void add_rival(struct rival **rivals, const struct site_route *route,
 		.block = { route->key.offset, path->block_size, path->label_base },
 	};
 
+	rival.candidate.down |= path->unreachable;
 	darr_foreach_p (*rivals, known) {
 		if (vpls_address_cmp(&known->path->next_hop, &path->next_hop))
 			continue;
@@ -406,6 +407,8 @@ static void report_rival(struct bgp_site *site, uint16_t ve_id, const struct riv
 		remote.reasons |= VPLS_REASON_BIT(VPLS_VE_ID_COLLISION);
 	else if (own_site || !elected)
 		remote.reasons |= VPLS_REASON_BIT(VPLS_STANDBY);
+	if (rival->path->unreachable)
+		remote.reasons |= VPLS_REASON_BIT(VPLS_NO_TRANSPORT);
 	/* Peers hold their end down when we say that we are. */
 	if (circuits_all_down(service))
 		remote.reasons |= VPLS_REASON_BIT(VPLS_LOCAL_DOWN);

@@ -106,6 +106,8 @@ static const char *explain_transport(const struct vpls_pseudowire *pw, char *tex
 	case TRANSPORT_UP:
 		break;
 	}
+	if (pw->remote.reasons & VPLS_REASON_BIT(VPLS_NO_TRANSPORT))
+		return SAY("bgpd does not count the route to %pIA for a next hop. See show bgp nexthop.", peer);
 	return SAY("UDP to %pIA needs a source of the same family. Set local-address to one.",
 		   peer);
 }
