@@ -201,6 +201,7 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, each_encoding_reads_only_its_own_places, 0, encodings);
 	tcase_add_test(tests, reserved_bits_and_other_communities_are_ignored);
 	tcase_add_test(tests, of_duplicates_the_first_counts_but_no_p_is_lost);
-	tcase_add_loop_test(tests, a_flow_label_peer_with_crossed_vlans_stays_down, VPLS_ENCODING_CONTROL_FLAGS, encodings);
+	tcase_add_loop_test(tests, a_flow_label_peer_with_crossed_vlans_stays_down,
+			    VPLS_ENCODING_CONTROL_FLAGS, encodings);
 	tcase_add_loop_test(tests, a_pe_survives_the_wire, 0, encodings);
 }

@@ -288,7 +288,8 @@ static const struct rival *best_rival(const struct rival *rivals)
 static struct vpls_candidate own_candidate(const struct vpls_service *service)
 {
 	return (struct vpls_candidate){
-		.down = service->local.down || (service->settings.multi_homed && !service->bgp->has_listened),
+		.down = service->local.down ||
+			(service->settings.multi_homed && !service->bgp->has_listened),
 		.preference = service->settings.site_preference,
 		.pe_id = service->local.address,
 	};

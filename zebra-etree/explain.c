@@ -83,7 +83,9 @@ static const char *explain_transport(const struct vpls_pseudowire *pw, char *tex
 
 	switch (pw->transport->state) {
 	case TRANSPORT_NO_ROUTE:
-		return SAY("There is no route to %pIA, or only a default route, which MPLS cannot use. Check the core links and the IGP.", peer);
+		return SAY(
+			"There is no route to %pIA, or only a default route, which MPLS cannot use. Check the core links and the IGP.",
+			peer);
 	case TRANSPORT_NOT_ETHERNET:
 		return SAY(
 			"The route to %pIA leaves by %s, which is not Ethernet. Route it over an Ethernet link.",
@@ -107,7 +109,9 @@ static const char *explain_transport(const struct vpls_pseudowire *pw, char *tex
 		break;
 	}
 	if (pw->remote.reasons & VPLS_REASON_BIT(VPLS_NO_TRANSPORT))
-		return SAY("bgpd does not count the route to %pIA for a next hop. See show bgp nexthop.", peer);
+		return SAY(
+			"bgpd does not count the route to %pIA for a next hop. See show bgp nexthop.",
+			peer);
 	return SAY("UDP to %pIA needs a source of the same family. Set local-address to one.",
 		   peer);
 }

@@ -16,7 +16,7 @@
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SERVICE, "VPLS service");
 
-#define RETRY_MSEC 1000
+#define RETRY_MSEC	     1000
 #define LABEL_RETRY_MSEC_MAX 32000
 
 struct service_tree_head vpls_services = INIT_RBTREE_UNIQ(vpls_services);
@@ -170,7 +170,8 @@ static struct vpls_pe describe_local_pe(const struct vpls_service *service,
 		.sequencing = settings->sequencing,
 		.sends_flow_label = settings->flow_label,
 		.takes_flow_label = settings->flow_label,
-		.down = service->fault[0] || circuits_all_down(service) || pseudowires_all_failed(service),
+		.down = service->fault[0] || circuits_all_down(service) ||
+			pseudowires_all_failed(service),
 		.has_vlans = settings->etree,
 		.vlans = settings->vlans,
 		.leaf_only = settings->etree && !settings_have_role(settings, false),

@@ -109,7 +109,9 @@ static bool lsp_is_whole(const struct route_entry *route, const struct nexthop *
 	       !vpls_address_cmp(&via, &gateway) || is_by_hand(route_to(&via, false));
 }
 
-static enum transport_state take_labels(const struct ipaddr *peer, const struct route_entry *route, const struct nexthop *nexthop, const struct interface *ifp, struct transport_path *path)
+static enum transport_state take_labels(const struct ipaddr *peer, const struct route_entry *route,
+					const struct nexthop *nexthop, const struct interface *ifp,
+					struct transport_path *path)
 {
 	const struct mpls_label_stack *stack = nexthop->nh_label;
 
@@ -147,7 +149,8 @@ static enum transport_state follow(const struct transport *transport,
 		return TRANSPORT_NOT_ETHERNET;
 	memcpy(&path->source_mac, ifp->hw_addr, sizeof(path->source_mac));
 
-	state = transport->udp ? TRANSPORT_UP : take_labels(&transport->peer, route, nexthop, ifp, path);
+	state = transport->udp ? TRANSPORT_UP
+			       : take_labels(&transport->peer, route, nexthop, ifp, path);
 	if (state != TRANSPORT_UP)
 		return state;
 	return neighbor_resolve(path->ifindex, &path->gateway, &path->gateway_mac)
