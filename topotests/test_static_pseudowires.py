@@ -168,11 +168,9 @@ def test_a_leaf_without_etree_keeps_the_pseudowire_down(pe, peer):
     assert deliveries(pe.leaf.port.send, pe.leaf.frame(), [pe.root, peer]) == {}
 
 
-def test_static_labels_are_reserved_before_any_block(started, pe, peer):
+def test_static_labels_are_reserved_before_any_block(pe, peer):
     """At a start, the two services come in one commit, and BGP's comes first."""
-    pe.serve(ROOT, service="early")
-    first = pe.state("early")["labelBlocks"][0]["base"]
-    pe.remove_services()
+    first = 16
     wait_until(lambda: not allocated_labels(pe.router))
 
     static = f"pseudowire {peer.address} local-label {first} remote-label {peer.label}"
@@ -181,5 +179,5 @@ def test_static_labels_are_reserved_before_any_block(started, pe, peer):
         f"vpls blue\nsignalling static\n{ROOT}\n{static}\nexit"
     )
     pe.wait(peer)
-    assert pe.state("aaa")["labelBlocks"][0]["base"] != first
+    assert pe.state("aaa")["labelBlocks"][0]["base"] == first + 1
     assert deliveries(pe.root.port.send, pe.root.frame(), [peer]).keys() == {peer.name}
