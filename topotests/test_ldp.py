@@ -10,11 +10,7 @@ from etreelab import Site, wait_equal, wait_until
 from etreelab.frames import Tag, control_word, tagged, tshark_fields
 from etreelab.label_switch import LabelSwitch
 from etreelab.ldp import (
-    ETREE,
-    LEAF,
     NO_MAPPING,
-    OTHER_ETREE,
-    ROOT,
     DebianPe,
     Pe,
     assert_carried,
@@ -24,6 +20,7 @@ from etreelab.ldp import (
     wait_both,
 )
 from etreelab.sites import Stream, new_marker, reachability, wait_etree
+from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT
 
 MEMBERS = "member interface eth1", "member interface eth2"
 LEAVES = "attachment eth1 leaf", LEAF

@@ -7,9 +7,10 @@ from etreelab import ldp_speaker as ldp
 from etreelab import wait_equal, wait_until
 from etreelab.footprint import footprint
 from etreelab.frames import Tag, control_word, ethernet, tagged
-from etreelab.ldp import ETREE, LEAF, NO_MAPPING, PW_ID, ROOT, Pe, ScriptedPe, assert_carried, l2vpn
+from etreelab.ldp import NO_MAPPING, PW_ID, Pe, ScriptedPe, assert_carried, l2vpn
 from etreelab.sanitizers import sanitized_zebra
 from etreelab.sites import Stream, new_mac, new_marker
+from etreelab.vpls import ETREE, LEAF, ROOT
 
 NO_VLAN_MAPPING = 0x20000003
 LEAF_TO_LEAF = 0x20000004

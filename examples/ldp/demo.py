@@ -17,7 +17,7 @@ The hosts are 198.51.100.11, .12, .21, .22 and .31.
 from itertools import combinations, permutations
 from pathlib import Path
 
-from etreelab import Lab
+from etreelab import Lab, Router, wait_equal
 from etreelab.demo import print_command, print_reachability
 
 DAEMONS = ("mgmtd", "zebra", "ospfd", "ldpd")
@@ -35,9 +35,20 @@ def build(lab: Lab) -> None:
         lab.link(lab.routers[f"pe{near}"], f"core{far}", lab.routers[f"pe{far}"], f"core{near}")
 
 
+def wait_direct(pe: Router, far: int) -> None:
+    """OSPF may at first go round by the third PE, which switches labels only with kernel MPLS."""
+
+    def interfaces() -> list[str]:
+        entry = pe.wait_pseudowire("blue", f"192.0.2.{far}")
+        return [path["interface"] for path in entry["transport"]["paths"]]
+
+    wait_equal(interfaces, [f"core{far}"])
+
+
 def demonstrate(lab: Lab) -> bool:
-    for near, far in permutations(HOSTS, 2):
-        lab.routers[f"pe{near}"].wait_pseudowire("blue", f"192.0.2.{far}")
+    # A pseudowire that is up can go down again while the other end changes its route.
+    for near, far in [*permutations(HOSTS, 2)] * 2:
+        wait_direct(lab.routers[f"pe{near}"], far)
     print_command(lab.routers["pe1"], "show l2vpn atom vc")
     for name in ("pe1", "pe3"):
         print_command(lab.routers[name], "show vpls blue pseudowires")

@@ -14,14 +14,10 @@ from .lab import Lab
 from .nodes import Node
 from .ports import Port
 from .sites import Site, new_marker
+from .vpls import SERVICE
 from .waiting import wait_equal
 
-SERVICE = "blue"
-ETREE = "etree root-vlan 100 leaf-vlan 200"
-OTHER_ETREE = "etree root-vlan 300 leaf-vlan 400"
 NO_MAPPING = "no etree vlan-mapping"
-ROOT = "attachment eth1 root"
-LEAF = "attachment eth2 leaf"
 PW_ID = 100
 IMPLICIT_NULL = 3
 
