@@ -98,7 +98,8 @@ class Pe:
         return self.router.show(f"vpls {service} counters", "zebra")[service]
 
     def drops(self, service: str = SERVICE) -> Counter[str]:
-        return Counter(self.counters(service)["drops"])
+        """Without hostFrame, which the PE's own IPv6 stack raises at times of its choosing."""
+        return Counter({**self.counters(service)["drops"], "hostFrame": 0})
 
     @contextmanager
     def dropping(self, **expected: int) -> Iterator[None]:
