@@ -67,6 +67,15 @@ static __always_inline int circuit_receive(struct __sk_buff *skb, __u32 member,
 	return TC_ACT_UNSPEC;
 }
 
+/*
+ * Before Linux 6.12 a tag pushed over another is counted into the Ethernet
+ * header, and the bridge then cuts the frame at the wrong place. Receiving the
+ * frame once more mends that. A mark, which cannot come from a wire, lets it by.
+ */
+extern __u32 LINUX_KERNEL_VERSION __kconfig;
+#define PUSH_MISPLACES_HEADER (LINUX_KERNEL_VERSION < KERNEL_VERSION(6, 12, 0))
+#define MARK_SECOND_PASS      0x45545250
+
 static __always_inline int whole_port_receive(struct __sk_buff *skb)
 {
 	__u32 member = skb->ifindex;
@@ -75,7 +84,17 @@ static __always_inline int whole_port_receive(struct __sk_buff *skb)
 
 	if (!circuit || !state)
 		return TC_ACT_SHOT;
-	return circuit_receive(skb, member, circuit, state, 0);
+	if (!PUSH_MISPLACES_HEADER || !skb->vlan_present)
+		return circuit_receive(skb, member, circuit, state, 0);
+
+	if (skb->mark == MARK_SECOND_PASS && has_role_tag(skb)) {
+		skb->mark = 0;
+		return TC_ACT_UNSPEC;
+	}
+	if (circuit_receive(skb, member, circuit, state, 0) == TC_ACT_SHOT)
+		return TC_ACT_SHOT;
+	skb->mark = MARK_SECOND_PASS;
+	return (int)bpf_redirect(member, BPF_F_INGRESS);
 }
 
 /* The circuit for both tags comes before the one for the outer tag alone. */
