@@ -11,11 +11,14 @@ json_object *json_node_member(json_object *object, const char *name)
 {
 	json_object *member = NULL;
 	char key[KEY_SIZE] = "";
+	size_t length = 0;
 
-	for (size_t length = 0; *name && length < sizeof(key) - sizeof("s"); name++)
+	for (; *name && length < sizeof(key) - sizeof("ies"); name++)
 		key[length++] = name[0] == '-' && name[1] ? toupper(*++name) : *name;
 	if (!json_object_object_get_ex(object, key, &member)) {
-		strlcat(key, "s", sizeof(key));
+		bool ends_in_y = length && key[length - 1] == 'y';
+
+		strlcpy(key + length - ends_in_y, ends_in_y ? "ies" : "s", sizeof("ies"));
 		json_object_object_get_ex(object, key, &member);
 	}
 	return member;
@@ -24,7 +27,7 @@ json_object *json_node_member(json_object *object, const char *name)
 static void add_value(struct lyd_node *parent, const struct lysc_node *schema, const char *value)
 {
 	if (lyd_new_term(parent, schema->module, schema->name, value, 0, NULL) != LY_SUCCESS)
-		zlog_warn("vpls: the YANG node %s cannot hold %s", schema->name, value);
+		zlog_warn("The YANG node %s cannot hold %s", schema->name, value);
 }
 
 /* JSON has null where a name has no VLAN or VE ID, and the model has 0. */
@@ -114,4 +117,13 @@ json_object *json_node_find(json_object *array, const struct lysc_node *list,
 	while (entry && !has_keys(entry, list, keys))
 		entry = json_node_next(array, entry);
 	return entry;
+}
+
+struct nb_node *json_node_install_list(const char *xpath, const struct nb_callbacks *callbacks)
+{
+	struct nb_node *list = nb_node_find(xpath);
+
+	list->cbs = *callbacks;
+	UNSET_FLAG(list->flags, F_NB_NODE_IGNORE_CFG_CBS);
+	return list;
 }

@@ -68,49 +68,11 @@ static json_object *array_of(const struct nb_node *list, const void *parent_entr
 	return json_node_member(object_of(parent_of(list), parent_entry), list->snode->name);
 }
 
-/* A list's callbacks are not told which list they are called for, so each needs its own. */
-#define JSON_LIST(list, path)                                                                      \
-	static struct nb_node *list##_node;                                                        \
-	static const void *list##_get_next(struct nb_cb_get_next_args *args)                       \
-	{                                                                                          \
-		return json_node_next(array_of(list##_node, args->parent_list_entry),              \
-				      (json_object *)args->list_entry);                            \
-	}                                                                                          \
-	static int list##_get_keys(struct nb_cb_get_keys_args *args)                               \
-	{                                                                                          \
-		json_node_keys((json_object *)args->list_entry, list##_node->snode, args->keys);   \
-		return NB_OK;                                                                      \
-	}                                                                                          \
-	static const void *list##_lookup_entry(struct nb_cb_lookup_entry_args *args)               \
-	{                                                                                          \
-		return json_node_find(array_of(list##_node, args->parent_list_entry),              \
-				      list##_node->snode, args->keys);                             \
-	}                                                                                          \
-	static void list##_install(void)                                                           \
-	{                                                                                          \
-		static const struct nb_callbacks callbacks = {                                     \
-			.get_next = list##_get_next,                                               \
-			.get_keys = list##_get_keys,                                               \
-			.lookup_entry = list##_lookup_entry,                                       \
-		};                                                                                 \
-		list##_node = install_list(STATE_XPATH path, &callbacks);                          \
-	}                                                                                          \
-	MACRO_REQUIRE_SEMICOLON()
-
-static struct nb_node *install_list(const char *xpath, const struct nb_callbacks *callbacks)
-{
-	struct nb_node *list = nb_node_find(xpath);
-
-	list->cbs = *callbacks;
-	UNSET_FLAG(list->flags, F_NB_NODE_IGNORE_CFG_CBS);
-	return list;
-}
-
-JSON_LIST(blocks, "/label-block");
-JSON_LIST(circuits, "/circuit");
-JSON_LIST(pseudowires, "/pseudowires/pseudowire");
-JSON_LIST(paths, "/pseudowires/pseudowire/transport/path");
-JSON_LIST(traffic, "/counters/circuit");
+JSON_NODE_LIST(blocks, STATE_XPATH "/label-block", array_of);
+JSON_NODE_LIST(circuits, STATE_XPATH "/circuit", array_of);
+JSON_NODE_LIST(pseudowires, STATE_XPATH "/pseudowires/pseudowire", array_of);
+JSON_NODE_LIST(paths, STATE_XPATH "/pseudowires/pseudowire/transport/path", array_of);
+JSON_NODE_LIST(traffic, STATE_XPATH "/counters/circuit", array_of);
 
 const void *state_service_get_next(struct nb_cb_get_next_args *args)
 {
@@ -165,7 +127,7 @@ void state_init(void)
 	pseudowires_install();
 	paths_install();
 	traffic_install();
-	install_list(STATE_XPATH "/macs/mac", &state_macs_callbacks);
+	json_node_install_list(STATE_XPATH "/macs/mac", &state_macs_callbacks);
 }
 
 void state_finish(void)

@@ -5,75 +5,53 @@
 
 #include "cfm/zebra/notify.h"
 #include "cfm/zebra/state.h"
+#include "zebra-etree/json_nodes.h"
 
 #define MEP_FORMAT	   "CFM: MEP %u of %s/%s"
 #define MEP_ARGUMENTS(mep) (mep)->spec.id, (mep)->association->domain, (mep)->association->name
 
-static void add_text(struct lyd_node *notification, const char *name, const char *value)
+/* The object holds what the notification says besides the MEP's name, and is freed. */
+static void publish(const char *xpath, const struct cfm_instance *mep, struct json_object *json)
 {
-	lyd_new_term(notification, NULL, name, value, 0, NULL);
-}
+	struct lyd_node *notification;
 
-static void add_number(struct lyd_node *notification, const char *name, uint32_t number)
-{
-	char value[sizeof("4294967295")];
-
-	snprintf(value, sizeof(value), "%u", number);
-	add_text(notification, name, value);
-}
-
-static struct lyd_node *notification_new(const char *xpath, const struct cfm_instance *mep)
-{
-	struct lyd_node *notification = NULL;
-
-	lyd_new_path(NULL, ly_native_ctx, xpath, NULL, 0, &notification);
-	add_text(notification, "domain", mep->association->domain);
-	add_text(notification, "association", mep->association->name);
-	add_number(notification, "mep-id", mep->spec.id);
-	return notification;
-}
-
-static void notification_send(struct lyd_node *notification)
-{
-	const struct nb_node *node = notification->schema->priv;
-
-	nb_notification_tree_send(node->xpath, notification);
-	lyd_free_all(notification);
+	cfm_add_instance_name(json, mep);
+	if (!lyd_new_path(NULL, ly_native_ctx, xpath, NULL, 0, &notification)) {
+		json_node_add_children(notification, json);
+		nb_notification_tree_send(xpath, notification);
+		lyd_free_all(notification);
+	}
+	json_object_put(json);
 }
 
 static void notify_defects(const struct cfm_instance *mep, unsigned int defects)
 {
-	struct lyd_node *notification = notification_new("/frr-cfm:defects-changed", mep);
-	char names[64] = "";
+	struct json_object *json = json_object_new_object();
+	char names[CFM_TEXT_SIZE];
 
-	for (int defect = CFM_DEFECT_RDI; defect < CFM_DEFECTS; defect++) {
-		if (defects & CFM_DEFECT_BIT(defect)) {
-			add_text(notification, "defect", cfm_defect_name(defect));
-			strlcat(names, " ", sizeof(names));
-			strlcat(names, cfm_defect_name(defect), sizeof(names));
-		}
-	}
-	zlog_info(MEP_FORMAT ": defects:%s", MEP_ARGUMENTS(mep), defects ? names : " none");
-	notification_send(notification);
+	json_object_object_add(json, "defects", cfm_defects_json(defects));
+	zlog_info(MEP_FORMAT ": defects: %s", MEP_ARGUMENTS(mep),
+		  cfm_json_joined(names, json, "defects", "none"));
+	publish("/frr-cfm:defects-changed", mep, json);
 }
 
 static void notify_alarm(const struct cfm_instance *mep, const char *xpath, const char *defect)
 {
-	struct lyd_node *notification = notification_new(xpath, mep);
+	struct json_object *json = json_object_new_object();
 
-	add_text(notification, "defect", defect);
-	notification_send(notification);
+	json_object_string_add(json, "defect", defect);
+	publish(xpath, mep, json);
 }
 
 static void notify_probe(const struct cfm_instance *mep, const char *probe,
 			 const struct cfm_notice *notice)
 {
-	struct lyd_node *notification = notification_new("/frr-cfm:probe-finished", mep);
+	struct json_object *json = json_object_new_object();
 
-	add_text(notification, "probe", probe);
-	add_number(notification, "transaction", notice->transaction);
-	add_text(notification, "success", notice->success ? "true" : "false");
-	notification_send(notification);
+	json_object_string_add(json, "probe", probe);
+	json_object_int_add(json, "transaction", notice->transaction);
+	json_object_boolean_add(json, "success", notice->success);
+	publish("/frr-cfm:probe-finished", mep, json);
 }
 
 void cfm_notify(const struct cfm_instance *mep, const struct cfm_notice *notice)

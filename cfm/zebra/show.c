@@ -12,8 +12,6 @@
 
 #include "cfm/zebra/show_clippy.c"
 
-#define TEXT_SIZE 1100
-
 static struct ttable *table_new(void)
 {
 	struct ttable *table = ttable_new(&ttable_styles[TTSTYLE_BLANK]);
@@ -33,22 +31,7 @@ static void table_print(struct vty *vty, struct ttable *table)
 	ttable_del(table);
 }
 
-/* The strings of an array member, or `none`. */
-static const char *joined(char text[TEXT_SIZE], struct json_object *object, const char *key,
-			  const char *none)
-{
-	struct json_object *array = json_object_object_get(object, key), *element;
-
-	text[0] = '\0';
-	cfm_json_each (array, element) {
-		if (text[0])
-			strlcat(text, ",", TEXT_SIZE);
-		strlcat(text, json_object_get_string(element), TEXT_SIZE);
-	}
-	return text[0] ? text : none;
-}
-
-static const char *port_text(char text[TEXT_SIZE], struct json_object *point)
+static const char *port_text(char text[CFM_TEXT_SIZE], struct json_object *point)
 {
 	static const char *const tags[][2] = {
 		{ "vlan", " vlan " },
@@ -56,11 +39,11 @@ static const char *port_text(char text[TEXT_SIZE], struct json_object *point)
 		{ "primaryVid", " primary-vid " },
 	};
 
-	strlcpy(text, cfm_json_text(point, "interface"), TEXT_SIZE);
+	strlcpy(text, cfm_json_text(point, "interface"), CFM_TEXT_SIZE);
 	for (size_t i = 0; i < array_size(tags); i++) {
 		if (cfm_json_number(point, tags[i][0])) {
-			strlcat(text, tags[i][1], TEXT_SIZE);
-			strlcat(text, cfm_json_text(point, tags[i][0]), TEXT_SIZE);
+			strlcat(text, tags[i][1], CFM_TEXT_SIZE);
+			strlcat(text, cfm_json_text(point, tags[i][0]), CFM_TEXT_SIZE);
 		}
 	}
 	return text;
@@ -69,7 +52,7 @@ static const char *port_text(char text[TEXT_SIZE], struct json_object *point)
 static void print_inactive(struct vty *vty, struct json_object *points)
 {
 	struct json_object *point;
-	char port[TEXT_SIZE];
+	char port[CFM_TEXT_SIZE];
 
 	cfm_json_each (points, point) {
 		if (cfm_json_flag(point, "active"))
@@ -87,7 +70,7 @@ static void print_inactive(struct vty *vty, struct json_object *points)
 static void add_mep_row(struct ttable *table, struct json_object *mep)
 {
 	struct json_object *remotes = json_object_object_get(mep, "remoteMeps"), *remote;
-	char port[TEXT_SIZE], defects[TEXT_SIZE];
+	char port[CFM_TEXT_SIZE], defects[CFM_TEXT_SIZE];
 	unsigned int expected = 0, heard = 0;
 
 	cfm_json_each (remotes, remote) {
@@ -99,8 +82,8 @@ static void add_mep_row(struct ttable *table, struct json_object *mep)
 		       cfm_json_text(mep, "mepId"), port_text(port, mep),
 		       cfm_json_text(mep, "direction"), cfm_json_text(mep, "interval"), heard,
 		       expected,
-		       joined(defects, mep, "defects",
-			      cfm_json_flag(mep, "active") ? "none" : "inactive"),
+		       cfm_json_joined(defects, mep, "defects",
+				       cfm_json_flag(mep, "active") ? "none" : "inactive"),
 		       cfm_json_text(mep, "alarmDefect"));
 }
 
@@ -147,7 +130,7 @@ static void print_mips(struct vty *vty, struct json_object *mips)
 {
 	struct ttable *table = table_new();
 	struct json_object *mip;
-	char port[TEXT_SIZE];
+	char port[CFM_TEXT_SIZE];
 
 	ttable_add_row(table, "Domain|Level|Association|Port|MAC|State");
 	cfm_json_each (mips, mip)
@@ -199,7 +182,7 @@ static void print_remote_detail(struct vty *vty, struct json_object *remote)
 static void print_mep_detail(struct vty *vty, struct json_object *mep)
 {
 	struct json_object *remotes = json_object_object_get(mep, "remoteMeps"), *remote;
-	char text[TEXT_SIZE];
+	char text[CFM_TEXT_SIZE];
 
 	vty_out(vty, "MEP %s of %s/%s, level %s\n", cfm_json_text(mep, "mepId"),
 		cfm_json_text(mep, "domain"), cfm_json_text(mep, "association"),
@@ -212,7 +195,7 @@ static void print_mep_detail(struct vty *vty, struct json_object *mep)
 	}
 	vty_out(vty, "  Role: %s\n  Interval: %s\n", cfm_json_text(mep, "role"),
 		cfm_json_text(mep, "interval"));
-	vty_out(vty, "  Defects: %s%s\n", joined(text, mep, "defects", "none"),
+	vty_out(vty, "  Defects: %s%s\n", cfm_json_joined(text, mep, "defects", "none"),
 		cfm_json_flag(mep, "rdi") ? "; sending RDI" : "");
 	vty_out(vty, "  Alarm: %s%s\n", cfm_json_text(mep, "alarmState"),
 		cfm_json_flag(mep, "circuitDown") ? "; holding the circuit down" : "");
@@ -313,15 +296,15 @@ DEFPY(clear_cfm_counters, clear_cfm_counters_cmd, "clear cfm counters",
 static void print_entries(struct vty *vty, struct json_object *entries)
 {
 	struct ttable *table = table_new();
-	char ports[TEXT_SIZE], missing[TEXT_SIZE];
+	char ports[CFM_TEXT_SIZE], missing[CFM_TEXT_SIZE];
 	struct json_object *entry;
 
 	ttable_add_row(table, "VLAN|Destination|Ports|Missing|Frames");
 	cfm_json_each (entries, entry)
 		ttable_add_row(table, "%s|%s|%s|%s|%s", cfm_json_text(entry, "vlan"),
 			       cfm_json_text(entry, "destination"),
-			       joined(ports, entry, "interfaces", "-"),
-			       joined(missing, entry, "missingInterfaces", "-"),
+			       cfm_json_joined(ports, entry, "interfaces", "-"),
+			       cfm_json_joined(missing, entry, "missingInterfaces", "-"),
 			       cfm_json_text(entry, "frames"));
 	table_print(vty, table);
 }

@@ -61,6 +61,16 @@ const char *cfm_defect_name(enum cfm_defect defect)
 	return defects[defect];
 }
 
+struct json_object *cfm_defects_json(unsigned int set)
+{
+	struct json_object *array = json_object_new_array();
+
+	for (int defect = CFM_DEFECT_RDI; defect < CFM_DEFECTS; defect++)
+		if (set & CFM_DEFECT_BIT(defect))
+			json_array_string_add(array, defects[defect]);
+	return array;
+}
+
 const char *cfm_reason_text(const char *name)
 {
 	for (size_t i = CFM_REASON_NONE + 1; i < array_size(reasons); i++)
@@ -82,6 +92,20 @@ int64_t cfm_json_number(struct json_object *object, const char *key)
 bool cfm_json_flag(struct json_object *object, const char *key)
 {
 	return json_object_get_boolean(json_object_object_get(object, key));
+}
+
+const char *cfm_json_joined(char text[CFM_TEXT_SIZE], struct json_object *object, const char *key,
+			    const char *none)
+{
+	struct json_object *array = json_object_object_get(object, key), *element;
+
+	text[0] = '\0';
+	cfm_json_each (array, element) {
+		if (text[0])
+			strlcat(text, ",", CFM_TEXT_SIZE);
+		strlcat(text, json_object_get_string(element), CFM_TEXT_SIZE);
+	}
+	return text[0] ? text : none;
 }
 
 static void add_name(struct json_object *json, const char *key, const char *name)
@@ -148,11 +172,9 @@ static void add_offence(struct json_object *mep, const char *key, const struct c
 static void add_continuity(struct json_object *json, const struct cfm_mep *mep, cfm_time now)
 {
 	const struct cfm_continuity *continuity = &mep->continuity;
-	struct json_object *array = add_child(json, "defects", json_object_new_array());
+	struct json_object *array;
 
-	for (int defect = CFM_DEFECT_RDI; defect < CFM_DEFECTS; defect++)
-		if (continuity->defects & CFM_DEFECT_BIT(defect))
-			json_array_string_add(array, defects[defect]);
+	add_child(json, "defects", cfm_defects_json(continuity->defects));
 	json_object_boolean_add(json, "rdi", cfm_mep_sends_rdi(mep));
 	add_name(json, "alarmState", alarm_states[mep->alarm.state]);
 	add_name(json, "alarmDefect", defects[mep->alarm.reported]);
@@ -266,6 +288,14 @@ static void add_running_mep(struct json_object *json, const struct cfm_instance 
 	cfm_mep_snapshot_free(&mep);
 }
 
+void cfm_add_instance_name(struct json_object *json, const struct cfm_instance *instance)
+{
+	add_name(json, "domain", instance->association->domain);
+	add_name(json, "association", instance->association->name);
+	if (instance->spec.id)
+		add_number(json, "mepId", instance->spec.id);
+}
+
 struct json_object *cfm_instance_json(const struct cfm_instance *instance)
 {
 	const struct cfm_association *association = instance->association;
@@ -273,10 +303,8 @@ struct json_object *cfm_instance_json(const struct cfm_instance *instance)
 	const struct interface *port = cfm_port_find(spec->location.ifname);
 	struct json_object *json = json_object_new_object();
 
-	add_name(json, "domain", association->domain);
-	add_name(json, "association", association->name);
+	cfm_add_instance_name(json, instance);
 	if (spec->id) {
-		add_number(json, "mepId", spec->id);
 		add_name(json, "direction", spec->facing == CFM_WIRE ? "down" : "up");
 		add_name(json, "interval", intervals[association->settings.interval]);
 	}

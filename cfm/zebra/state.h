@@ -21,6 +21,8 @@ struct json_object *cfm_mips_json(const struct cfm_filter *filter);
 struct json_object *cfm_instance_json(const struct cfm_instance *instance);
 struct json_object *cfm_counters_json(void);
 
+void cfm_add_instance_name(struct json_object *json, const struct cfm_instance *instance);
+struct json_object *cfm_defects_json(unsigned int set);
 const char *cfm_defect_name(enum cfm_defect defect);
 /* What the reason means and what to do about it, given its name. */
 const char *cfm_reason_text(const char *name);
@@ -29,6 +31,12 @@ const char *cfm_reason_text(const char *name);
 const char *cfm_json_text(struct json_object *object, const char *key);
 int64_t cfm_json_number(struct json_object *object, const char *key);
 bool cfm_json_flag(struct json_object *object, const char *key);
+
+/* Room for the names of an entry's ports, the longest text. */
+#define CFM_TEXT_SIZE ((size_t)PBB_TE_PORTS_MAX * IFNAMSIZ)
+/* The strings of an array member with commas between, or `none`. */
+const char *cfm_json_joined(char text[CFM_TEXT_SIZE], struct json_object *object, const char *key,
+			    const char *none);
 
 /* The array may be NULL. */
 #define cfm_json_each(array, element)                                                              \
