@@ -20,6 +20,9 @@ DEFINE_MTYPE_STATIC(CFM, CFM_LOOKUP, "CFM linktrace lookup");
 
 /* Frames read before the timers and the main pthread get their turn. */
 #define BATCH 256
+/* After reading frames, the next are left to gather this long, as a wake-up costs more than a CCM.
+ */
+#define GATHER_TIME (CFM_MILLISECOND / 2)
 /* What may wait for a main pthread that is busy. */
 #define NOTICES_MAX 262144
 #define LOOKUPS_MAX 1024
@@ -37,12 +40,14 @@ static struct {
 	int wake_thread, wake_main;
 	struct event *t_queues;
 
+	/* Of the last run, and for the pthread alone. */
+	unsigned int frames_read;
+	cfm_time last_arrival;
+
 	/* Guards all that follows. */
 	pthread_mutex_t mutex;
 	struct cfm_engine engine;
 	cfm_time sleeping_until;
-	unsigned int frames_read;
-	cfm_time last_arrival;
 	/* Two darrs for the main pthread. */
 	struct cfm_notice *notices;
 	struct lookup *lookups;
@@ -141,6 +146,8 @@ static cfm_time run_engine(void)
 	drained = ring_buffer__consume(state.ring) >= 0;
 	cfm_clock_run(&state.engine.clock, drained ? now : state.last_arrival);
 	state.sleeping_until = drained ? cfm_clock_next(&state.engine.clock) : 0;
+	if (state.frames_read)
+		state.sleeping_until = MIN(state.sleeping_until, now + GATHER_TIME);
 	return state.sleeping_until;
 }
 
@@ -152,10 +159,11 @@ static void wait_for_work(cfm_time until)
 		{ .fd = state.wake_thread, .events = POLLIN },
 		{ .fd = bpf_map__fd(cfm_bpf->maps.cfm_captures), .events = POLLIN },
 	};
+	nfds_t watched = state.frames_read ? 1 : array_size(sources);
 	eventfd_t count;
 
 	/* FRR's event loop counts in milliseconds, too coarse for an interval of 3.3. */
-	if (ppoll(sources, array_size(sources), until == CFM_NEVER ? NULL : &timeout, NULL) > 0 &&
+	if (ppoll(sources, watched, until == CFM_NEVER ? NULL : &timeout, NULL) > 0 &&
 	    sources[0].revents)
 		eventfd_read(state.wake_thread, &count);
 }
