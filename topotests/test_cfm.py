@@ -269,6 +269,33 @@ def test_a_mep_waits_for_its_interface(lab, routers, scratch):
         router.run("ip link del eth9")
 
 
+def test_points_on_a_linux_bridge(lab, routers, scratch):
+    router = routers[0]
+    near, far = (lab.site(f"behind-{name}", router, name) for name in ("eth3", "eth4"))
+    router.load(association("bridged", "1 interface eth4 up", domain="scratch"))
+    mep = Mep(router, "scratch", "bridged", 1)
+    wait_equal(lambda: mep.state().get("reason"), "no-bridge")
+
+    near.port.listen()
+    far.port.listen()
+    router.run("ip link add br0 address 00:00:5e:00:53:b0 up type bridge mcast_snooping 0")
+    router.run("ip link set eth3 master br0; ip link set eth4 master br0")
+    address = wait_pdus(near.port, CCM)[0].source
+    near.port.send(cfm_frame(address, near.mac, lbm(2, 1)))
+    assert wait_pdus(near.port, LBR)[0].source == router.port("eth4").mac
+    assert not far.received(b"bridged") and near.reaches(far)
+    router.run("ip link del br0")
+
+
+def test_a_port_that_takes_no_programs_is_reported(lab, routers, scratch):
+    lab.site("old-qdisc", routers[0], "eth5")
+    routers[0].run("tc qdisc add dev eth5 ingress")
+    routers[0].load(association("refused", "1 interface eth5 down", domain="scratch"))
+    mep = Mep(routers[0], "scratch", "refused", 1)
+    wait_equal(lambda: mep.state().get("reason"), "dataplane-failed")
+    assert "CFM: cannot attach to eth5" in routers[0].log("zebra")
+
+
 def test_continuity_with_open_vswitch(lab, routers, meps):
     router = routers[0]
     ovs = OpenVswitch(lab.node("ovs"))

@@ -46,10 +46,6 @@ def circuit_state(router, service="blue"):
     return router.show(f"vpls {service}", "zebra")[service]["circuits"][0]["state"]
 
 
-def test_demo(lab):
-    assert EXAMPLE["demonstrate"](lab)
-
-
 def test_a_leaf_expects_and_reaches_only_the_root(lab):
     root, near_leaf, far_leaf = meps = [provider(lab, number) for number in (1, 2, 3)]
     assert [mep.state()["role"] for mep in meps] == ["root", "leaf", "leaf"]

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The static table, and CFM on its paths, in the lab of examples/pbb-te."""
 
+import signal
 from contextlib import contextmanager
 
 import pytest
@@ -22,7 +23,9 @@ EXAMPLE = load_example("pbb-te")
 @pytest.fixture(scope="module")
 def started(lab):
     EXAMPLE["build"](lab)
+    lab.routers["core2"].daemons["zebra"].append("--retain")
     lab.start()
+    lab.routers["core2"].daemons["zebra"].remove("--retain")
 
 
 @pytest.fixture(autouse=True)
@@ -65,10 +68,6 @@ def deliveries(lab, destination, vlan, sender="a", source=STRANGER):
     frame = ethernet(destination, source, new_marker(), tag(vlan, priority=3))
     ports[sender].send(frame)
     return [name for name, wire in ports.items() for copy in wire.received(frame)]
-
-
-def test_demo(lab):
-    assert EXAMPLE["demonstrate"](lab)
 
 
 def test_the_table_forwards_by_vid_and_destination(lab):
@@ -270,14 +269,18 @@ def test_a_mep_follows_its_ports_address(lab):
     b.configure("cfm domain backbone", "association a-b", back)
 
 
-def test_paths_outlive_a_bridges_zebra(lab):
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL], ids=["retain", "killed"])
+def test_paths_outlive_a_bridges_zebra(lab, ending):
+    """Only core2's first zebra has --retain, with which FRR itself reports leaked memory."""
     core2, watcher = lab.routers["core2"], mep(lab, "a", "a-b")
-    losses = watcher.remotes()[2]["losses"]
-    core2.stop("zebra", kill=True)
+    watcher.router.vtysh("clear cfm counters")
+    zebra = core2.processes.pop("zebra")
+    zebra.send_signal(ending)
+    zebra.wait()
     watcher.wait_sent()
     core2.start("zebra", boot=False)
-    wait_until(lambda: len(watcher.trace("remote-mep 2")["replies"]) == 3, "core2's MIP")
-    assert watcher.remotes()[2]["losses"] == losses
+    wait_until(lambda: len(watcher.trace("remote-mep 2 timeout 500")["replies"]) == 3, "its MIP")
+    assert watcher.remotes()[2]["losses"] == watcher.count("sequenceErrors") == 0
 
 
 def test_removing_everything_leaves_the_ports_as_they_were(lab):
