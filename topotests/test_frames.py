@@ -261,7 +261,7 @@ def test_labels_are_taken_only_where_mpls_is_enabled(lab, pe, peer):
     assert deliveries(send, far_frame(), pe.sites) == {}
     pe.router.configure("interface plain0", "mpls enable")
     wait_until(lambda: deliveries(send, far_frame(), pe.sites))
-    pe.router.configure("interface plain0", "mpls disable")
+    pe.router.configure("interface plain0", "no mpls enable")
     wait_until(lambda: not deliveries(send, far_frame(), pe.sites))
 
 
