@@ -20,6 +20,14 @@ static __always_inline int tag_to_data(struct __sk_buff *skb, int verdict)
 	return verdict;
 }
 
+/* On an older kernel a tagged frame is redirected to the same hook. */
+static __always_inline int all_passes(struct __sk_buff *skb)
+{
+	int verdict = whole_port_receive(skb);
+
+	return verdict == TC_ACT_REDIRECT ? whole_port_receive(skb) : verdict;
+}
+
 #define WRAP(name, function)                                                                       \
 	SEC("tc") int name(struct __sk_buff *skb)                                                  \
 	{                                                                                          \
@@ -27,7 +35,7 @@ static __always_inline int tag_to_data(struct __sk_buff *skb, int verdict)
 		return tag_to_data(skb, function(skb));                                            \
 	}
 
-WRAP(from_circuit, whole_port_receive)
+WRAP(from_circuit, all_passes)
 WRAP(to_circuit, circuit_send)
 WRAP(from_port, port_receive)
 WRAP(from_bridge, hub_receive)
