@@ -24,7 +24,7 @@ module_LTLIBRARIES =
 noinst_LTLIBRARIES =
 sbin_PROGRAMS =
 check_PROGRAMS =
-EXTRA_DIST = README.md doc examples frr-patches run tools topotests
+EXTRA_DIST = README.md benchmarks doc examples frr-patches run tools topotests
 BUILT_SOURCES =
 CLEANFILES = $(BUILT_SOURCES)
 
@@ -54,8 +54,10 @@ BPF_CFLAGS = -target bpf -mcpu=v3 -O2 -g $(WARNINGS) \
 include lib/subdir.am
 include yang/subdir.am
 include bgpd-etree/subdir.am
+include bgpd-etree/evpn/subdir.am
 include zebra-etree/subdir.am
 include cfm/subdir.am
+include zebra-etree/evpn/subdir.am
 include cli/subdir.am
 include netconf/subdir.am
 include tests/subdir.am

@@ -11,6 +11,7 @@
 #include "lib/libfrr.h"
 #include "lib/module.h"
 
+#include "bgpd-etree/evpn/evpn.h"
 #include "bgpd-etree/vpls_family.h"
 #include "bgpd-etree/vpls_service.h"
 #include "bgpd-etree/vpls_show.h"
@@ -21,6 +22,7 @@ static int module_start(struct event_loop *loop)
 	vpls_family_init();
 	vpls_service_init();
 	vpls_show_init();
+	evpn_start();
 	zebra_link_start(loop);
 	return 0;
 }
@@ -28,6 +30,7 @@ static int module_start(struct event_loop *loop)
 static int module_stop(void)
 {
 	vpls_service_finish();
+	evpn_finish();
 	zebra_link_stop();
 	return 0;
 }

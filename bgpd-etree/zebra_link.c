@@ -67,6 +67,11 @@ void zebra_link_stop(void)
 	darr_free(listeners);
 }
 
+bool zebra_link_is_up(void)
+{
+	return client->sock >= 0;
+}
+
 struct stream *zebra_link_begin(uint32_t type)
 {
 	zapi_opaque_init(client, type, 0);

@@ -23,6 +23,7 @@ void zebra_link_listen(const struct zebra_link_listener *listener);
 
 void zebra_link_start(struct event_loop *loop);
 void zebra_link_stop(void);
+bool zebra_link_is_up(void);
 
 /* Starts a message, and returns the stream to put its payload on. */
 struct stream *zebra_link_begin(uint32_t type);

@@ -7,6 +7,7 @@
 #include "mgmtd/mgmt.h"
 #include "mgmtd/mgmt_be_adapter.h"
 
+#include "cli/evpn_cli.h"
 #include "cli/frontend_access.h"
 #include "cli/cfm_cli.h"
 #include "cli/vpls_cli.h"
@@ -34,6 +35,9 @@ static int module_start(struct event_loop *loop)
 	route_to_zebra(VPLS_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_OPER);
 	route_to_zebra("/frr-etree:", MGMT_BE_XPATH_SUBSCR_TYPE_RPC);
 	vpls_commands_install();
+	route_to_zebra(EVPN_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_CFG);
+	route_to_zebra(EVPN_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_OPER);
+	evpn_commands_install();
 	frontend_access_grant();
 	return 0;
 }
@@ -43,6 +47,7 @@ static int module_init(void)
 	nb_register_module(&vpls_write_info);
 	nb_register_module(&cfm_write_info);
 	nb_register_module(&pbb_te_write_info);
+	nb_register_module(&evpn_write_info);
 	hook_register(frr_late_init, module_start);
 	return 0;
 }

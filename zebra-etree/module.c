@@ -13,6 +13,7 @@
 #include "zebra-etree/bgp_link.h"
 #include "zebra-etree/datapath.h"
 #include "zebra-etree/debug.h"
+#include "zebra-etree/evpn/evpn.h"
 #include "zebra-etree/labels.h"
 #include "zebra-etree/ldp_service.h"
 #include "zebra-etree/link.h"
@@ -73,6 +74,7 @@ static int module_stop(void)
 	ports_finish();
 	labels_finish();
 	datapath_close();
+	evpn_finish();
 	opaque_finish();
 	rtnl_close();
 	return 0;
@@ -83,6 +85,7 @@ static int module_init(void)
 	opaque_init();
 	cfm_init();
 	nb_register_module(&vpls_northbound_info);
+	evpn_init();
 	hook_register(frr_late_init, module_start);
 	hook_register(frr_early_fini, module_stop);
 	return 0;
