@@ -238,6 +238,8 @@ def test_the_election_settles_behind_a_reflector_that_zeroes_the_preference(net)
 
     # Were the zero believed, each of the two would think itself ahead.
     net.serve(["site-preference 150"], ["site-preference 200"])
+    net.pe1.wait_pseudowire("blue", PE2, "standby")
+    net.pe2.wait_pseudowire("blue", PE1, "standby")
+    net.pe1.wait_pseudowire("blue", PE3, "standby")
     net.wait_forwarder(net.pe2)
-    assert net.pe1.pseudowires("blue")[PE2]["reasons"] == ["standby"]
     assert net.pe1.vtysh("show bgp l2vpn vpls").count("preference 0,") == 2
