@@ -76,9 +76,22 @@ clang_tidy() (
 	printf '%s\n' "$@" | sed -n '/\.c$/p' | xargs -r -n 1 -P "$JOBS" bash -c 'tidy_file "$0"'
 )
 
-# Each demo is a module called demo, so only paths tell them apart.
-type_check() {
+run_mypy() {
 	MYPYPATH=$TOP/topotests mypy "--cache-dir=$CACHE/mypy" --explicit-package-bases "$@"
+}
+
+# Each demo is a module called demo, and mypy takes only one of a name at a time.
+type_check() {
+	local file others=() status=0
+
+	for file; do
+		case $file in
+		examples/*/demo.py) run_mypy --no-error-summary "$file" || status=1 ;;
+		*) others+=("$file") ;;
+		esac
+	done
+	[ "${#others[@]}" = 0 ] || run_mypy "${others[@]}" || status=1
+	return "$status"
 }
 
 yang_lint() {
