@@ -13,7 +13,7 @@ import time
 
 import pytest
 from etreelab.frames import MPLS, ethernet, parse, pop_labels, tshark_fields
-from etreelab.label_switch import IMPLICIT_NULL, LabelSwitch
+from etreelab.label_switch import IMPLICIT_NULL, KERNEL_HAS_MPLS, KernelLabelSwitch, LabelSwitch
 from etreelab.sites import UNKNOWN_MAC, new_marker, wait_etree
 from etreelab.waiting import wait_equal, wait_until
 
@@ -81,6 +81,8 @@ class Core:
         for router in self.pe1, self.pe2, self.p:
             router.sysctl("net.ipv6.conf.default.accept_dad", 0)
             router.run("ip link set lo up")
+            if KERNEL_HAS_MPLS:
+                router.sysctl("net.mpls.platform_labels", 1000)
         self.uplink, self.west = lab.link(self.pe1, "eth0", self.p, "west0")
         self.second_uplink, _ = lab.link(self.pe1, "eth3", self.p, "west3")
         self.east, self.downlink = lab.link(self.p, "east", self.pe2, "eth0")
@@ -92,7 +94,8 @@ class Core:
         self.sites = list(lab.sites.values())
         lab.start()
 
-        self.lsr = LabelSwitch(self.p, ["west0", "west3", "east"])
+        kind = KernelLabelSwitch if KERNEL_HAS_MPLS else LabelSwitch
+        self.lsr = kind(self.p, ["west0", "west3", "east"])
         for label, out_label in (POP, IMPLICIT_NULL), (TO_NULL, 0), (TO_NULL_V6, 2):
             self.lsr.switch(label, out_label, self.east, self.downlink)
         self.lsr.switch(BACK, IMPLICIT_NULL, self.west, self.uplink)
@@ -170,7 +173,7 @@ class Core:
         return stacks
 
     def switch_as_p_signals(self, gateway, out, next_hop):
-        """Copies p's label for that gateway from its zebra to its switch."""
+        """Returns p's label for that gateway, which zebra can install only in the kernel."""
 
         def signalled():
             for label, lsp in self.p.show("mpls table", "zebra").items():
@@ -178,7 +181,8 @@ class Core:
                     return int(label), lsp["nexthops"][0]["outLabel"]
 
         label, out_label = wait_until(signalled, f"p's label towards {gateway}")
-        self.lsr.switch(label, out_label, out, next_hop)
+        if not KERNEL_HAS_MPLS:
+            self.lsr.switch(label, out_label, out, next_hop)
         return label
 
 

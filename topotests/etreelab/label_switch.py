@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""A label-switching router for kernels without MPLS: Open vSwitch's userspace datapath."""
+"""A label-switching router: the kernel, or without its MPLS Open vSwitch's userspace datapath."""
 
+from pathlib import Path
 from typing import Sequence
 
 from .nodes import Node
@@ -8,6 +9,7 @@ from .ports import Port
 from .waiting import wait_until
 
 IMPLICIT_NULL = 3
+KERNEL_HAS_MPLS = Path("/proc/sys/net/mpls").exists()
 
 
 class LabelSwitch:
@@ -49,3 +51,19 @@ class LabelSwitch:
     def _add_flow(self, label: int, actions: str) -> None:
         flow = f"mpls,mpls_label={label},mpls_bos=0,actions={actions}"
         self._run(f"ovs-ofctl add-flow lsr '{flow}'; ovs-appctl revalidator/purge")
+
+
+class KernelLabelSwitch:
+    """The same, by the kernel's own label table."""
+
+    def __init__(self, node: Node, interfaces: Sequence[str]) -> None:
+        self.node = node
+        for name in "lo", *interfaces:
+            node.sysctl(f"net.mpls.conf.{name}.input", 1)
+
+    def switch(self, label: int, out_label: int, out: Port, next_hop: Port) -> None:
+        swap = "" if out_label == IMPLICIT_NULL else f"as {out_label}"
+        self.node.run(f"ip -M route replace {label} {swap} via link {next_hop.mac} dev {out.name}")
+
+    def terminate(self, label: int) -> None:
+        self.node.run(f"ip -M route replace {label} dev lo")
