@@ -277,6 +277,21 @@ DEFPY_YANG(vpls_transport, vpls_transport_cmd, "[no] transport ![<mpls|udp>$kind
 	return apply_leaf(vty, "./transport", no ? NULL : kind);
 }
 
+DEFPY_YANG(vpls_udp_checksum, vpls_udp_checksum_cmd, "[no] udp-checksum",
+	   NO_STR
+	   "With transport udp, send and require checksums over IPv4 too\n")
+{
+	return apply_leaf(vty, "./udp-checksum", no ? NULL : "true");
+}
+
+DEFPY_YANG(vpls_delimiting_vlan, vpls_delimiting_vlan_cmd, "[no] delimiting-vlan ![(0-4094)$vlan]",
+	   NO_STR
+	   "Service-delimiting tag of a tagged-mode pseudowire, if the peer requests none\n"
+	   "VLAN, or 0 for a null tag\n")
+{
+	return apply_leaf(vty, "./delimiting-vlan", no ? NULL : vlan_str);
+}
+
 DEFPY_YANG(vpls_hold_down, vpls_hold_down_cmd, "[no] hold-down ![(0-60000)$milliseconds]",
 	   NO_STR
 	   "Silence after a change to what a frame means, so that peers hear of it first\n"
@@ -331,6 +346,16 @@ DEFPY_YANG(vpls_etree_encoding, vpls_etree_encoding_cmd,
 	    current_service_has(vty, "flow-label[. = 'true']"))
 		return refuse_flow_label(vty);
 	return apply_leaf(vty, "./etree/encoding", no ? NULL : encoding);
+}
+
+DEFPY_YANG(vpls_etree_tag_type, vpls_etree_tag_type_cmd,
+	   "[no] etree tag-type ![<dot1q|dot1ad>$tag_type]",
+	   NO_STR ETREE_STR
+	   "Kind of the root and leaf tags that are sent on pseudowires\n"
+	   "C-tag, 0x8100\n"
+	   "S-tag, 0x88A8\n")
+{
+	return apply_leaf(vty, "./etree/tag-type", no ? NULL : tag_type);
 }
 
 static void circuit_xpath(char xpath[XPATH_MAXLEN], const char *ifname, long vlan, long inner)
@@ -531,12 +556,15 @@ void vpls_commands_install(void)
 	install_element(VPLS_NODE, &vpls_sequencing_cmd);
 	install_element(VPLS_NODE, &vpls_flow_label_cmd);
 	install_element(VPLS_NODE, &vpls_transport_cmd);
+	install_element(VPLS_NODE, &vpls_udp_checksum_cmd);
+	install_element(VPLS_NODE, &vpls_delimiting_vlan_cmd);
 	install_element(VPLS_NODE, &vpls_hold_down_cmd);
 	install_element(VPLS_NODE, &vpls_mac_limit_cmd);
 	install_element(VPLS_NODE, &vpls_mac_ageing_cmd);
 	install_element(VPLS_NODE, &vpls_etree_cmd);
 	install_element(VPLS_NODE, &vpls_etree_mapping_cmd);
 	install_element(VPLS_NODE, &vpls_etree_encoding_cmd);
+	install_element(VPLS_NODE, &vpls_etree_tag_type_cmd);
 	install_element(VPLS_NODE, &vpls_attachment_cmd);
 	install_element(VPLS_NODE, &no_vpls_attachment_cmd);
 	install_element(VPLS_NODE, &vpls_pseudowire_cmd);

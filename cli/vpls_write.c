@@ -70,6 +70,8 @@ static void write_etree(struct vty *vty, const struct lyd_node *dnode, bool show
 			yang_dnode_get_bool(dnode, "vlan-mapping") ? "" : "no ");
 	if (show_defaults || !yang_dnode_is_default(dnode, "encoding"))
 		vty_out(vty, " etree encoding %s\n", leaf(dnode, "encoding"));
+	if (show_defaults || !yang_dnode_is_default(dnode, "tag-type"))
+		vty_out(vty, " etree tag-type %s\n", leaf(dnode, "tag-type"));
 }
 
 static void write_circuit_id(struct vty *vty, const struct lyd_node *dnode)
@@ -140,6 +142,8 @@ const struct frr_yang_module_info vpls_write_info = {
 		SERVICE_NODE("sequencing", write_switch),
 		SERVICE_NODE("flow-label", write_switch),
 		SERVICE_NODE("transport", write_value),
+		SERVICE_NODE("udp-checksum", write_switch),
+		SERVICE_NODE("delimiting-vlan", write_value),
 		SERVICE_NODE("hold-down", write_value),
 		SERVICE_NODE("mac-limit", write_value),
 		SERVICE_NODE("mac-ageing", write_value),
