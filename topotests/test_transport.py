@@ -307,6 +307,26 @@ def test_null_labels_from_an_adjacent_pe(core, options, stack):
     assert core.stacks_on_the_wire(core.direct, core.pe2.port("direct")) == [stack, stack]
 
 
+@pytest.mark.skipif(KERNEL_HAS_MPLS, reason="p here cannot pop the last label of an IP packet")
+def test_a_session_runs_over_the_labelled_route_to_a_pe(core):
+    core.set(core.p, f"ip route {PE1}/32 198.51.100.1", f"ip route {PE2}/32 198.51.100.5")
+    core.route_back()
+    core.set(core.pe1, f"ip route {PE2}/32 {WEST} label {POP}")
+    for router, peer in (core.pe1, PE2), (core.pe2, PE1):
+        core.set(router, f"neighbor {peer} remote-as 65000", under=["router bgp 65000"])
+        lines = "update-source lo", "timers connect 1"
+        router.configure("router bgp 65000", *(f"neighbor {peer} {line}" for line in lines))
+        router.configure(
+            "router bgp 65000", "address-family l2vpn vpls", f"neighbor {peer} activate"
+        )
+    wait_equal(
+        lambda: core.pe1.show("bgp l2vpn vpls summary", "bgpd")["peers"][PE2]["state"],
+        "Established",
+    )
+    core.wait_up()
+    assert core.stacks_on_the_wire() == [[POP], []]
+
+
 def test_a_labelled_default_route_is_no_transport(core):
     core.route_back()
     core.set(core.pe1, f"ip route 0.0.0.0/0 {WEST} label {POP}")

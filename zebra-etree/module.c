@@ -93,6 +93,7 @@ static int module_stop(void)
 	bgp_link_finish();
 	journal_finish();
 	transports_finish();
+	rib_labels_finish();
 	ports_finish();
 	labels_finish();
 	ldp_chunks_finish();

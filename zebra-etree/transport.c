@@ -17,6 +17,7 @@
 #include "zebra-etree/debug.h"
 #include "zebra-etree/kernel/neighbor.h"
 #include "zebra-etree/kernel/offloads.h"
+#include "zebra-etree/kernel/rib_labels.h"
 #include "zebra-etree/ports.h"
 #include "zebra-etree/service.h"
 #include "zebra-etree/transport.h"
@@ -49,27 +50,42 @@ static struct offload_answer {
 	bool lacks;
 } * offload_answers;
 
-/* rib_match() would give nothing while a changed route is on its way to the kernel. */
-static const struct route_entry *route_to(const struct ipaddr *peer, bool or_default)
+static struct prefix host_prefix(const struct ipaddr *address)
 {
-	struct prefix host = { .family = ipaddr_family(peer), .prefixlen = IPADDRSZ(peer) * 8 };
-	struct route_table *table = zebra_vrf_table(family2afi(host.family), SAFI_UNICAST,
-						    VRF_DEFAULT);
-	struct route_node *node;
+	struct prefix host = { .family = ipaddr_family(address),
+			       .prefixlen = IPADDRSZ(address) * 8 };
 
-	memcpy(&host.u.prefix, &peer->ip, IPADDRSZ(peer));
-	node = table ? route_node_match(table, &host) : NULL;
+	memcpy(&host.u.prefix, &address->ip, IPADDRSZ(address));
+	return host;
+}
+
+/* rib_match() would give nothing while a changed route is on its way to the kernel. */
+struct route_node *transport_route_node(const struct prefix *host)
+{
+	struct route_table *table = zebra_vrf_table(family2afi(host->family), SAFI_UNICAST,
+						    VRF_DEFAULT);
+	struct route_node *node = table ? route_node_match(table, host) : NULL;
+
 	if (node)
 		route_unlock_node(node);
 
-	for (; node && (or_default || node->p.prefixlen); node = node->parent) {
+	for (; node; node = node->parent) {
 		const rib_dest_t *dest = rib_dest_from_rnode(node);
 
 		if (dest && dest->selected_fib &&
 		    !CHECK_FLAG(dest->selected_fib->status, ROUTE_ENTRY_REMOVED))
-			return dest->selected_fib;
+			return node;
 	}
 	return NULL;
+}
+
+static const struct route_entry *route_to(const struct ipaddr *peer, bool or_default)
+{
+	struct prefix host = host_prefix(peer);
+	struct route_node *node = transport_route_node(&host);
+
+	return node && (or_default || node->p.prefixlen) ? rib_dest_from_rnode(node)->selected_fib
+							 : NULL;
 }
 
 static struct ipaddr gateway_of(const struct nexthop *nexthop, const struct ipaddr *peer)
@@ -342,6 +358,7 @@ static struct transport *transport_new(const struct ipaddr *peer, bool udp, uint
 	transport->id = id;
 	transport_tree_add(&transports, transport);
 	udp_count += udp;
+	rib_labels_schedule();
 	event_add_timer(zrouter.master, resolve_all, NULL, AUDIT_SECONDS, &auditor);
 	return transport;
 }
@@ -464,6 +481,16 @@ bool transport_up_to(const struct ipaddr *peer)
 	return transport && transport->state == TRANSPORT_UP;
 }
 
+struct prefix *transports_peers(void)
+{
+	const struct transport *transport;
+	struct prefix *peers = NULL;
+
+	frr_each (transport_tree_const, &transports, transport)
+		darr_push(peers, host_prefix(&transport->peer));
+	return peers;
+}
+
 bool transports_use_udp(void)
 {
 	return udp_count;
@@ -485,14 +512,14 @@ bool transports_leave_by(int ifindex)
 static bool covers_a_peer(const struct prefix *prefix)
 {
 	struct transport key = { .peer.ipa_type = prefix->family };
-	struct prefix host = { .family = prefix->family, .prefixlen = prefix_blen(prefix) * 8 };
 	const struct transport *first;
+	struct prefix host;
 
 	memcpy(&key.peer.ip, &prefix->u.prefix, IPADDRSZ(&key.peer));
 	first = transport_tree_find_gteq(&transports, &key);
 	if (!first || first->peer.ipa_type != key.peer.ipa_type)
 		return false;
-	memcpy(&host.u.prefix, &first->peer.ip, IPADDRSZ(&first->peer));
+	host = host_prefix(&first->peer);
 	return prefix_match(prefix, &host);
 }
 

@@ -76,6 +76,10 @@ uint32_t transport_room(const struct transport *transport);
 /* Whether some pseudowire has a way to that PE. */
 bool transport_up_to(const struct ipaddr *peer);
 bool transport_rerouting_to(const struct ipaddr *peer);
+/* A dynamic array of the remote PEs' addresses, which the caller frees. */
+struct prefix *transports_peers(void);
+/* The best match in the default table that has a route, or NULL. */
+struct route_node *transport_route_node(const struct prefix *host);
 bool transports_use_udp(void);
 bool transports_leave_by(int ifindex);
 
