@@ -109,7 +109,7 @@ static int route_installing(struct route_node *node, const struct route_entry *r
 	if (should_hide(node, route))
 		return 1;
 	/* It may be the new best match for something. */
-	if (needed && labels_of(route) == LABELS_OWN)
+	if (labels_of(route) == LABELS_OWN)
 		rib_labels_schedule();
 	return 0;
 }
