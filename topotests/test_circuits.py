@@ -5,7 +5,7 @@ import pytest
 from etreelab import Site, wait_equal, wait_until
 from etreelab.frames import BROADCAST, C_TAG, S_TAG, Tag, ethernet, tagged
 from etreelab.sites import etree_matrix, new_mac, new_marker, reachability, wait_etree
-from etreelab.vpls import ETREE, LEAF, ROOT, deliveries, start_with_foreigners
+from etreelab.vpls import ETREE, LEAF, ROOT, Pe, deliveries, start_with_foreigners
 
 WIRE_VLANS = "root-vlan 10 leaf-vlan 20"
 
@@ -163,6 +163,36 @@ def test_full_size_frames_cross_a_qinq_circuit(pe, peer, trunk):
     assert deliveries(pe.root.port.send, frame, [site]) == {"5.6": [tagged(frame, *site.tags)]}
 
 
+@pytest.mark.parametrize(
+    "words, vlans, needed",
+    [("", (), 1560), (" vlan 5", (5,), 1560), (" vlan 5 inner-vlan 6", (5, 6), 1564)],
+    ids=["whole", "vlan", "qinq"],
+)
+def test_a_port_too_small_for_the_services_mtu_is_warned_of(pe, peer, trunk, words, vlans, needed):
+    def arrives():
+        return bool(deliveries(peer.send, tagged(plain_frame(1574), Tag(10)), [site]))
+
+    site, port = on_vlans(trunk, *vlans), pe.router.port("trunk0")
+    trunk.set("mtu 1600")
+    serve(pe, peer, f"attachment trunk0{words}")
+    assert pe.state()["warnings"] == []
+    pe.configure("mtu 1560")
+    (warning,) = pe.state()["warnings"]
+    command = f"ip link set dev trunk0 mtu {needed}"
+    assert f"Circuit trunk0{words} " in warning and command in warning
+    assert warning in " ".join(pe.router.vtysh("show vpls").split())
+    assert not arrives()
+
+    pe.router.run(command)
+    wait_equal(lambda: pe.state()["warnings"], [])
+    wait_until(arrives)
+    for mtu in needed - 1, 1508:
+        port.set(f"mtu {mtu}")
+        wait_until(lambda: f"MTU of {mtu}" in "".join(pe.state()["warnings"]))
+    wait_until(lambda: not arrives())
+    trunk.set("mtu 1508")
+
+
 def test_a_vlan_circuit_changes_role_and_follows_its_port(pe, trunk):
     site = on_vlans(trunk, 5)
     pe.serve(ETREE, ROOT, LEAF, "attachment trunk0 vlan 5 root")
@@ -258,3 +288,27 @@ def test_an_existing_device_as_a_circuit(lab, pe, kind):
             wait_equal(lambda: reachability(sites, "unknown unicast"), etree_matrix(sites))
     finally:
         pe.router.run("ip link delete upper0 || true; ip link delete lower0")
+
+
+def test_a_circuit_is_never_an_interface_of_another_namespace(lab):
+    """Both namespaces number their interfaces, so there twin0 has the ifindex of eth1 here."""
+    pe = Pe(lab, 2)
+    router = pe.router
+    for command in router.daemons.values():
+        command.append("--vrfwnetns")
+    ifindex = int(router.run("ip -o link show eth1").split(":")[0])
+    router.run(
+        f"""mount --mkdir -t tmpfs tmpfs /run/netns; ip netns add aaa
+        ip -n aaa link add twin0 index {ifindex} up type veth peer name eth2 index 999
+        ip -n aaa link set eth2 up"""
+    )
+    lab.start()
+    wait_until(lambda: "twin0" in router.show("interface vrf aaa", "zebra"))
+
+    pe.serve("attachment twin0", "attachment eth2")
+    states = {each["interface"]: each["state"] for each in pe.state()["circuits"]}
+    assert states == {"twin0": "absent", "eth2": "up"}
+    assert not pe.root.probe(pe.sites)
+
+    twin = lab.site("twin", router, "twin0")
+    wait_equal(lambda: twin.probe(pe.sites), {pe.leaf.name: 1})

@@ -9,6 +9,7 @@
 #include "zebra-etree/datapath/datapath.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/monitor.h"
+#include "zebra-etree/kernel/namespace.h"
 #include "zebra-etree/ports.h"
 #include "zebra-etree/roots.h"
 #include "zebra-etree/service.h"
@@ -304,7 +305,7 @@ struct interface *interface_find(const char *name)
 	RB_FOREACH (vrf, vrf_name_head, &vrfs_by_name) {
 		struct interface *ifp = if_lookup_by_name_vrf(name, vrf);
 
-		if (ifp && ifp->ifindex != IFINDEX_INTERNAL)
+		if (ifp && ifp->ifindex != IFINDEX_INTERNAL && vrf_in_our_namespace(vrf->vrf_id))
 			return ifp;
 	}
 	return NULL;

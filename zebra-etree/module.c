@@ -15,7 +15,9 @@
 #include "zebra-etree/debug.h"
 #include "zebra-etree/evpn/evpn.h"
 #include "zebra-etree/journal.h"
+#include "zebra-etree/kernel/ipsec.h"
 #include "zebra-etree/kernel/monitor.h"
+#include "zebra-etree/kernel/namespace.h"
 #include "zebra-etree/kernel/netlink.h"
 #include "zebra-etree/kernel/rib_labels.h"
 #include "zebra-etree/labels/chunks.h"
@@ -37,6 +39,8 @@ extern int retain_mode;
 
 static int interface_changed(struct interface *ifp)
 {
+	if (!vrf_in_our_namespace(ifp->vrf->vrf_id))
+		return 0;
 	services_interface_changed(ifp);
 	ldp_services_interface_changed(ifp);
 	ports_schedule();
@@ -94,6 +98,7 @@ static int module_stop(void)
 	journal_finish();
 	transports_finish();
 	rib_labels_finish();
+	ipsec_finish();
 	ports_finish();
 	labels_finish();
 	ldp_chunks_finish();

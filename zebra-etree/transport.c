@@ -15,6 +15,7 @@
 
 #include "zebra-etree/datapath/maps.h"
 #include "zebra-etree/debug.h"
+#include "zebra-etree/kernel/namespace.h"
 #include "zebra-etree/kernel/neighbor.h"
 #include "zebra-etree/kernel/offloads.h"
 #include "zebra-etree/kernel/rib_labels.h"
@@ -175,7 +176,8 @@ static enum transport_state follow(const struct transport *transport,
 
 	if (!CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_ACTIVE) ||
 	    CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE | NEXTHOP_FLAG_DUPLICATE) ||
-	    nexthop->type == NEXTHOP_TYPE_BLACKHOLE || !ifp || !if_is_operative(ifp))
+	    !vrf_in_our_namespace(nexthop->vrf_id) || nexthop->type == NEXTHOP_TYPE_BLACKHOLE ||
+	    !ifp || !if_is_operative(ifp))
 		return TRANSPORT_NO_ROUTE;
 
 	path->ifindex = ifp->ifindex;
@@ -467,6 +469,20 @@ uint32_t transport_room(const struct transport *transport)
 	return least;
 }
 
+struct ipsec_verdict transport_ipsec(const struct transport *transport, const struct ipaddr *local)
+{
+	struct ipsec_flow flow = { .local = *local,
+				   .peer = transport->peer,
+				   .port = MPLS_UDP_PORT };
+	struct ipsec_verdict verdict = {};
+
+	if (!transport->udp || local->ipa_type != transport->peer.ipa_type)
+		return verdict;
+	verdict = ipsec_check(&flow);
+	flow.inbound = true;
+	return verdict.covered ? verdict : ipsec_check(&flow);
+}
+
 bool transport_rerouting_to(const struct ipaddr *peer)
 {
 	const struct transport *transport = find(peer, false) ?: find(peer, true);
@@ -530,8 +546,16 @@ static int route_changed(struct route_node *node, const char *reason)
 	return 0;
 }
 
+static int policies_changed(void)
+{
+	if (udp_count)
+		services_schedule_all();
+	return 0;
+}
+
 void transports_init(void)
 {
+	hook_register(ipsec_policies_changed, policies_changed);
 	hook_register(rib_update, route_changed);
 	neighbors_init(transports_schedule);
 }

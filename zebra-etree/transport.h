@@ -11,6 +11,7 @@
 #include "lib/typesafe.h"
 
 #include "zebra-etree/bpf/layout.h"
+#include "zebra-etree/kernel/ipsec.h"
 
 PREDECL_RBTREE_UNIQ(transport_tree);
 
@@ -72,6 +73,8 @@ void transports_disinherit(void);
 int transport_error(const struct transport *transport);
 /* The octets that every path has room for after the tunnel's own headers; 0 if it is down. */
 uint32_t transport_room(const struct transport *transport);
+/* Whether an IPsec policy covers its datagrams from or to that address of ours. */
+struct ipsec_verdict transport_ipsec(const struct transport *transport, const struct ipaddr *local);
 
 /* Whether some pseudowire has a way to that PE. */
 bool transport_up_to(const struct ipaddr *peer);

@@ -13,6 +13,8 @@
 #include "zebra-etree/evpn/config.h"
 #include "zebra-etree/evpn/edge.h"
 #include "zebra-etree/evpn/reports.h"
+#include "zebra-etree/kernel/ipsec.h"
+#include "zebra-etree/kernel/namespace.h"
 #include "zebra-etree/kernel/privileges.h"
 #include "zebra-etree/kernel/tc.h"
 
@@ -76,6 +78,8 @@ const char *evpn_vni_fault(const struct evpn_vni *vni)
 {
 	if (vni->error == -EMEDIUMTYPE)
 		return "the VNI needs a VXLAN device of its own";
+	if (vni->error == -EXDEV)
+		return "its VXLAN device is in another network namespace";
 	return vni->error ? safe_strerror(-vni->error) : NULL;
 }
 
@@ -91,9 +95,22 @@ static uint32_t interface_towards(struct in_addr address)
 		return 0;
 	for (ALL_NEXTHOPS(route->nhe->nhg, nexthop))
 		if (nexthop->ifindex && CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_ACTIVE) &&
-		    !CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE))
+		    !CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE) &&
+		    vrf_in_our_namespace(nexthop->vrf_id))
 			return nexthop->ifindex;
 	return 0;
+}
+
+/* Under an IPsec policy the frames are left to the VXLAN device, which obeys it. */
+static bool may_steer(const struct evpn_vni *vni)
+{
+	const struct ipsec_flow flow = {
+		.local = { .ipa_type = IPADDR_V4, .ipaddr_v4 = vni->zevpn->local_vtep_ip },
+		.peer = { .ipa_type = IPADDR_V4, .ipaddr_v4 = vni->relay },
+		.port = evpn_config.udp_port,
+	};
+
+	return vni->relay.s_addr && !ipsec_check(&flow).covered;
 }
 
 static int program_vni(struct evpn_vni *vni)
@@ -103,7 +120,7 @@ static int program_vni(struct evpn_vni *vni)
 		.vni = vni->id,
 		.local = vni->zevpn->local_vtep_ip.s_addr,
 		.relay = vni->relay.s_addr,
-		.relay_ifindex = vni->relay.s_addr ? interface_towards(vni->relay) : 0,
+		.relay_ifindex = may_steer(vni) ? interface_towards(vni->relay) : 0,
 	};
 	int error = 0;
 
@@ -111,6 +128,8 @@ static int program_vni(struct evpn_vni *vni)
 		detach(vni);
 	if (!device)
 		return -ENODEV;
+	if (!vrf_in_our_namespace(device->vrf->vrf_id))
+		return -EXDEV;
 	if (!IS_ZEBRA_VXLAN_IF_VNI((const struct zebra_if *)device->info))
 		return -EMEDIUMTYPE;
 
@@ -182,10 +201,17 @@ static int route_changed(struct route_node *node, const char *reason)
 	return 0;
 }
 
+static int policies_changed(void)
+{
+	evpn_edge_reconcile();
+	return 0;
+}
+
 void evpn_edge_start(void (*missed)(const void *key))
 {
 	load_error = load(missed);
 	hook_register(rib_update, route_changed);
+	hook_register(ipsec_policies_changed, policies_changed);
 	evpn_edge_reconcile();
 }
 
@@ -194,6 +220,7 @@ void evpn_edge_stop(void)
 	struct evpn_vni *vni;
 
 	hook_unregister(rib_update, route_changed);
+	hook_unregister(ipsec_policies_changed, policies_changed);
 	event_cancel(&reroute_timer);
 	frr_each (evpn_vnis, &evpn_vnis, vni) {
 		detach(vni);

@@ -12,6 +12,7 @@
 
 #include "zebra-etree/alarm.h"
 #include "zebra-etree/kernel/monitor.h"
+#include "zebra-etree/kernel/namespace.h"
 #include "zebra-etree/kernel/privileges.h"
 #include "zebra-etree/kernel/tc.h"
 
@@ -40,7 +41,7 @@ static void check(int ifindex)
 	/* If zebra does not know the link, it has told of its end or will tell of its coming. */
 	RB_FOREACH (vrf, vrf_id_head, &vrfs_by_id) {
 		ifp = if_lookup_by_index(ifindex, vrf->vrf_id);
-		if (ifp)
+		if (ifp && vrf_in_our_namespace(vrf->vrf_id))
 			tell_broken(ifp);
 	}
 }

@@ -28,22 +28,24 @@ struct ifinfomsg *rtnl_begin_link(struct rtnl_request *request, uint16_t type, u
 	return link;
 }
 
-static int exchange(struct nlmsghdr *request, mnl_cb_t reply, void *arg)
+/* Opens the socket if it is not open. */
+static int exchange(struct mnl_socket **link, int protocol, struct nlmsghdr *request,
+		    mnl_cb_t reply, void *arg)
 {
 	static char buffer[32768] __attribute__((aligned(8)));
 	int status = MNL_CB_OK;
 
-	if (!rtnl)
-		rtnl = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
-	if (!rtnl)
+	if (!*link)
+		*link = mnl_socket_open2(protocol, SOCK_CLOEXEC);
+	if (!*link)
 		return -errno;
 
 	request->nlmsg_seq = ++sequence;
-	if (mnl_socket_sendto(rtnl, request, request->nlmsg_len) < 0)
+	if (mnl_socket_sendto(*link, request, request->nlmsg_len) < 0)
 		return -errno;
 
 	while (status == MNL_CB_OK) {
-		ssize_t length = mnl_socket_recvfrom(rtnl, buffer, sizeof(buffer));
+		ssize_t length = mnl_socket_recvfrom(*link, buffer, sizeof(buffer));
 
 		if (length < 0 && errno != EINTR)
 			return -errno;
@@ -61,7 +63,19 @@ int rtnl_send(struct rtnl_request *request, mnl_cb_t reply, void *arg)
 	if (frozen)
 		return -ESHUTDOWN;
 	frr_with_privs (&zserv_privs)
-		error = exchange(&request->header, reply, arg);
+		error = exchange(&rtnl, NETLINK_ROUTE, &request->header, reply, arg);
+	return error;
+}
+
+int netlink_ask(int protocol, struct rtnl_request *request, mnl_cb_t reply, void *arg)
+{
+	struct mnl_socket *link = NULL;
+	int error = 0;
+
+	frr_with_privs (&zserv_privs)
+		error = exchange(&link, protocol, &request->header, reply, arg);
+	if (link)
+		mnl_socket_close(link);
 	return error;
 }
 

@@ -23,6 +23,8 @@ struct ifinfomsg *rtnl_begin_link(struct rtnl_request *request, uint16_t type, u
 
 /* Sends it with privileges and hands each reply to `reply`, if given. Returns 0 or -errno. */
 int rtnl_send(struct rtnl_request *request, mnl_cb_t reply, void *arg);
+/* The same for a query in another netlink protocol, on a socket that lasts only for the call. */
+int netlink_ask(int protocol, struct rtnl_request *request, mnl_cb_t reply, void *arg);
 
 /* The attribute of that type in a message with such a family header, or NULL. */
 const struct nlattr *rtnl_attribute(const struct nlmsghdr *message, size_t family_size,
