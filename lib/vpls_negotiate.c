@@ -26,6 +26,7 @@ static const char *const reason_names[VPLS_REASON_COUNT] = {
 	[VPLS_HOLD_DOWN] = "hold-down",
 	[VPLS_SERVICE_INACTIVE] = "service-inactive",
 	[VPLS_DATAPLANE_FAILED] = "dataplane-failed",
+	[VPLS_IPSEC_POLICY] = "ipsec-policy",
 };
 
 static const char *const mode_names[VPLS_MODE_COUNT] = {

@@ -233,6 +233,8 @@ static uint32_t local_reasons(struct vpls_pseudowire *pw)
 	       reason_if(service->standby, VPLS_STANDBY) |
 	       reason_if(service->fault[0] || pw->error, VPLS_DATAPLANE_FAILED) |
 	       reason_if(signalled && service_holding_down(service), VPLS_HOLD_DOWN) |
+	       reason_if(transport_ipsec(pw->transport, &service->local.address).covered,
+			 VPLS_IPSEC_POLICY) |
 	       reason_if(shadowed_by_static(pw), VPLS_DUPLICATE_PEER) |
 	       reason_if(label != VPLS_NO_LABEL && !vpls_label_usable(label), VPLS_INVALID_LABEL);
 }

@@ -7,6 +7,8 @@
 
 #define NSEC_PER_SEC 1000000000ULL
 
+#define MPLS_UDP_PORT 6635
+
 #define DP_TPID_C 0x8100
 #define DP_TPID_S 0x88a8
 

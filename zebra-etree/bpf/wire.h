@@ -11,8 +11,7 @@
 
 #include "zebra-etree/bpf/maps.h"
 
-#define LABEL_SIZE    4
-#define MPLS_UDP_PORT 6635
+#define LABEL_SIZE 4
 
 /* The control word of RFC 4385 §3. */
 #define CW_SIZE		 4

@@ -115,6 +115,22 @@ static const char *explain_transport(const struct vpls_pseudowire *pw, char *tex
 		   peer);
 }
 
+static const char *explain_ipsec(const struct vpls_pseudowire *pw, char *text)
+{
+	struct ipsec_verdict verdict = transport_ipsec(pw->transport, &pw->service->local.address);
+	char which[sizeof("index 4294967295")] = "the default";
+
+	if (verdict.error)
+		return SAY("The IPsec policies could not be read, and are being tried again: %s.",
+			   safe_strerror(-verdict.error));
+	if (verdict.index)
+		snprintf(which, sizeof(which), "index %u", verdict.index);
+	return SAY(
+		"An IPsec policy (dir %s, %s) covers UDP between %pIA and %pIA, and transport udp cannot use IPsec. To run in clear, add a policy without a template for proto udp dport %d, with a lower priority number.",
+		verdict.inbound ? "in" : "out", which, &pw->service->local.address,
+		&pw->remote.address, MPLS_UDP_PORT);
+}
+
 static const char *explain_label(const struct vpls_pseudowire *pw, char *text)
 {
 	if (pw->remote.source == VPLS_SIGNALLING_STATIC)
@@ -254,6 +270,8 @@ const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason re
 			&pw->remote.address);
 	case VPLS_NO_TRANSPORT:
 		return explain_transport(pw, text);
+	case VPLS_IPSEC_POLICY:
+		return explain_ipsec(pw, text);
 	case VPLS_REMOTE_DOWN:
 		return "The peer says that it cannot forward. Check its circuits and its data path.";
 	case VPLS_LOCAL_DOWN:
