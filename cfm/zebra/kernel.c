@@ -8,6 +8,7 @@
 
 #include "cfm/engine.h"
 #include "cfm/zebra/kernel.h"
+#include "zebra-etree/kernel/namespace.h"
 #include "zebra-etree/kernel/privileges.h"
 #include "zebra-etree/kernel/tc.h"
 
@@ -65,8 +66,7 @@ struct interface *cfm_port_find(const char *name)
 	RB_FOREACH (vrf, vrf_id_head, &vrfs_by_id) {
 		struct interface *port = if_lookup_by_name_vrf(name, vrf);
 
-		/* The indexes of other network namespaces mean nothing here. */
-		if (vrf_is_backend_netns() && vrf->vrf_id != VRF_DEFAULT)
+		if (!vrf_in_our_namespace(vrf->vrf_id))
 			continue;
 		if (port && port->ifindex != IFINDEX_INTERNAL && port->hw_addr_len == ETH_ALEN)
 			return port;

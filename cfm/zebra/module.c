@@ -19,6 +19,7 @@
 #include "cfm/zebra/thread.h"
 #include "cfm/zebra/vty.h"
 #include "zebra-etree/circuit.h"
+#include "zebra-etree/kernel/namespace.h"
 
 /* Gathers a burst of changes to interfaces. */
 #define SETTLE_MSEC 10
@@ -48,6 +49,8 @@ static int reconcile_soon(void)
 
 static int interface_changed(struct interface *interface)
 {
+	if (!vrf_in_our_namespace(interface->vrf->vrf_id))
+		return 0;
 	cfm_port_doubt(interface);
 	return reconcile_soon();
 }
