@@ -365,6 +365,16 @@ def test_a_frame_too_big_for_the_way_to_the_reflector_is_flooded(net):
     core.set("mtu 1600")
 
 
+def test_nothing_is_steered_round_an_ipsec_policy(net):
+    policy = f"dir out dst {RR1} proto udp dport {VXLAN_PORT}"
+    net.pe1.run(f"ip xfrm policy add {policy} tmpl proto esp mode transport")
+    try:
+        wait_equal(lambda: net.trace(BY_DATA, new_mac()), (FLOODED, {"pe2", "pe3"}))
+    finally:
+        net.pe1.run(f"ip xfrm policy delete {policy}")
+    wait_equal(lambda: net.trace(BY_DATA, new_mac()), ([RR1], {"pe2", "pe3"}))
+
+
 def test_the_relay_serves_only_unicast_from_the_pes_of_its_vnis(net):
     host = net.appear(net.pe2, BY_DATA)
     before = net.relay()

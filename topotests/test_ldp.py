@@ -362,6 +362,23 @@ def test_mtu_is_ldpds(etree, same_session):
     wait_etree(pe1.sites + pe2.sites)
 
 
+@pytest.mark.parametrize("bridged", [False, True])
+def test_a_member_too_small_for_the_l2vpns_mtu_is_warned_of(pes, bridged):
+    def warned():
+        warnings = pe1.router.show("vpls blue", "zebra")["blue"]["warnings"]
+        return ["ip link set dev eth1 mtu 1520" in each and "l2vpn" in each for each in warnings]
+
+    pe1, _ = pes
+    pe1.router.run("ip link add br0 up type bridge" + "; ip link set eth1 master br0" * bridged)
+    try:
+        pe1.router.configure(l2vpn([2], "bridge br0", "mtu 1520", "member interface eth1"))
+        wait_equal(warned, [True])
+        pe1.router.port("eth1").set("mtu 1520")
+        wait_equal(warned, [])
+    finally:
+        pe1.router.run("ip link delete br0; ip link set eth1 mtu 1500")
+
+
 def test_two_pseudowires_with_one_id_never_share_labels(lab, etree):
     pe1, pe2 = etree
     pe1.router.configure(l2vpn([2], "member interface eth3", name="red"))

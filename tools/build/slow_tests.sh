@@ -44,7 +44,7 @@ slow_kernel() {
 	need_stock_kernel "$1"
 	"$TOP/tools/in-guest" "$CACHE/kernel-$1" "$2" \
 		"$TOP/tools/sandbox" "$2" python3 -m pytest -c "$TOP/topotests/pytest.ini" "--rundir=$2" \
-		topotests/slow/test_stock_kernel.py
+		topotests/slow/test_late_mpls.py topotests/slow/test_stock_kernel.py
 }
 
 # Our plugin loads FRR's conftest.py itself.
