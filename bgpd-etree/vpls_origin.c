@@ -24,6 +24,14 @@ struct own_route {
 	const struct vpls_advert *advert;
 	size_t block_index;
 	bool withheld;
+
+	/*
+	 * Some PEs ignore a new label base in a route that replaces another. So the
+	 * route stays withdrawn while this timer runs, and is remembered for that long.
+	 */
+	struct event *hold_down;
+	uint16_t hold_down_msec;
+	uint32_t announced_base;
 };
 
 static int own_route_compare(const struct own_route *a, const struct own_route *b)
@@ -113,15 +121,16 @@ static void path_set(struct bgp *bgp, struct bgp_dest *dest, struct attr *attr,
 	bgp_process(bgp, dest, path, AFI_L2VPN, SAFI_VPLS);
 }
 
-static void route_announce(const struct own_route *route)
+static void route_announce(struct own_route *route)
 {
 	struct vpls_nlri nlri = advert_nlri(route->advert, route->block_index);
 	struct bgp_labels labels = vpls_route_labels(&nlri);
 	struct bgp *bgp = vpls_instance();
 	struct bgp_dest *dest;
 
-	if (!bgp || route->withheld)
+	if (!bgp || route->withheld || route->hold_down)
 		return;
+	route->announced_base = nlri.block.base;
 	dest = bgp_node_get(vpls_table(bgp), &route->prefix);
 	path_set(bgp, dest, advert_attr(bgp, route->advert), &labels);
 	bgp_dest_unlock_node(dest);
@@ -143,11 +152,37 @@ static void path_remove(const struct own_route *route)
 	bgp_dest_unlock_node(dest);
 }
 
-static void route_withdraw(struct own_route *route)
+static void route_free(struct own_route *route)
 {
-	path_remove(route);
+	event_cancel(&route->hold_down);
 	own_routes_del(&own_routes, route);
 	XFREE(MTYPE_VPLS_OWN_ROUTE, route);
+}
+
+static void end_hold_down(struct event *event)
+{
+	struct own_route *route = EVENT_ARG(event);
+
+	if (route->advert)
+		route_announce(route);
+	else
+		route_free(route);
+}
+
+static void route_hold_down(struct own_route *route)
+{
+	path_remove(route);
+	if (route->hold_down && event_timer_remain_msec(route->hold_down) > route->hold_down_msec)
+		event_cancel(&route->hold_down);
+	event_add_timer_msec(bm->master, end_hold_down, route, route->hold_down_msec,
+			     &route->hold_down);
+}
+
+static void route_withdraw(struct own_route *route)
+{
+	route->advert = NULL;
+	route->withheld = false;
+	route_hold_down(route);
 }
 
 static struct own_route route_for(const struct vpls_advert *advert, size_t block_index)
@@ -169,6 +204,12 @@ static void route_claim(const struct vpls_advert *advert, size_t block_index)
 	}
 	route->advert = advert;
 	route->block_index = block_index;
+	route->hold_down_msec = advert->hold_down;
+	if (advert->hold_down && route->announced_base &&
+	    route->announced_base != advert->blocks[block_index].base)
+		route_hold_down(route);
+	else
+		event_cancel(&route->hold_down);
 	route_announce(route);
 }
 
@@ -236,13 +277,18 @@ void vpls_origin_restore(void)
 
 bool vpls_origin_any(void)
 {
-	return own_routes_count(&own_routes);
+	const struct own_route *route;
+
+	frr_each (own_routes_const, &own_routes, route)
+		if (route->advert || !route->hold_down)
+			return true;
+	return false;
 }
 
 void vpls_origin_finish(void)
 {
 	struct own_route *route;
 
-	while ((route = own_routes_pop(&own_routes)))
-		XFREE(MTYPE_VPLS_OWN_ROUTE, route);
+	while ((route = own_routes_first(&own_routes)))
+		route_free(route);
 }

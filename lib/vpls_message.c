@@ -99,6 +99,7 @@ void vpls_advert_encode(struct stream *s, const struct vpls_advert *advert)
 	stream_putl(s, advert->local_pref);
 	stream_putc(s, advert->has_med);
 	stream_putl(s, advert->med);
+	stream_putw(s, advert->hold_down);
 	put_targets(s, advert->imports, advert->import_count);
 	put_targets(s, advert->exports, advert->export_count);
 
@@ -123,6 +124,7 @@ bool vpls_advert_decode(struct stream *s, struct vpls_advert *advert)
 		  stream_getw2(s, &advert->ve_id) && get_address(s, &advert->next_hop) &&
 		  get_signal(s, &advert->signal) && stream_getl2(s, &advert->local_pref) &&
 		  get_flag(s, &advert->has_med) && stream_getl2(s, &advert->med) &&
+		  stream_getw2(s, &advert->hold_down) &&
 		  get_targets(s, advert->imports, &advert->import_count) &&
 		  get_targets(s, advert->exports, &advert->export_count) &&
 		  get_count(s, &advert->block_count, VPLS_BLOCKS_MAX);

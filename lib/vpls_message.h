@@ -21,7 +21,7 @@
 #include "lib/vpls_community.h"
 #include "lib/vpls_rd.h"
 
-#define VPLS_MESSAGE_VERSION 2
+#define VPLS_MESSAGE_VERSION 3
 
 /* These keep the largest message within ZEBRA_MAX_PACKET_SIZ. */
 #define VPLS_BLOCKS_MAX	       1280
@@ -79,6 +79,8 @@ struct vpls_advert {
 	uint32_t local_pref;
 	bool has_med;
 	uint32_t med;
+	/* A route whose label base changes is first withdrawn for so many milliseconds. */
+	uint16_t hold_down;
 
 	uint16_t import_count;
 	uint16_t export_count;

@@ -74,13 +74,16 @@ static void refuse_if(struct vpls_agreement *agreement, bool condition, enum vpl
 		agreement->reasons |= VPLS_REASON_BIT(reason);
 }
 
+static bool vlans_crossed(struct vpls_vlans a, struct vpls_vlans b)
+{
+	return a.root == b.leaf || a.leaf == b.root;
+}
+
 /* Were a doubtful peer not to map, crossed VLANs would turn leaves into roots. */
 static bool may_leave_mapping_to(const struct vpls_pe *local, const struct vpls_pe *remote)
 {
-	bool crossed = local->vlans.root == remote->vlans.leaf ||
-		       local->vlans.leaf == remote->vlans.root;
-
-	return remote->can_map && !(remote->mapping_doubtful && crossed);
+	return remote->can_map &&
+	       !(remote->mapping_doubtful && vlans_crossed(local->vlans, remote->vlans));
 }
 
 /* RFC 7796 §6.2: one PE maps both directions, so the wire carries the other's pair. */
@@ -142,12 +145,12 @@ struct vpls_agreement vpls_negotiate(const struct vpls_pe *local, const struct v
 
 	negotiate_etree(local, remote, &agreement);
 	if (remote->delimited) {
-		uint16_t vlan = remote->requested_vlan ?: VPLS_VLAN_MIN;
+		uint16_t vlan = remote->requested_vlan ?: conditions->delimiting_vlan;
 
 		agreement.tagged = true;
 		agreement.any_tag = true;
 		agreement.wire = (struct vpls_vlans){ vlan, vlan };
-		refuse_if(&agreement, !vlan_valid(vlan), VPLS_INVALID_VLANS);
+		refuse_if(&agreement, vlan > VPLS_VLAN_MAX, VPLS_INVALID_VLANS);
 	}
 
 	/* RFC 8614 §3.2; the numbers travel in the control word. */
@@ -171,4 +174,28 @@ bool vpls_meaning_changed(const struct vpls_pe *before, const struct vpls_pe *af
 		return false;
 	return !vlans_same(before->vlans, after->vlans) || before->can_map != after->can_map ||
 	       vpls_address_cmp(&before->address, &after->address) != 0;
+}
+
+bool vpls_former_advert_leaks(const struct vpls_pe *peer, const struct vpls_pe *former,
+			      const struct vpls_agreement *ours)
+{
+	struct vpls_agreement theirs = {};
+
+	/* A PE that knows no E-Tree has only roots, or is sent no leaf's frames. */
+	if (!peer->has_vlans || !ours->tagged)
+		return false;
+	if (former->has_vlans)
+		choose_wire_vlans(peer, former, &theirs);
+	if (theirs.reasons || !encapsulation_fits(peer->encapsulation, theirs.tagged))
+		return false;
+	/* Four octets out of step, the peer finds its tag in what the customer has written. */
+	if ((peer->control_word && former->control_word) != ours->control_word)
+		return true;
+	return !theirs.tagged || theirs.wire.root == ours->wire.leaf;
+}
+
+bool vpls_isolation_rests_on_addresses(const struct vpls_pe *local, const struct vpls_pe *remote)
+{
+	return local->has_vlans && remote->has_vlans && local->can_map && remote->can_map &&
+	       vlans_crossed(local->vlans, remote->vlans);
 }

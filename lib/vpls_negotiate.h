@@ -95,6 +95,8 @@ enum vpls_mode {
 struct vpls_conditions {
 	bool ignore_mtu;
 	bool has_transport;
+	/* The VLAN of a tag that only delimits the service, unless the peer requests one. */
+	uint16_t delimiting_vlan;
 	/* Reasons that signalling or the service has found already. */
 	uint32_t reasons;
 };
@@ -120,6 +122,14 @@ struct vpls_agreement vpls_negotiate(const struct vpls_pe *local, const struct v
 
 /* Whether a peer would read a frame from `after` other than one from `before`. */
 bool vpls_meaning_changed(const struct vpls_pe *before, const struct vpls_pe *after);
+
+/* Whether `peer`, going by our `former` advert, takes leaves' frames sent under `ours` for roots'.
+ */
+bool vpls_former_advert_leaks(const struct vpls_pe *peer, const struct vpls_pe *former,
+			      const struct vpls_agreement *ours);
+
+/* Whether only the comparison of their addresses keeps two PEs' leaves from becoming roots. */
+bool vpls_isolation_rests_on_addresses(const struct vpls_pe *local, const struct vpls_pe *remote);
 
 /* Orders addresses by value, with IPv4 below IPv6. */
 int vpls_address_cmp(const struct ipaddr *a, const struct ipaddr *b);

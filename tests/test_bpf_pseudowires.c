@@ -312,7 +312,7 @@ static struct frame datagram_from_peer(bool ipv6, const struct frame *customer)
 	struct frame packet = *customer;
 
 	from_hex(ipv6 ? CORE_IN "86dd" : CORE_IN "0800", path->header, sizeof(path->header));
-	rig.pw.flags = DP_PW_TAGGED | DP_PW_UDP | (ipv6 ? DP_PW_IPV6 : 0);
+	rig.pw.flags |= DP_PW_TAGGED | DP_PW_UDP | (ipv6 ? DP_PW_IPV6 : 0);
 	rig.pw.remote_label = 1001;
 	rig.service.address = tunnel_end(ipv6, 1);
 	rig.pw.peer = tunnel_end(ipv6, 2);
@@ -376,6 +376,30 @@ START_TEST(datagrams_are_taken_only_from_the_peer_and_for_us)
 }
 END_TEST
 
+START_TEST(ipv4_checksums_are_sent_and_required_when_set)
+{
+	struct frame customer = FROM_ROOT;
+	struct frame bare = datagram_from_peer(false, &customer), summed;
+	struct ipv4_ph pseudo = { .proto = IPPROTO_UDP, .len = htons(bare.size - 34) };
+
+	rig.pw.flags = DP_PW_UDP_CHECKSUM;
+	summed = datagram_from_peer(false, &customer);
+	memcpy(&pseudo.src, summed.data + 26, sizeof(pseudo.src));
+	memcpy(&pseudo.dst, summed.data + 30, sizeof(pseudo.dst));
+	ck_assert_uint_eq(in_cksum_with_ph4(&pseudo, summed.data + 34, summed.size - 34), 0);
+	expect_frame(FROM_PORT, summed, TC_ACT_REDIRECT, customer);
+	expect_drop(FROM_PORT, bare, DP_BAD_CHECKSUM);
+}
+END_TEST
+
+START_TEST(the_role_can_be_sent_in_an_s_tag)
+{
+	rig.pw.flags |= DP_PW_S_TAG;
+	expect_frame(FROM_BRIDGE, FROM_LEAF, TC_ACT_REDIRECT,
+		     frame_of(MPLS_OUT LABEL_OUT OUTWARD "88a8 00c8" PAYLOAD));
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
 	rig_install(tests);
@@ -396,4 +420,6 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, a_flow_keeps_its_path_and_label_and_flows_spread);
 	tcase_add_loop_test(tests, datagrams_of_every_size_are_sound_and_come_back_whole, 0, 2);
 	tcase_add_loop_test(tests, datagrams_are_taken_only_from_the_peer_and_for_us, 0, 2);
+	tcase_add_test(tests, ipv4_checksums_are_sent_and_required_when_set);
+	tcase_add_test(tests, the_role_can_be_sent_in_an_s_tag);
 }

@@ -48,6 +48,7 @@ static void random_advert(struct vpls_advert *advert, uint16_t targets, uint16_t
 	advert->local_pref = seeded_random();
 	advert->has_med = seeded_random() % 2;
 	advert->med = seeded_random();
+	advert->hold_down = seeded_random();
 	advert->import_count = advert->export_count = targets;
 	advert->block_count = blocks;
 	randomize(advert->imports, targets * sizeof(struct vpls_rt));

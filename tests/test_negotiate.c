@@ -292,6 +292,58 @@ START_TEST(ends_agree_and_a_new_meaning_is_noticed)
 }
 END_TEST
 
+/* Against the reading that the peer really has, when it negotiates with the former advert. */
+START_TEST(a_former_advert_leaks_exactly_where_a_leaf_would_be_read_as_a_root)
+{
+	int leaks = 0;
+
+	for (int i = 0; i < 50000; i++) {
+		struct vpls_pe before = random_pe("192.0.2.1", "192.0.2.3");
+		struct vpls_pe after = random_pe("192.0.2.1", "192.0.2.3");
+		struct vpls_pe peer = random_pe("192.0.2.2", "2001:db8::2");
+		struct vpls_agreement ours = vpls_negotiate(&after, &peer, &reachable);
+		struct vpls_agreement stale = vpls_negotiate(&peer, &before, &reachable);
+		bool as_root = !stale.tagged || stale.wire.root == ours.wire.leaf ||
+			       stale.control_word != ours.control_word;
+
+		if (ours.reasons || stale.reasons || !after.has_vlans)
+			continue;
+		ck_assert(!vpls_former_advert_leaks(&peer, &after, &ours));
+		ck_assert_int_eq(vpls_former_advert_leaks(&peer, &before, &ours),
+				 peer.has_vlans && as_root);
+		leaks += peer.has_vlans && as_root;
+	}
+	ck_assert_int_gt(leaks, 500);
+}
+END_TEST
+
+START_TEST(a_label_from_a_tagged_ldp_mapping_is_never_read_raw)
+{
+	struct vpls_pe plain = plain_pe("192.0.2.1"), local = etree_pe("192.0.2.1", 10, "V");
+	struct vpls_pe peer = etree_pe("192.0.2.2", 10, "V");
+	struct vpls_agreement ours = vpls_negotiate(&local, &peer, &reachable);
+
+	ck_assert(vpls_former_advert_leaks(&peer, &plain, &ours));
+	peer.encapsulation = VPLS_ENCAPSULATION_TAGGED;
+	ck_assert(!vpls_former_advert_leaks(&peer, &plain, &ours));
+}
+END_TEST
+
+START_TEST(only_crossed_vlans_that_both_can_map_rest_on_the_addresses)
+{
+	struct vpls_pe low = etree_pe("192.0.2.1", 10, "V");
+
+	for (uint16_t root = 8; root <= 12; root++) {
+		struct vpls_pe able = etree_pe("192.0.2.2", root, "V");
+		struct vpls_pe unable = etree_pe("192.0.2.2", root, "");
+
+		ck_assert_int_eq(vpls_isolation_rests_on_addresses(&low, &able),
+				 root == 9 || root == 11);
+		ck_assert(!vpls_isolation_rests_on_addresses(&low, &unable));
+	}
+}
+END_TEST
+
 START_TEST(roles_and_mtu_keep_the_meaning)
 {
 	struct vpls_pe before = etree_pe("192.0.2.1", 10, "V"),
@@ -317,5 +369,8 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, encapsulation_must_fit_the_wire);
 	tcase_add_test(tests, every_cause_is_listed);
 	tcase_add_test(tests, ends_agree_and_a_new_meaning_is_noticed);
+	tcase_add_test(tests, a_former_advert_leaks_exactly_where_a_leaf_would_be_read_as_a_root);
+	tcase_add_test(tests, a_label_from_a_tagged_ldp_mapping_is_never_read_raw);
+	tcase_add_test(tests, only_crossed_vlans_that_both_can_map_rest_on_the_addresses);
 	tcase_add_test(tests, roles_and_mtu_keep_the_meaning);
 }

@@ -257,8 +257,8 @@ def test_leaves_stay_apart_when_vlans_are_swapped_unheard(net):
     with Stream(net.pe2.leaf, net.sites) as stream:
         net.pe1.router.stop("bgpd", kill=True)
         net.pe2.configure(SWAPPED)
-        net.pe2.wait(net.pe1, "hold-down")
-        assert "may not have heard" in net.pe2.router.vtysh("show vpls blue pseudowires detail")
+        assert net.pe2.wait(net.pe1)["leavesHeld"]
+        assert "held back" in net.pe2.router.vtysh("show vpls blue pseudowires detail")
 
         # When the restart time is up, both ends let go.
         wait_equal(lambda: net.pe1.router.pseudowires("blue"), {})

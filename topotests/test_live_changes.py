@@ -145,6 +145,8 @@ def test_a_change_of_meaning_retires_the_labels_and_holds_down(pes, line):
         pe1.core.listen()
         assert pe1.root.probe(sites_of(pes)) == {"leaf1": 1}
         assert pe1.sent(b"<probe") == []
+    wait_until(lambda: not pe2.router.pseudowires("blue"))
+    pe1.configure("hold-down 0")
     wait_until(lambda: pe2.pseudowire(pe1)["remoteLabel"] == pe1.pseudowire(pe2)["localLabel"])
 
 

@@ -12,6 +12,7 @@
 #include "cfm/zebra/module.h"
 #include "zebra-etree/bgp/link.h"
 #include "zebra-etree/datapath/datapath.h"
+#include "zebra-etree/datapath/probe.h"
 #include "zebra-etree/debug.h"
 #include "zebra-etree/evpn/evpn.h"
 #include "zebra-etree/journal.h"
@@ -46,6 +47,7 @@ static int interface_changed(struct interface *ifp)
 
 static void take_over(struct event *event)
 {
+	history_init();
 	restart_begin();
 }
 
@@ -90,6 +92,7 @@ static int module_stop(void)
 		leave_data_path();
 	ldp_link_finish();
 	services_finish();
+	history_finish();
 	bgp_link_finish();
 	journal_finish();
 	transports_finish();
@@ -97,6 +100,7 @@ static int module_stop(void)
 	labels_finish();
 	ldp_chunks_finish();
 	label_rest_finish();
+	datapath_probe_close();
 	datapath_close();
 	opaque_finish();
 	monitor_finish();

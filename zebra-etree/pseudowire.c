@@ -121,6 +121,7 @@ void pseudowire_report(struct vpls_service *service, const struct vpls_remote *r
 	/* It has stopped forwarding for its site, perhaps for a PE that we do not hear. */
 	if (pw->up && pw->remote.forwarder && !remote->forwarder)
 		mac_table_flush(service, pw->id);
+	hold_hear(pw, remote);
 	pw->remote = *remote;
 	pw->reported = true;
 	pw->inherited = false;
@@ -175,6 +176,8 @@ void pseudowire_adopt(struct vpls_service *service, uint32_t id,
 	pw->up = true;
 	pw->id = id;
 	pw->programmed = programmed;
+	pw->hold.leaves_held = programmed.flags & DP_PW_LEAVES_HELD;
+	pw->hold.unconfirmed = programmed.flags & DP_PW_UNCONFIRMED;
 	pw->recorded = *record;
 	pw->bound_label = remote.local_label;
 	pw->sequence_labels[0] = remote.local_label;
@@ -257,13 +260,18 @@ static bool has_transport(const struct vpls_pseudowire *pw)
 
 static void negotiate(struct vpls_pseudowire *pw)
 {
-	struct vpls_conditions conditions = { .ignore_mtu = pw->service->settings.ignore_mtu };
+	struct vpls_conditions conditions = {
+		.ignore_mtu = pw->service->settings.ignore_mtu,
+		.delimiting_vlan = pw->service->settings.delimiting_vlan,
+	};
 
 	sync_transport(pw);
 	pw->error = transport_error(pw->transport);
 	conditions.has_transport = has_transport(pw);
 	conditions.reasons = pw->remote.reasons | local_reasons(pw);
 	pw->agreement = vpls_negotiate(pseudowire_local(pw), &pw->remote.pe, &conditions);
+	if (!pw->agreement.reasons)
+		hold_review(pw);
 }
 
 static void program(struct vpls_pseudowire *pw)
@@ -276,6 +284,8 @@ static void program(struct vpls_pseudowire *pw)
 	}
 	if (pw->agreement.reasons)
 		pseudowire_uninstall(pw);
+	else
+		hold_start_probing(pw);
 	publish_state(pw);
 }
 

@@ -9,6 +9,7 @@
 #include "lib/typesafe.h"
 
 #include "zebra-etree/bpf/records.h"
+#include "zebra-etree/isolation/hold.h"
 #include "zebra-etree/settings.h"
 
 struct vpls_service;
@@ -54,6 +55,7 @@ struct vpls_pseudowire {
 
 	struct transport *transport;
 	struct vpls_agreement agreement;
+	struct pseudowire_hold hold;
 	bool up;
 	/* -errno, behind VPLS_DATAPLANE_FAILED. */
 	int error;

@@ -6,6 +6,7 @@
 #include "lib/flag.h"
 #include "zebra-etree/datapath/counters.h"
 #include "zebra-etree/datapath/maps.h"
+#include "zebra-etree/datapath/probe.h"
 #include "zebra-etree/datapath/records.h"
 #include "zebra-etree/debug.h"
 #include "zebra-etree/labels/labels.h"
@@ -83,6 +84,7 @@ static int make_state(struct vpls_pseudowire *pw)
 static struct dp_pseudowire describe(const struct vpls_pseudowire *pw)
 {
 	const struct vpls_agreement *agreement = &pw->agreement;
+	const struct vpls_settings *settings = &pw->service->settings;
 	bool optimized = agreement->modes & VPLS_MODE_BIT(VPLS_MODE_OPTIMIZED);
 
 	return (struct dp_pseudowire){
@@ -93,8 +95,13 @@ static struct dp_pseudowire describe(const struct vpls_pseudowire *pw)
 			 flag_if(agreement->any_tag, DP_PW_ANY_TAG) |
 			 flag_if(optimized, DP_PW_ROOTS_ONLY) |
 			 flag_if(agreement->raw_is_leaf, DP_PW_RAW_IS_LEAF) |
+			 flag_if(settings->s_tag && !agreement->any_tag, DP_PW_S_TAG) |
+			 flag_if(pw->hold.leaves_held, DP_PW_LEAVES_HELD) |
+			 flag_if(pw->hold.unconfirmed, DP_PW_UNCONFIRMED) |
 			 flag_if(pw->transport->udp, DP_PW_UDP) |
+			 flag_if(settings->udp_checksum, DP_PW_UDP_CHECKSUM) |
 			 flag_if(IS_IPADDR_V6(&pw->remote.address), DP_PW_IPV6),
+		.local_label = pw->remote.local_label,
 		.remote_label = pw->remote.remote_label,
 		.next_hop = pw->transport->id,
 		.root_vlan = agreement->wire.root,
@@ -113,6 +120,7 @@ static void restart_sequence(struct vpls_pseudowire *pw)
 		return;
 	memcpy(pw->sequence_labels, labels, sizeof(labels));
 	state.traffic = datapath_traffic(pw->id, NULL);
+	state.proof = datapath_proof(pw->id);
 	datapath_update(DP_MAP_PSEUDOWIRE_STATES, &pw->id, &state);
 }
 
@@ -168,6 +176,7 @@ void pseudowire_uninstall(struct vpls_pseudowire *pw)
 	unbind(pw);
 	datapath_delete(DP_MAP_PSEUDOWIRES, &pw->id);
 	datapath_delete(DP_MAP_PSEUDOWIRE_RECORDS, &pw->id);
+	hold_stop_probing(pw);
 	pw->recorded = (struct dp_pseudowire_record){};
 	pw->programmed = (struct dp_pseudowire){};
 	mac_table_flush(pw->service, pw->id);

@@ -372,6 +372,7 @@ static void reconcile(struct event *event)
 	service->check_links = false;
 
 	sync_signalling(service);
+	history_settle(&service->history);
 	static_pseudowires_sync(service);
 	pseudowires_program(service);
 	/* Signalling has run already, and must hear of this. */
@@ -515,6 +516,7 @@ static void service_free(struct vpls_service *service)
 {
 	datapath_delete(DP_MAP_SERVICE_RECORDS, &service->index);
 	stop_signalling(service);
+	history_settle(&service->history);
 	settings_free(&service->settings);
 	pseudowires_finish(service);
 	circuits_configure(service);

@@ -15,6 +15,7 @@
 
 #include "zebra-etree/bridge.h"
 #include "zebra-etree/circuit.h"
+#include "zebra-etree/isolation/history.h"
 #include "zebra-etree/mac.h"
 #include "zebra-etree/pseudowire.h"
 #include "zebra-etree/settings.h"
@@ -43,7 +44,7 @@ struct signalling_ops {
 	/* Overrides what the protocol has settings of its own for. */
 	void (*describe)(const struct vpls_service *service, struct vpls_pe *local);
 	uint32_t (*lacks)(const struct vpls_service *service);
-	/* Advertises service->local, and calls pseudowire_report() for every remote PE. */
+	/* Advertises service->local, notes that in the history, and reports every remote PE. */
 	void (*sync)(struct vpls_service *service);
 	/* What a frame means has changed, so the labels that peers know must go. */
 	void (*retire_labels)(struct vpls_service *service);
@@ -93,6 +94,7 @@ struct vpls_service {
 	/* The number in its derived RD, which an inactive service keeps too. */
 	uint16_t rd_number;
 	struct label_range **static_labels;
+	struct service_history history;
 	/* In service_clock() time. */
 	int64_t hold_down_until;
 	int64_t label_retry_at;

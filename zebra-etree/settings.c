@@ -119,10 +119,13 @@ struct vpls_settings settings_read(const struct lyd_node *service)
 		.sequencing = yang_dnode_get_bool(service, "sequencing"),
 		.flow_label = yang_dnode_get_bool(service, "flow-label"),
 		.udp = leaf_is(service, "transport", "udp"),
+		.udp_checksum = yang_dnode_get_bool(service, "udp-checksum"),
+		.delimiting_vlan = yang_dnode_get_uint16(service, "delimiting-vlan"),
 		.hold_down = yang_dnode_get_uint16(service, "hold-down"),
 		.mac_limit = yang_dnode_get_uint32(service, "mac-limit"),
 		.mac_ageing = yang_dnode_get_uint32(service, "mac-ageing"),
 		.vlan_mapping = yang_dnode_get_bool(service, "etree/vlan-mapping"),
+		.s_tag = leaf_is(service, "etree/tag-type", "dot1ad"),
 		.encoding = yang_dnode_get_enum(service, "etree/encoding"),
 	};
 

@@ -69,6 +69,8 @@ struct vpls_settings {
 	bool sequencing;
 	bool flow_label;
 	bool udp;
+	bool udp_checksum;
+	uint16_t delimiting_vlan;
 	uint16_t hold_down;
 	uint32_t mac_limit;
 	uint32_t mac_ageing;
@@ -76,6 +78,8 @@ struct vpls_settings {
 	bool etree;
 	struct vpls_vlans vlans;
 	bool vlan_mapping;
+	/* Root and leaf tags are sent with TPID 0x88A8. */
+	bool s_tag;
 	enum vpls_encoding encoding;
 
 	/* Dynamic arrays (lib/darr.h). */

@@ -3,7 +3,6 @@
 
 #include "zebra/zebra_router.h"
 
-#include "zebra-etree/bgp/history.h"
 #include "zebra-etree/bgp/link.h"
 #include "zebra-etree/bgp/site.h"
 #include "zebra-etree/debug.h"
@@ -258,5 +257,4 @@ void bgp_link_finish(void)
 	event_cancel(&replay_ender);
 	event_cancel(&restart_timer);
 	bgp_sites_finish();
-	bgp_history_finish();
 }

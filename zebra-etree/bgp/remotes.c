@@ -5,7 +5,6 @@
 
 #include "zebra-etree/bgp/blocks.h"
 #include "zebra-etree/bgp/election.h"
-#include "zebra-etree/bgp/history.h"
 #include "zebra-etree/bgp/remotes.h"
 #include "zebra-etree/transport.h"
 
@@ -67,14 +66,14 @@ static void report_rival(struct bgp_site *site, uint16_t ve_id, const struct riv
 
 	if (!own_site)
 		assign_labels(site, rival, &remote);
+	else if (service->standby || site->displaced)
+		site_note_advert(site, &remote.pe);
 	if (site->displaced || (own_site && !settings->multi_homed))
 		remote.reasons |= VPLS_REASON_BIT(VPLS_VE_ID_COLLISION);
 	else if (own_site || !elected)
 		remote.reasons |= VPLS_REASON_BIT(VPLS_STANDBY);
 	if (path_is_unreachable(rival->path) && !transport_rerouting_to(&remote.address))
 		remote.reasons |= VPLS_REASON_BIT(VPLS_NO_TRANSPORT);
-	if (service_waits_until(service, bgp_history_unsafe_until(service, &remote.pe)))
-		remote.reasons |= VPLS_REASON_BIT(VPLS_HOLD_DOWN);
 	/* Peers hold their end down when we say that we are. */
 	if (circuits_all_down(service))
 		remote.reasons |= VPLS_REASON_BIT(VPLS_LOCAL_DOWN);

@@ -7,7 +7,6 @@
 
 #include "zebra-etree/bgp/blocks.h"
 #include "zebra-etree/bgp/election.h"
-#include "zebra-etree/bgp/history.h"
 #include "zebra-etree/bgp/link.h"
 #include "zebra-etree/bgp/rd.h"
 #include "zebra-etree/bgp/remotes.h"
@@ -191,6 +190,8 @@ static void advertise(struct bgp_site *site)
 		.local_pref = vpls_candidate_local_pref(&own),
 		.has_med = settings->multi_homed,
 		.med = vpls_candidate_med(&own),
+		/* A forwarder that withdrew its routes would have the standby forward beside it. */
+		.hold_down = site->forwarder ? 0 : settings->hold_down,
 	};
 
 	advert.signal.layer2.preference = settings->site_preference;
@@ -203,6 +204,19 @@ static void advertise(struct bgp_site *site)
 	darr_foreach_p (site->blocks, local)
 		advert.blocks[advert.block_count++] = local->block;
 	bgp_link_advertise(&advert, &site->sent_advert);
+}
+
+void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe)
+{
+	struct vpls_service *service = site->service;
+	int64_t keep_msec = (bgp_link_deaf_msec() ?: HISTORY_DEFAULT_MSEC) +
+			    service->settings.hold_down;
+	const struct vpls_rt *target;
+
+	history_note(&service->history, pe, keep_msec, "bgp %s", service->name);
+	darr_foreach_p (service->settings.exports, target)
+		history_note(&service->history, pe, keep_msec, "route-target %*pHXn",
+			     (int)sizeof(*target), target);
 }
 
 static struct bgp_site *site_get(struct vpls_service *service)
@@ -224,7 +238,6 @@ static void site_sync(struct vpls_service *service)
 
 	site->rd = bgp_rd_of(service);
 
-	site->advertised = service->local;
 	site->unannounced &= !bgp_speaker.converged;
 	site->limit_logged &= site->routes.over_limit;
 
@@ -234,6 +247,7 @@ static void site_sync(struct vpls_service *service)
 	site_label_for(site, service->settings.ve_id);
 	election_run(site);
 	site_report_remotes(site);
+	site_note_advert(site, &service->local);
 	advertise(site);
 }
 
@@ -242,7 +256,6 @@ static void site_retire_labels(struct vpls_service *service)
 	struct bgp_site *site = service->bgp;
 
 	site_blocks_drop_all(site);
-	bgp_history_add(service, &site->advertised);
 	site->unannounced = true;
 	/* No peer that is known only by stale routes can hear of the new labels. */
 	heard_routes_sweep(&site->routes);
@@ -255,7 +268,6 @@ static void site_stop(struct vpls_service *service)
 	bgp_link_withdraw(site->id);
 	site_blocks_drop_all(site);
 	darr_free(site->blocks);
-	bgp_history_add(service, &site->advertised);
 	heard_routes_clear(&site->routes);
 	stream_free(site->sent_advert);
 	event_cancel(&site->resend_timer);
@@ -306,7 +318,6 @@ static void site_record(const struct vpls_service *service, struct dp_service_re
 	const struct bgp_site *site = service->bgp;
 
 	bgp_link_record(&record->bgp);
-	bgp_history_record(service, &record->bgp);
 	record->bgp.identity = identity_of(&service->settings);
 	record->bgp.forwarder = site && site->forwarder;
 	record->bgp.unannounced = !site || (site->unannounced && !pseudowires_up(service));
@@ -317,9 +328,7 @@ static void site_adopt(struct vpls_service *service, const struct dp_service_rec
 	struct bgp_site *site = site_get(service);
 
 	bgp_link_adopt(&record->bgp);
-	bgp_history_adopt(service, &record->bgp);
 	site->identity = record->bgp.identity;
-	site->advertised = service->local;
 	site->unannounced = record->bgp.unannounced;
 	site->forwarder = record->bgp.forwarder;
 	site->has_listened = site->forwarder || service->standby;

@@ -43,8 +43,6 @@ struct bgp_site {
 	bool limit_logged;
 
 	struct stream *sent_advert;
-	/* This PE, as last advertised. */
-	struct vpls_pe advertised;
 	/* Peers may hold routes of ours from before our labels last changed. */
 	bool unannounced;
 	/* Of an adopted site: see struct dp_bgp_record. */
@@ -60,6 +58,9 @@ struct bgp_site {
 };
 
 extern const struct signalling_ops bgp_signalling;
+
+/* Peers read the frames of our VE ID by this advert. */
+void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe);
 
 void bgp_sites_hear(const struct vpls_routes *routes);
 /* bgpd has gone or is new. What it said is forgotten, or during a graceful restart is stale. */

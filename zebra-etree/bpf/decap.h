@@ -4,6 +4,7 @@
 #define ETREE_BPF_DECAP_H
 
 #include "zebra-etree/bpf/flood.h"
+#include "zebra-etree/bpf/probe.h"
 
 #define EXPLICIT_NULLS_MAX 3
 /*
@@ -141,9 +142,8 @@ static __always_inline enum dp_counter check_tunnel(struct __sk_buff *skb,
 	if ((pw->flags & (DP_PW_UDP | DP_PW_IPV6)) != decap->tunnel ||
 	    !same_address(&decap->source, &pw->peer))
 		return DP_WRONG_SOURCE;
-	/* RFC 7510 §3.1: only IPv4 may go without. */
 	if (!decap->has_checksum)
-		return ipv6 ? DP_BAD_CHECKSUM : ACCEPTED;
+		return needs_udp_checksum(pw) ? DP_BAD_CHECKSUM : ACCEPTED;
 	return udp_checksum(skb, start, decap->end - start, ipv6) ? DP_BAD_CHECKSUM : ACCEPTED;
 }
 
@@ -280,6 +280,20 @@ static __always_inline long strip_headers(struct __sk_buff *skb, const struct de
 	       write_head(skb, &decap->head);
 }
 
+static __always_inline __u32 label_of(const struct decap *decap)
+{
+	return decap->label_entry >> MPLS_LS_LABEL_SHIFT;
+}
+
+/* Any frame on our label shows that the peer has heard the advert that came with it. */
+static __always_inline void note_heard(__u32 pseudowire, __u32 label)
+{
+	struct dp_pseudowire_state *state = FIND(pw_states, &pseudowire);
+
+	if (state)
+		state->proof.heard_label = label;
+}
+
 static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
 							  struct decap *decap,
 							  struct transit *transit)
@@ -287,7 +301,7 @@ static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
 	struct dp_pseudowire pw;
 	enum dp_counter verdict;
 
-	if (!fetch_pseudowire(transit->from, &pw))
+	if (!fetch_pseudowire(transit->from, &pw) || pw.local_label != label_of(decap))
 		return DP_NO_PSEUDOWIRE;
 	if (skb->gso_size)
 		return DP_MALFORMED;
@@ -296,6 +310,8 @@ static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
 	verdict = take_flow_label(skb, decap);
 	if (verdict == ACCEPTED)
 		verdict = check_tunnel(skb, decap, &pw);
+	if (verdict == ACCEPTED && (pw.flags & DP_PW_LEAVES_HELD))
+		note_heard(transit->from, pw.local_label);
 	if (verdict == ACCEPTED)
 		verdict = take_control_word(skb, decap, transit, &pw);
 	if (verdict == ACCEPTED)
@@ -305,6 +321,8 @@ static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
 	if (verdict != ACCEPTED)
 		return verdict;
 
+	if (pw.flags & DP_PW_UNCONFIRMED)
+		decap->leaf = true;
 	if (strip_headers(skb, decap))
 		return DP_NO_MEMORY;
 	count_received(DP_FRONT_PSEUDOWIRE_STATES, transit->from, 1, skb->len);
@@ -320,6 +338,20 @@ static __always_inline bool is_addressed_to(const struct decap *decap, __u32 ind
 	       same_address(&decap->destination, &service.address);
 }
 
+/* A probe fails as a frame, in one of three ways, so only frames that fail are looked at. */
+static __always_inline int refuse(struct __sk_buff *skb, const struct decap *decap,
+				  const struct transit *transit, __u32 labels_end,
+				  enum dp_counter verdict)
+{
+	bool up = verdict == DP_UNKNOWN_TAG || verdict == DP_INVALID_SOURCE_MAC;
+	__u32 word = up || verdict == DP_NO_PSEUDOWIRE ? read_probe(skb, labels_end) : 0;
+
+	if (!word)
+		return drop(transit->service, verdict);
+	return probe_receive(skb, transit->service, up ? transit->from : DP_PLACE_NONE,
+			     label_of(decap), word);
+}
+
 /* An untagged packet for this host, on a port with these DP_PORT flags. */
 static __always_inline int core_receive(struct __sk_buff *skb, __u32 port)
 {
@@ -327,6 +359,7 @@ static __always_inline int core_receive(struct __sk_buff *skb, __u32 port)
 	struct dp_label label;
 	enum dp_counter verdict;
 	struct transit transit;
+	__u32 labels_end;
 
 	if (!take_tunnel(skb, &decap, port) || !take_label(skb, &decap, &label))
 		return TC_ACT_UNSPEC;
@@ -334,9 +367,10 @@ static __always_inline int core_receive(struct __sk_buff *skb, __u32 port)
 	if (decap.tunnel && !is_addressed_to(&decap, transit.service))
 		return TC_ACT_UNSPEC;
 
+	labels_end = decap.offset + (decap.label_entry & MPLS_LS_S_MASK ? 0 : LABEL_SIZE);
 	verdict = pseudowire_receive(skb, &decap, &transit);
 	if (verdict != ACCEPTED)
-		return drop(transit.service, verdict);
+		return refuse(skb, &decap, &transit, labels_end, verdict);
 	return deliver_from_pseudowire(skb, &transit);
 }
 

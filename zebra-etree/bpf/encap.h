@@ -18,6 +18,7 @@ struct encap {
 	__u32 hash;
 	__u16 priority;
 	bool leaf;
+	bool is_probe;
 	struct frame_head head;
 	/* The id and next type of the customer's first tag, if head.type is a TPID. */
 	__be16 first_tag[2];
@@ -117,12 +118,13 @@ static __always_inline void write_payload_head(struct cursor *cursor, const stru
 {
 	const struct dp_pseudowire *pw = &encap->pw;
 	__u16 vlan = encap->leaf ? pw->leaf_vlan : pw->root_vlan;
+	__u32 tpid = pw->flags & DP_PW_S_TAG ? DP_TPID_S : DP_TPID_C;
 	__be16 *words = advance(cursor, offsetof(struct frame_head, type));
 
 	if (words)
 		__builtin_memcpy(words, &encap->head, offsetof(struct frame_head, type));
 	if (pw->flags & DP_PW_TAGGED)
-		put_word(cursor, (__u32)DP_TPID_C << 16 | encap->priority | vlan);
+		put_word(cursor, tpid << 16 | encap->priority | vlan);
 	words = is_tpid(encap->head.type) ? advance(cursor, VLAN_HLEN + sizeof(*words)) : NULL;
 	if (words) {
 		words[0] = encap->head.type;
@@ -164,8 +166,7 @@ static __always_inline long write_udp4(struct __sk_buff *skb, const struct encap
 static __always_inline long write_udp6(struct __sk_buff *skb, const struct encap *encap,
 				       const struct dp_address *source)
 {
-	const __u32 udp_offset = ETH_HLEN + sizeof(struct ipv6hdr);
-	__u16 length = skb->len - udp_offset, checksum;
+	__u16 length = skb->len - ETH_HLEN - sizeof(struct ipv6hdr);
 	struct udp6_header header = {
 		.ip.payload_len = bpf_htons(length),
 		.ip.nexthdr = IPPROTO_UDP,
@@ -177,25 +178,30 @@ static __always_inline long write_udp6(struct __sk_buff *skb, const struct encap
 	*(__be32 *)&header.ip = bpf_htonl(6 << 28 | (encap->hash & 0xfffff));
 	__builtin_memcpy(&header.ip.saddr, source, sizeof(*source));
 	__builtin_memcpy(&header.ip.daddr, &encap->pw.peer, sizeof(*source));
-	if (bpf_skb_store_bytes(skb, ETH_HLEN, &header, sizeof(header), 0))
-		return -1;
+	return bpf_skb_store_bytes(skb, ETH_HLEN, &header, sizeof(header), 0);
+}
 
-	checksum = udp_checksum(skb, udp_offset, length, true);
-	if (!checksum)
-		checksum = 0xffff;
-	return bpf_skb_store_bytes(skb, udp_offset + offsetof(struct udphdr, check), &checksum,
+static __always_inline long write_udp_checksum(struct __sk_buff *skb, bool ipv6)
+{
+	__u32 offset = ETH_HLEN + (ipv6 ? sizeof(struct ipv6hdr) : sizeof(struct iphdr));
+	__u16 checksum = udp_checksum(skb, offset, skb->len - offset, ipv6) ?: 0xffff;
+
+	return bpf_skb_store_bytes(skb, offset + offsetof(struct udphdr, check), &checksum,
 				   sizeof(checksum), 0);
 }
 
 static __always_inline enum dp_counter write_tunnel(struct __sk_buff *skb, __u32 index,
 						    const struct encap *encap)
 {
+	bool ipv6 = encap->pw.flags & DP_PW_IPV6;
 	struct dp_service service;
 
 	if (!fetch_service(index, &service))
 		return DP_NO_PSEUDOWIRE;
-	if (encap->pw.flags & DP_PW_IPV6 ? write_udp6(skb, encap, &service.address)
-					 : write_udp4(skb, encap, &service.address))
+	if (ipv6 ? write_udp6(skb, encap, &service.address)
+		 : write_udp4(skb, encap, &service.address))
+		return DP_NO_MEMORY;
+	if (needs_udp_checksum(&encap->pw) && write_udp_checksum(skb, ipv6))
 		return DP_NO_MEMORY;
 	return ACCEPTED;
 }
@@ -256,9 +262,11 @@ static __always_inline const struct dp_path *choose_path(struct __sk_buff *skb, 
 	return &next_hop->paths[index % DP_PATHS_MAX];
 }
 
-static __always_inline bool refuses_frame(const struct dp_pseudowire *pw, bool leaf)
+static __always_inline enum dp_counter check_role(const struct dp_pseudowire *pw, bool leaf)
 {
-	return leaf && (pw->flags & DP_PW_ROOTS_ONLY);
+	if (!leaf || !(pw->flags & (DP_PW_ROOTS_ONLY | DP_PW_LEAVES_HELD)))
+		return ACCEPTED;
+	return pw->flags & DP_PW_ROOTS_ONLY ? DP_LEAF_ONLY_PEER : DP_LEAF_HELD;
 }
 
 static __always_inline void count_segments(const struct encap *encap, __u32 length,
@@ -280,10 +288,9 @@ static __always_inline int pseudowire_send(struct __sk_buff *skb, __u32 service,
 	set_seal(skb, 0);
 	encap->priority = tag_priority(skb);
 	encap->leaf = is_from_leaf(skb);
-	if (refuses_frame(&encap->pw, encap->leaf))
-		return drop(service, DP_LEAF_ONLY_PEER);
-
-	verdict = path ? write_headers(skb, encap, path) : DP_NO_NEXT_HOP;
+	verdict = check_role(&encap->pw, encap->leaf);
+	if (verdict == ACCEPTED)
+		verdict = path ? write_headers(skb, encap, path) : DP_NO_NEXT_HOP;
 	if (verdict == ACCEPTED && (encap->pw.flags & DP_PW_UDP))
 		verdict = write_tunnel(skb, service, encap);
 	if (verdict != ACCEPTED)
@@ -294,7 +301,8 @@ static __always_inline int pseudowire_send(struct __sk_buff *skb, __u32 service,
 	barrier();
 	if (path->next_hop != encap->pw.next_hop)
 		return drop(service, DP_NO_NEXT_HOP);
-	count_segments(encap, length, skb->gso_size);
+	if (!encap->is_probe)
+		count_segments(encap, length, skb->gso_size);
 	return (int)bpf_redirect(ifindex, 0);
 }
 

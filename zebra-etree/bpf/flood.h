@@ -16,12 +16,14 @@ static long flood_to_slot(__u32 slot, const struct flood *flood)
 {
 	__u32 id = DP_PSEUDOWIRE_ID(flood->service, slot);
 	struct __sk_buff *skb = flood->skb;
+	enum dp_counter verdict;
 	struct dp_pseudowire pw;
 
 	if (!fetch_pseudowire(id, &pw))
 		return 0;
-	if (refuses_frame(&pw, is_from_leaf(skb))) {
-		count(flood->service, DP_LEAF_ONLY_PEER);
+	verdict = check_role(&pw, is_from_leaf(skb));
+	if (verdict != ACCEPTED) {
+		count(flood->service, verdict);
 		return 0;
 	}
 	skb->mark = id;

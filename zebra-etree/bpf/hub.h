@@ -4,6 +4,7 @@
 #define ETREE_BPF_HUB_H
 
 #include "zebra-etree/bpf/flood.h"
+#include "zebra-etree/bpf/probe.h"
 
 /* 0, which no service has, for a frame that did not come through a service's bridge. */
 static __always_inline __u32 service_of_hub(const struct __sk_buff *skb)
@@ -34,17 +35,22 @@ static __always_inline int hub_receive(struct __sk_buff *skb)
 	return TC_ACT_STOLEN;
 }
 
+/* A copy of a flood, whose mark names its pseudowire; or an order for a probe. */
 static __always_inline int send_copy(struct __sk_buff *skb)
 {
-	__u32 service = service_of_hub(skb);
-	struct encap encap = { .id = skb->mark };
+	struct encap encap = { .is_probe = !skb->vlan_present };
+	__u32 service;
 
+	encap.id = encap.is_probe ? carry_out_order(skb) : skb->mark;
+	service = service_of_hub(skb);
 	if (!service || encap.id >> 16 != DP_PSEUDOWIRE_ID(service, 0) >> 16 ||
 	    !read_head(skb, &encap.head))
 		return TC_ACT_SHOT;
 	skb->mark = 0;
 	if (!fetch_pseudowire(encap.id, &encap.pw))
 		return drop(service, DP_NO_PSEUDOWIRE);
+	if (encap.is_probe)
+		encap.pw.flags &= ~(DP_PW_TAGGED | DP_PW_SEQUENCING);
 	return pseudowire_send(skb, service, &encap, choose_path(skb, &encap));
 }
 

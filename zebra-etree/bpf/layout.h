@@ -56,10 +56,11 @@
 #define DP_ROOT_KEY(service, slot)	((service) << 16 | (slot))
 #define DP_PSEUDOWIRE_SERVICE(id)	(((id) & ~DP_PLACE_PSEUDOWIRE) >> 16)
 
-/* X(identifier, name, description). All count dropped frames but the last two. */
+/* X(identifier, name, description). All count dropped frames but the last three. */
 #define DP_COUNTERS(X)                                                                             \
 	X(LEAF_TO_LEAF, "leafToLeaf", "From a leaf to a leaf")                                     \
 	X(LEAF_ONLY_PEER, "leafOnlyPeer", "From a leaf, kept from a leaf-only PE")                 \
+	X(LEAF_HELD, "leafHeld", "From a leaf, kept from a PE that has not heard of a change")     \
 	X(SAME_SIDE, "sameSide", "For an address on the side that it came from")                   \
 	X(BLOCKED, "blocked", "On a blocked circuit")                                              \
 	X(UNKNOWN_TAG, "unknownTag", "Neither the root nor the leaf VLAN")                         \
@@ -82,6 +83,7 @@
 	X(HOST_FRAME, "hostFrame", "From the PE's own stack, or past our filters")                 \
 	X(NO_MEMORY, "noMemory", "The kernel could not copy or rewrite it")                        \
 	X(STRAY_SEQUENCE, "straySequence", "Numbered without sequencing, and delivered")           \
+	X(PROBES, "probes", "Probes from other PEs")                                               \
 	X(MAC_MOVES, "macMoves", "Addresses that moved")
 
 #define DP_COUNTER_ENUM(identifier, name, description) DP_##identifier,
@@ -188,6 +190,11 @@ struct dp_circuit_state {
 #define DP_PW_UDP	   0x40
 #define DP_PW_IPV6	   0x80
 #define DP_PW_ANY_TAG	   0x100
+#define DP_PW_S_TAG	   0x200
+#define DP_PW_UDP_CHECKSUM 0x400
+/* Leaves' frames are not sent; all frames that arrive are leaves'. See isolation/hold.h. */
+#define DP_PW_LEAVES_HELD 0x800
+#define DP_PW_UNCONFIRMED 0x1000
 
 /* By id, and present only while it is up. */
 struct dp_pseudowire {
@@ -197,6 +204,17 @@ struct dp_pseudowire {
 	__u16 root_vlan;
 	__u16 leaf_vlan;
 	struct dp_address peer;
+	/* The fields above hold only for frames on this label. */
+	__u32 local_label;
+};
+
+/* What a peer has shown of what it knows. */
+struct dp_proof {
+	/* Our label, if a probe has come on it, or any frame while leaves were held. */
+	__u32 heard_label;
+	/* Its own label, on which it last answered a probe. */
+	__u32 confirmed_label;
+	__u32 peer_probes;
 };
 
 struct dp_pseudowire_state {
@@ -206,6 +224,23 @@ struct dp_pseudowire_state {
 	__u16 sequence_accepted;
 	__u16 sequence_refused;
 	__u16 refused_run;
+	struct dp_proof proof;
+};
+
+/* A probe's word is its kind, and in the low 20 bits the label that the request was sent on. */
+#define DP_PROBE_REQUEST    0xe7100000U
+#define DP_PROBE_REPLY	    0xe7200000U
+#define DP_PROBE_KIND(word) ((word)&0xfff00000U)
+
+/* A frame of this type, sent on a service's hub, has a probe sent. It never reaches a wire. */
+#define DP_PROBE_ORDER_TYPE 0x88b6
+
+struct dp_probe_order {
+	__u8 addresses[12];
+	__be16 type;
+	__u16 unused;
+	__u32 pseudowire;
+	__u32 word;
 };
 
 /* By label, for every label that we own. */

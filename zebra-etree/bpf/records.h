@@ -40,16 +40,7 @@ struct dp_pe_record {
 	__u32 requested_vlan;
 };
 
-#define DP_FORMER_ADVERTS 4
-
-struct dp_former_advert {
-	struct dp_pe_record pe;
-	__s64 until;
-};
-
 struct dp_bgp_record {
-	/* The latest, oldest first; the rest have no time. */
-	struct dp_former_advert history[DP_FORMER_ADVERTS];
 	__be32 router_id;
 	/* A hash of the settings by which its peers and labels were found. */
 	__u32 identity;

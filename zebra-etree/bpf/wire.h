@@ -37,6 +37,12 @@ static __always_inline __u16 checksum_fold(__u32 sum)
 	return ~(sum + (sum >> 16));
 }
 
+/* RFC 7510 §3.1: only IPv4 may go without. */
+static __always_inline bool needs_udp_checksum(const struct dp_pseudowire *pw)
+{
+	return pw->flags & (DP_PW_IPV6 | DP_PW_UDP_CHECKSUM);
+}
+
 #define CHECKSUM_CHUNK 64
 
 struct checksum_walk {

@@ -190,6 +190,17 @@ static void supersede_inherited(struct vpls_service *service, const struct ipadd
 			pw->inherited = false;
 }
 
+static void note_advert(struct vpls_service *service, const struct vpls_remote *remote)
+{
+	int64_t keep_msec = HISTORY_DEFAULT_MSEC + service->settings.hold_down;
+	struct vpls_pe pe = remote->local;
+
+	/* The peer's own mapping says whether it expects a control word on its label. */
+	pe.control_word = true;
+	history_note(&service->history, &pe, keep_msec, "pw-id %u %pIA", remote->pw_id,
+		     &remote->pe.address);
+}
+
 static void report_pseudowires(struct vpls_service *service)
 {
 	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
@@ -214,6 +225,7 @@ static void report_pseudowires(struct vpls_service *service)
 		remote.local_label = report->local.label;
 		remote.remote_label = report->remote.label;
 		remote.reasons = ends.reasons | reasons;
+		note_advert(service, &remote);
 		if (service->recovering)
 			supersede_inherited(service, &remote.address);
 		if (!has_rival(l2vpn, report))

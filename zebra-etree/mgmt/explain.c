@@ -6,7 +6,6 @@
 
 #include "lib/vpls_message.h"
 #include "zebra-etree/bgp/blocks.h"
-#include "zebra-etree/bgp/link.h"
 #include "zebra-etree/datapath/maps.h"
 #include "zebra-etree/mgmt/explain.h"
 #include "zebra-etree/transport.h"
@@ -261,11 +260,6 @@ const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason re
 	case VPLS_STANDBY:
 		return explain_standby(pw, text);
 	case VPLS_HOLD_DOWN:
-		if (service->bgp && (pw->remote.reasons & VPLS_REASON_BIT(VPLS_HOLD_DOWN)))
-			return SAY(
-				"By our former VLANs the peer would take leaves' frames for roots', and under graceful restart it may not have heard of the change. Wait %" PRId64
-				" s from the change, or choose a leaf VLAN that was not the root's.",
-				bgp_link_deaf_msec() / 1000);
 		return SAY(
 			"The service has just started or changed, and is silent for %u ms so that peers hear of it first.",
 			service->settings.hold_down);

@@ -27,6 +27,25 @@ static void warn_of_deaf_links(char ***warnings, const struct transport *transpo
 	}
 }
 
+static void add_isolation_warnings(const struct vpls_pseudowire *pw, char ***warnings)
+{
+	if (pw->up && pw->hold.leaves_held)
+		darr_push(
+			*warnings,
+			darr_strdup(
+				"Leaves' frames are held back, because by our former settings the peer would take them for roots'. They flow as soon as any frame arrives on our new label."));
+	if (pw->up && pw->hold.unconfirmed)
+		darr_push(
+			*warnings,
+			darr_strdup(
+				"The peer has changed its settings and has not answered on its new label. Until it does, its frames reach only roots."));
+	if (vpls_isolation_rests_on_addresses(pseudowire_local(pw), &pw->remote.pe))
+		darr_push(
+			*warnings,
+			darr_strdup(
+				"The VLANs are crossed, and both PEs can map. If the peer compares other addresses than we do, leaves become roots. Choose other VLANs, or set no etree vlan-mapping on one PE."));
+}
+
 char **pseudowire_warnings(const struct vpls_pseudowire *pw)
 {
 	uint32_t carried = pseudowire_payload_max(pw), mtu = pw->service->local.mtu;
@@ -38,6 +57,7 @@ char **pseudowire_warnings(const struct vpls_pseudowire *pw)
 			darr_sprintf(
 				"The core carries %u octets of payload, less than the service MTU of %u. Raise the core's MTU by %u.",
 				carried, mtu, mtu - carried));
+	add_isolation_warnings(pw, &warnings);
 	if (pw->remote.flags_disagree)
 		darr_push(
 			warnings,
