@@ -111,6 +111,8 @@ START_TEST(only_leaves_are_held_and_any_frame_is_proof)
 	expect_drop(FROM_PORT, FROM_PEER("8100 0999"), DP_UNKNOWN_TAG);
 	ck_assert_uint_eq(rig_pseudowire_state().proof.heard_label, 1001);
 	ck_assert(!rig_pseudowire_state().proof.peer_probes);
+	expect_frame(FROM_BRIDGE, frame_of(FAR_MAC NEAR_MAC LEAF_TAG PAYLOAD), TC_ACT_REDIRECT,
+		     frame_of(MPLS_OUT LABEL_OUT FAR_MAC NEAR_MAC WIRE_LEAF PAYLOAD));
 }
 END_TEST
 
@@ -119,6 +121,12 @@ START_TEST(an_unconfirmed_peer_has_only_leaves)
 	rig.pw.flags |= DP_PW_UNCONFIRMED;
 	expect_frame(FROM_PORT, FROM_PEER(WIRE_ROOT), TC_ACT_REDIRECT,
 		     frame_of(NEAR_MAC FAR_MAC LEAF_TAG PAYLOAD));
+	expect_consumed(probe(MPLS_IN LABEL_IN, "", REPLY_TO_US + 1));
+	expect_frame(FROM_PORT, FROM_PEER(WIRE_ROOT), TC_ACT_REDIRECT,
+		     frame_of(NEAR_MAC FAR_MAC LEAF_TAG PAYLOAD));
+	expect_consumed(probe(MPLS_IN LABEL_IN, "", REPLY_TO_US));
+	expect_frame(FROM_PORT, FROM_PEER(WIRE_ROOT), TC_ACT_REDIRECT,
+		     frame_of(NEAR_MAC FAR_MAC ROOT_TAG PAYLOAD));
 }
 END_TEST
 

@@ -226,7 +226,7 @@ static __always_inline enum dp_counter take_payload_head(struct __sk_buff *skb, 
 		return DP_MALFORMED;
 	decap->head = *head;
 	if (!(pw->flags & DP_PW_TAGGED)) {
-		decap->leaf = pw->flags & DP_PW_RAW_IS_LEAF;
+		decap->leaf |= pw->flags & DP_PW_RAW_IS_LEAF;
 		decap->priority = (decap->label_entry & MPLS_LS_TC_MASK) >>
 				  MPLS_LS_TC_SHIFT << VLAN_PCP_SHIFT;
 		return ACCEPTED;
@@ -240,8 +240,10 @@ static __always_inline enum dp_counter take_payload_head(struct __sk_buff *skb, 
 	vlan = bpf_ntohs(tag[0]) & VLAN_ID_MASK;
 	decap->priority = bpf_ntohs(tag[0]) & ~VLAN_ID_MASK;
 	decap->head.type = tag[1];
-	decap->leaf = vlan != pw->root_vlan && !(pw->flags & DP_PW_ANY_TAG);
-	return decap->leaf && vlan != pw->leaf_vlan ? DP_UNKNOWN_TAG : ACCEPTED;
+	if (vlan == pw->root_vlan || (pw->flags & DP_PW_ANY_TAG))
+		return ACCEPTED;
+	decap->leaf = true;
+	return vlan == pw->leaf_vlan ? ACCEPTED : DP_UNKNOWN_TAG;
 }
 
 /*
@@ -285,13 +287,18 @@ static __always_inline __u32 label_of(const struct decap *decap)
 	return decap->label_entry >> MPLS_LS_LABEL_SHIFT;
 }
 
-/* Any frame on our label shows that the peer has heard the advert that came with it. */
-static __always_inline void note_heard(__u32 pseudowire, __u32 label)
+/*
+ * Any frame on our label shows that the peer has heard the advert that came with it.
+ * Returns whether the peer's own advert, by which we read its frames, may be outdated.
+ */
+static __always_inline bool weigh_proof(__u32 id, const struct dp_pseudowire *pw)
 {
-	struct dp_pseudowire_state *state = FIND(pw_states, &pseudowire);
+	struct dp_pseudowire_state *state = FIND(pw_states, &id);
 
-	if (state)
-		state->proof.heard_label = label;
+	if (!state)
+		return true;
+	state->proof.heard_label = pw->local_label;
+	return (pw->flags & DP_PW_UNCONFIRMED) && state->proof.confirmed_label != pw->remote_label;
 }
 
 static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
@@ -310,8 +317,8 @@ static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
 	verdict = take_flow_label(skb, decap);
 	if (verdict == ACCEPTED)
 		verdict = check_tunnel(skb, decap, &pw);
-	if (verdict == ACCEPTED && (pw.flags & DP_PW_LEAVES_HELD))
-		note_heard(transit->from, pw.local_label);
+	if (verdict == ACCEPTED && (pw.flags & (DP_PW_LEAVES_HELD | DP_PW_UNCONFIRMED)))
+		decap->leaf = weigh_proof(transit->from, &pw);
 	if (verdict == ACCEPTED)
 		verdict = take_control_word(skb, decap, transit, &pw);
 	if (verdict == ACCEPTED)
@@ -321,8 +328,6 @@ static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
 	if (verdict != ACCEPTED)
 		return verdict;
 
-	if (pw.flags & DP_PW_UNCONFIRMED)
-		decap->leaf = true;
 	if (strip_headers(skb, decap))
 		return DP_NO_MEMORY;
 	count_received(DP_FRONT_PSEUDOWIRE_STATES, transit->from, 1, skb->len);

@@ -262,11 +262,17 @@ static __always_inline const struct dp_path *choose_path(struct __sk_buff *skb, 
 	return &next_hop->paths[index % DP_PATHS_MAX];
 }
 
-static __always_inline enum dp_counter check_role(const struct dp_pseudowire *pw, bool leaf)
+static __always_inline enum dp_counter check_role(__u32 id, const struct dp_pseudowire *pw,
+						  bool leaf)
 {
+	const struct dp_pseudowire_state *state;
+
 	if (!leaf || !(pw->flags & (DP_PW_ROOTS_ONLY | DP_PW_LEAVES_HELD)))
 		return ACCEPTED;
-	return pw->flags & DP_PW_ROOTS_ONLY ? DP_LEAF_ONLY_PEER : DP_LEAF_HELD;
+	if (pw->flags & DP_PW_ROOTS_ONLY)
+		return DP_LEAF_ONLY_PEER;
+	state = FIND(pw_states, &id);
+	return state && state->proof.heard_label == pw->local_label ? ACCEPTED : DP_LEAF_HELD;
 }
 
 static __always_inline void count_segments(const struct encap *encap, __u32 length,
@@ -288,7 +294,7 @@ static __always_inline int pseudowire_send(struct __sk_buff *skb, __u32 service,
 	set_seal(skb, 0);
 	encap->priority = tag_priority(skb);
 	encap->leaf = is_from_leaf(skb);
-	verdict = check_role(&encap->pw, encap->leaf);
+	verdict = check_role(encap->id, &encap->pw, encap->leaf);
 	if (verdict == ACCEPTED)
 		verdict = path ? write_headers(skb, encap, path) : DP_NO_NEXT_HOP;
 	if (verdict == ACCEPTED && (encap->pw.flags & DP_PW_UDP))

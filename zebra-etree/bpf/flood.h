@@ -21,7 +21,7 @@ static long flood_to_slot(__u32 slot, const struct flood *flood)
 
 	if (!fetch_pseudowire(id, &pw))
 		return 0;
-	verdict = check_role(&pw, is_from_leaf(skb));
+	verdict = check_role(id, &pw, is_from_leaf(skb));
 	if (verdict != ACCEPTED) {
 		count(flood->service, verdict);
 		return 0;

@@ -192,7 +192,7 @@ struct dp_circuit_state {
 #define DP_PW_ANY_TAG	   0x100
 #define DP_PW_S_TAG	   0x200
 #define DP_PW_UDP_CHECKSUM 0x400
-/* Leaves' frames are not sent; all frames that arrive are leaves'. See isolation/hold.h. */
+/* Until dp_proof says otherwise: leaves' frames are not sent; all that arrive are leaves'. */
 #define DP_PW_LEAVES_HELD 0x800
 #define DP_PW_UNCONFIRMED 0x1000
 

@@ -55,12 +55,12 @@ struct dp_proof datapath_proof(uint32_t pseudowire)
 									      : state.proof;
 }
 
-void datapath_forget_heard(uint32_t pseudowire)
+void datapath_forget_proof(uint32_t pseudowire)
 {
 	struct dp_pseudowire_state state;
 
 	if (datapath_lookup(DP_MAP_PSEUDOWIRE_STATES, &pseudowire, &state))
 		return;
-	state.proof.heard_label = 0;
+	state.proof = (struct dp_proof){ .peer_probes = state.proof.peer_probes };
 	datapath_update(DP_MAP_PSEUDOWIRE_STATES, &pseudowire, &state);
 }

@@ -11,7 +11,7 @@ void datapath_probe_close(void);
 
 /* All zeros for a pseudowire that has never been up. */
 struct dp_proof datapath_proof(uint32_t pseudowire);
-/* Only while the pseudowire is down. */
-void datapath_forget_heard(uint32_t pseudowire);
+/* All but whether the peer sends probes. */
+void datapath_forget_proof(uint32_t pseudowire);
 
 #endif

@@ -18,19 +18,23 @@ static struct event *prober;
 
 void hold_hear(struct vpls_pseudowire *pw, const struct vpls_remote *remote)
 {
-	if (remote->source == VPLS_SIGNALLING_BGP &&
-	    vpls_meaning_changed(&pw->remote.pe, &remote->pe))
-		pw->hold.unconfirmed = true;
+	if (remote->source != VPLS_SIGNALLING_BGP ||
+	    !vpls_meaning_changed(&pw->remote.pe, &remote->pe) ||
+	    !datapath_proof(pw->id).peer_probes)
+		return;
+	pw->hold.unconfirmed = true;
+	datapath_forget_proof(pw->id);
 }
 
-static bool is_heard(const struct vpls_pseudowire *pw, const struct dp_proof *proof)
+bool hold_keeps_leaves(const struct vpls_pseudowire *pw)
 {
-	return proof->heard_label == pw->remote.local_label;
+	return pw->hold.leaves_held && datapath_proof(pw->id).heard_label != pw->remote.local_label;
 }
 
-static bool is_confirmed(const struct vpls_pseudowire *pw, const struct dp_proof *proof)
+bool hold_doubts_peer(const struct vpls_pseudowire *pw)
 {
-	return proof->confirmed_label == pw->remote.remote_label;
+	return pw->hold.unconfirmed &&
+	       datapath_proof(pw->id).confirmed_label != pw->remote.remote_label;
 }
 
 static bool is_signalled_etree(const struct vpls_pseudowire *pw)
@@ -46,7 +50,6 @@ static bool is_waiting(const struct pseudowire_hold *hold)
 void hold_review(struct vpls_pseudowire *pw)
 {
 	struct pseudowire_hold *hold = &pw->hold;
-	struct dp_proof proof;
 	int64_t until;
 
 	/* Signalling has yet to say which adverts are its own. */
@@ -57,13 +60,10 @@ void hold_review(struct vpls_pseudowire *pw)
 		return;
 	}
 	until = history_leaks_until(&pw->service->history, &pw->remote.pe, &pw->agreement);
-	if (!until && !is_waiting(hold))
-		return;
-
-	proof = datapath_proof(pw->id);
-	hold->leaves_held = !is_heard(pw, &proof) && ((hold->leaves_held && proof.peer_probes) ||
-						      service_waits_until(pw->service, until));
-	hold->unconfirmed = hold->unconfirmed && proof.peer_probes && !is_confirmed(pw, &proof);
+	hold->leaves_held = (hold->leaves_held && datapath_proof(pw->id).peer_probes) ||
+			    service_waits_until(pw->service, until);
+	hold->leaves_held = hold_keeps_leaves(pw);
+	hold->unconfirmed = hold_doubts_peer(pw);
 }
 
 static void enqueue(struct vpls_pseudowire *pw);
@@ -73,25 +73,18 @@ static void retry(struct event *event)
 	enqueue(EVENT_ARG(event));
 }
 
-/* Whether a proof that it waits for has come. If so, a reconciliation will act on it. */
-static bool take_proof(struct vpls_pseudowire *pw)
-{
-	struct dp_proof proof = datapath_proof(pw->id);
-	bool news = (pw->hold.leaves_held && is_heard(pw, &proof)) ||
-		    (pw->hold.unconfirmed && is_confirmed(pw, &proof));
-
-	if (news)
-		service_schedule(pw->service);
-	return news;
-}
-
 static void probe(struct vpls_pseudowire *pw)
 {
 	struct pseudowire_hold *hold = &pw->hold;
 
 	datapath_probe(pw->service->bridge.hub_ifindex, pw->id, pw->remote.remote_label);
-	if (!is_waiting(hold) || take_proof(pw))
+	if (!is_waiting(hold))
 		return;
+	if (hold->leaves_held != hold_keeps_leaves(pw) ||
+	    hold->unconfirmed != hold_doubts_peer(pw)) {
+		service_schedule(pw->service);
+		return;
+	}
 	event_add_timer_msec(zrouter.master, retry, pw, hold->retry_msec, &hold->retry);
 	hold->retry_msec = MIN(2 * hold->retry_msec, (uint32_t)RETRY_MSEC_MAX);
 }
@@ -134,7 +127,7 @@ void hold_stop_probing(struct vpls_pseudowire *pw)
 {
 	/* The peer will now read this VE ID's frames by the advert of our site's other PE. */
 	if (pw->service->standby)
-		datapath_forget_heard(pw->id);
+		datapath_forget_proof(pw->id);
 
 	memset(pw->hold.probed_labels, 0, sizeof(pw->hold.probed_labels));
 	event_cancel(&pw->hold.retry);

@@ -38,6 +38,10 @@ struct pseudowire_hold {
 void hold_hear(struct vpls_pseudowire *pw, const struct vpls_remote *remote);
 /* Decides the two flags, for a pseudowire that is about to be installed. */
 void hold_review(struct vpls_pseudowire *pw);
+/* The data path ends either hold by itself, a moment before the flag follows. */
+bool hold_keeps_leaves(const struct vpls_pseudowire *pw);
+bool hold_doubts_peer(const struct vpls_pseudowire *pw);
+
 /* Once it is installed, and once it no longer is. */
 void hold_start_probing(struct vpls_pseudowire *pw);
 void hold_stop_probing(struct vpls_pseudowire *pw);

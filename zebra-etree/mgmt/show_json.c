@@ -229,7 +229,7 @@ static void add_pseudowire(json_object *json, const struct vpls_pseudowire *pw)
 	json_object_boolean_add(json, "controlWord", agreement->control_word);
 	json_object_boolean_add(json, "sequencing", agreement->sequencing);
 	json_object_boolean_add(json, "flowLabel", agreement->send_flow_label);
-	json_object_boolean_add(json, "leavesHeld", pw->up && pw->hold.leaves_held);
+	json_object_boolean_add(json, "leavesHeld", pw->up && hold_keeps_leaves(pw));
 	add_names(json, "modes", agreement->modes, vpls_mode_name);
 	add_vlans(add_object(json, "wire"), agreement->tagged, agreement->wire);
 	add_pe(add_object(json, "local"), pseudowire_local(pw));

@@ -29,12 +29,12 @@ static void warn_of_deaf_links(char ***warnings, const struct transport *transpo
 
 static void add_isolation_warnings(const struct vpls_pseudowire *pw, char ***warnings)
 {
-	if (pw->up && pw->hold.leaves_held)
+	if (pw->up && hold_keeps_leaves(pw))
 		darr_push(
 			*warnings,
 			darr_strdup(
 				"Leaves' frames are held back, because by our former settings the peer would take them for roots'. They flow as soon as any frame arrives on our new label."));
-	if (pw->up && pw->hold.unconfirmed)
+	if (pw->up && hold_doubts_peer(pw))
 		darr_push(
 			*warnings,
 			darr_strdup(
