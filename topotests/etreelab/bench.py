@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Mapping, Sequence
 
-from . import framework
 from .lab import TOP, Lab
 
 
@@ -110,7 +109,6 @@ def main() -> int:
     parser.add_argument("names", nargs="+")
     arguments = parser.parse_args()
 
-    framework.adapt_without_pytest()
     results: list[Result] = []
     with redirect_stdout(sys.stderr):
         passed = [run(name, arguments.log_dir, results) for name in arguments.names]

@@ -9,7 +9,6 @@ import sys
 from pathlib import Path
 from typing import Any, Sequence
 
-from . import framework
 from .lab import EXAMPLES, Lab
 from .nodes import Router
 from .sites import KINDS, Site, etree_matrix, format_matrix, reachability
@@ -55,7 +54,6 @@ def main() -> int:
     arguments = parser.parse_args()
 
     logging.basicConfig(filename=arguments.log_dir / "exec.log")
-    framework.adapt_without_pytest()
     example = load_example(arguments.name)
     print(example["__doc__"].strip())
     with Lab(arguments.log_dir) as lab:

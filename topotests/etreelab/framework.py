@@ -39,6 +39,9 @@ def _popen_unshared(parent: Any, command: Any, **options: Any) -> Any:
 
 
 def adapt() -> None:
+    """May be called again."""
+    if not os.environ.get("IN_SANDBOX"):
+        raise RuntimeError("a lab would change this machine: use tools/sandbox LOG_DIR COMMAND")
     Commander.popen = _popen_unshared
     # munet ends a node with SIGHUP, and waits 30 s for one that has inherited nohup's SIG_IGN.
     if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
@@ -51,10 +54,8 @@ def adapt() -> None:
     topogen.diagnose_env_linux = lambda rundir: True
     # These start two processes for each of some twenty settings of every node.
     topotest.sysctl_assure = topotest.sysctl_atleast = _set_node_sysctl
-
-
-def adapt_without_pytest() -> None:
-    adapt()
-    # munet wraps this in a proxy again, and then reads through both.
-    topotest.g_pytest_config = ConfigOptionsProxy()
-    topotest.g_pytest_config.config = ConfigOptionsProxy()
+    # Only under pytest does FRR's conftest.py set this.
+    if topotest.g_pytest_config is None:
+        # munet wraps it in a proxy again, and then reads through both.
+        topotest.g_pytest_config = ConfigOptionsProxy()
+        topotest.g_pytest_config.config = ConfigOptionsProxy()

@@ -11,6 +11,7 @@ from unittest import mock
 
 from lib import topogen, topotest
 
+from . import framework
 from .nodes import PE_DAEMONS, Node, Router, daemon_command
 from .ports import Port
 from .sites import Site
@@ -28,7 +29,8 @@ class Lab:
     current: ClassVar["Lab | None"] = None
 
     def __init__(self, log_dir: Path) -> None:
-        self.log_dir = log_dir
+        framework.adapt()
+        self.log_dir = log_dir = log_dir.absolute()
         self.nodes: dict[str, Node] = {}
         self.routers: dict[str, Router] = {}
         self.sites: dict[str, Site] = {}

@@ -175,12 +175,13 @@ def start_sshd(router: Router, home: Path, address: str = "127.0.0.1") -> None:
     with known_hosts.open("a") as hosts:
         hosts.write(f"[{address}]:830 {public_key}")
 
+    environment = " ".join(sanitizer_environment())
     router.path("/etc/frr/authorized_keys").write_text(public_key)
     router.path("/etc/frr/sshd_config").write_text(
         f"ListenAddress {address}:830\nHostKey {key}\nPidFile none\n"
         "AuthorizedKeysFile /etc/frr/authorized_keys\nStrictModes no\n"
         f"PasswordAuthentication no\nSubsystem netconf {SERVER}\n"
-        f"SetEnv {' '.join(sanitizer_environment())}\n"
+        + (f"SetEnv {environment}\n" if environment else "")
     )
     router.run("mkdir -p /run/sshd && chmod a+rX /etc/frr /etc/frr/authorized_keys")
     router.spawn("sshd", ["/usr/sbin/sshd", "-D", "-e", "-f", "/etc/frr/sshd_config"])

@@ -47,11 +47,12 @@ def wait_delivery(sender: Site, frame: bytes, receivers: Sequence[Port]) -> None
     """Waits until the frame reaches them all unchanged. A capture left open would cost time."""
 
     def delivered() -> bool:
-        for port in receivers:
-            port.listen()
         sender.port.send(frame)
         return all(frame in port.received() for port in receivers)
 
+    # Only once, since Open vSwitch delivers a frame after send() has returned.
+    for port in receivers:
+        port.listen()
     wait_until(delivered, f"{sender.name}'s frame to arrive")
     for port in receivers:
         port.close()
