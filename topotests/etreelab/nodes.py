@@ -164,7 +164,9 @@ class Router(Node):
                 # FRR logs a backtrace, which shows where it hung.
                 process.send_signal(signal.SIGABRT)
                 status = process.wait(TIMEOUT)
-            leaked = not kill and "memstats:" in self._errors(daemon)
+            # With --retain, stock zebra does not free its routing tables.
+            tidy = not kill and "--retain" not in str(process.args)
+            leaked = tidy and "memstats:" in self._errors(daemon)
             if leaked or status != (-signal.SIGKILL if kill else 0):
                 faults.append(self._obituary(daemon, status))
         if faults:
