@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # The tests that take too long for every run. Each function slow_NAME gets a folder for its logs.
 
-SLOW_TESTS=(install-12 install-13 source-12 source-13 kernel-12 kernel-13 frr)
+SLOW_TESTS=(install-12 install-13 source-12 source-13 kernel-12 kernel-13 upgrade frr)
 FAILED_SLOW_TESTS=()
 
 # What a user does: clone, ./run package, and apt install on a system that has nothing else.
@@ -47,6 +47,11 @@ slow_kernel() {
 		topotests/slow/test_stock_kernel.py
 }
 
+slow_upgrade() {
+	need_recorded_releases
+	RELEASE_CACHES=$RELEASE_CACHES run_topotests "$1" -v topotests/slow/test_upgrade.py
+}
+
 # Our plugin loads FRR's conftest.py itself.
 slow_frr() {
 	local tests
@@ -68,7 +73,7 @@ run_slow_tests() {
 			die "there is no slow test $name; try one of: ${SLOW_TESTS[*]}"
 	done
 	open_cache
-	need_packages package slow
+	[ "$*" = upgrade ] || need_packages package slow
 	close_cache
 	for name; do
 		echo "== $name"
