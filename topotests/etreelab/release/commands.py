@@ -88,7 +88,7 @@ def _is_ours(form: Form) -> bool:
 
 
 def listing(router: Router) -> str:
-    paths = {ENABLE: [], **{name: [TOP_LEVEL, *lines] for name, lines in SECTIONS.items()}}
+    paths = {name: [TOP_LEVEL, *lines] for name, lines in SECTIONS.items()} | {ENABLE: []}
     return outline.render(
         (section, syntax)
         for section, path in paths.items()
