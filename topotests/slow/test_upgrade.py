@@ -28,6 +28,8 @@ SERVICES = "bgp", "ldp", "static"
 RETIRED = "retired"
 # ldpd waits 15 s before it tries a session again.
 PATIENCE = 3 * TIMEOUT
+# zebra's passes over all links then take long enough for frames to find a gap between two.
+IDLE_PAIRS = 200
 
 
 def configuration(own, graceful):
@@ -124,6 +126,8 @@ class Pe:
                 self.sites[Site(f"{self.router}: {words}", port, "leaf" in words, tags)] = service
         with self.router.path("/etc/frr/frr.conf").open("a") as config:
             config.write(text)
+        spare_links = (f"link add idle{n}a type veth peer idle{n}b" for n in range(IDLE_PAIRS))
+        self.router.run("ip -batch -", "\n".join(spare_links))
         self.ports = {link["ifname"] for link in self._links()}
         self.bare = self.inventory()
 
@@ -134,7 +138,8 @@ class Pe:
         return port
 
     def _links(self):
-        return json.loads(self.router.run("ip -json -details link"))
+        links = json.loads(self.router.run("ip -json -details link"))
+        return [link for link in links if not link["ifname"].startswith("idle")]
 
     def _filters(self, link, hook):
         return self.router.run(["tc", "filter", "show", "dev", link, hook]).count(" handle ")

@@ -88,7 +88,8 @@ def _is_ours(form: Form) -> bool:
 
 
 def listing(router: Router) -> str:
-    paths = {name: [TOP_LEVEL, *lines] for name, lines in SECTIONS.items()} | {ENABLE: []}
+    paths = {name: [TOP_LEVEL, *lines] for name, lines in SECTIONS.items()}
+    paths[ENABLE] = []
     return outline.render(
         (section, syntax)
         for section, path in paths.items()
