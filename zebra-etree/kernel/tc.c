@@ -237,9 +237,10 @@ void tc_detach_strays(enum tc_slot slot)
 
 	if (!interfaces)
 		return;
-	for (const struct if_nameindex *entry = interfaces; entry->if_index; entry++) {
+	/* An ingress program sends frames to other links, and relies on their egress programs. */
+	for (const struct if_nameindex *entry = interfaces; entry->if_index; entry++)
 		detach_stray((int)entry->if_index, BPF_TC_INGRESS, slot);
+	for (const struct if_nameindex *entry = interfaces; entry->if_index; entry++)
 		detach_stray((int)entry->if_index, BPF_TC_EGRESS, slot);
-	}
 	if_freenameindex(interfaces);
 }
