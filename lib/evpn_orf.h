@@ -17,6 +17,9 @@
 #define EVPN_ORF_TYPE_MAC_DEFAULT    200
 #define EVPN_ORF_TYPE_TARGET_DEFAULT 201
 
+/* The most entries in one neighbour's filter. */
+#define EVPN_FILTER_LIMIT_DEFAULT 50000
+
 /* Each MAC of a message counts once for each route target, so these are few. */
 #define EVPN_ORF_TARGETS_MAX 16
 

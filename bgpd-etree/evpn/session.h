@@ -7,8 +7,6 @@
 
 #include "lib/evpn_filter.h"
 
-#define EVPN_FILTER_LIMIT_DEFAULT 50000
-
 struct evpn_settings {
 	struct evpn_orf_types types;
 	/* The most entries in one neighbour's filter. */
