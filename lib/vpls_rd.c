@@ -52,6 +52,27 @@ static bool parse_decimal(const char *text, uint32_t *number)
 	return isdigit((unsigned char)*text) && !*end && value <= UINT32_MAX;
 }
 
+/* Plain, asdot (RFC 5396), or with the L by which Junos asks for four octets. */
+static bool parse_asn(char *text, uint32_t *asn, enum layout *layout)
+{
+	char *dot = strchr(text, '.'), *suffix = strchr(text, 'L');
+	uint32_t high;
+
+	if (suffix && !suffix[1])
+		*suffix = '\0';
+	if (dot)
+		*dot = '\0';
+	if (!parse_decimal(dot ? dot + 1 : text, asn))
+		return false;
+	if (dot) {
+		if (!parse_decimal(text, &high) || high > UINT16_MAX || *asn > UINT16_MAX)
+			return false;
+		*asn |= high << 16;
+	}
+	*layout = suffix || *asn > UINT16_MAX ? LAYOUT_AS4 : LAYOUT_AS2;
+	return true;
+}
+
 bool vpls_rd_parse(const char *text, struct vpls_rd *rd)
 {
 	char copy[VPLS_RD_TEXT_SIZE], *colon;
@@ -69,9 +90,7 @@ bool vpls_rd_parse(const char *text, struct vpls_rd *rd)
 	if (inet_pton(AF_INET, copy, &address) == 1) {
 		layout = LAYOUT_IPV4;
 		administrator = ntohl(address.s_addr);
-	} else if (parse_decimal(copy, &administrator)) {
-		layout = administrator > UINT16_MAX ? LAYOUT_AS4 : LAYOUT_AS2;
-	} else {
+	} else if (!parse_asn(copy, &administrator, &layout)) {
 		return false;
 	}
 	if (layout != LAYOUT_AS2 && number > UINT16_MAX)
@@ -108,10 +127,20 @@ const char *vpls_rd_format(const struct vpls_rd *rd, char text[VPLS_RD_TEXT_SIZE
 	if (layout == LAYOUT_IPV4)
 		snprintf(text, VPLS_RD_TEXT_SIZE, "%hhu.%hhu.%hhu.%hhu:%hu", value[0], value[1],
 			 value[2], value[3], (uint16_t)number);
+	else if (layout == LAYOUT_AS4 && get_number(value, size) <= UINT16_MAX)
+		snprintf(text, VPLS_RD_TEXT_SIZE, "%uL:%hu", get_number(value, size),
+			 (uint16_t)number);
 	else if (layout <= LAYOUT_AS4)
 		snprintf(text, VPLS_RD_TEXT_SIZE, "%u:%u", get_number(value, size), number);
 	else
 		snprintf(text, VPLS_RD_TEXT_SIZE, "0x%04hx%08x%04hx", (uint16_t)layout,
 			 get_number(value, size), (uint16_t)number);
 	return text;
+}
+
+const char *vpls_rd_respell(const char *text, char canonical[VPLS_RD_TEXT_SIZE])
+{
+	struct vpls_rd rd;
+
+	return vpls_rd_parse(text, &rd) ? vpls_rd_format(&rd, canonical) : text;
 }
