@@ -103,6 +103,20 @@ yang_lint() {
 	return 1
 }
 
+# Clients load the models with older parsers than libyang. yangcli's status does not tell.
+yangcli_load() {
+	local file output modules=()
+
+	for file; do
+		[[ $file != yang/* ]] || modules+=("--module=$(basename "$file" .yang)")
+	done
+	output=$(HOME=$CACHE yangcli --batch-mode --run-command=quit --warn-linelen=0 "${modules[@]}" \
+		"--modpath=$TOP/yang:$FRR_TREE/yang:/usr/share/yuma/modules" </dev/null 2>&1)
+	[ "$(grep -c '^ load OK' <<<"$output")" = "${#modules[@]}" ] && return
+	echo "$output"
+	return 1
+}
+
 # check TITLE FILE_ARRAY COMMAND...
 check() {
 	local title=$1 started=$SECONDS
@@ -126,6 +140,7 @@ run_lint() {
 	check mypy TYPED_FILES type_check
 	check shellcheck SHELL_FILES shellcheck --external-sources
 	check yanglint YANG_FILES yang_lint
+	check yangcli YANG_FILES yangcli_load
 	check clang-tidy C_FILES clang_tidy
 	[ "${#FAILED_CHECKS[@]}" = 0 ] ||
 		die "findings from ${FAILED_CHECKS[*]}; ./run format mends those of layout"
