@@ -12,6 +12,9 @@
 
 #include "cfm/mep.h"
 
+/* 802.1ag has a responder hold its reply back for a random time, up to this. */
+#define REPLY_DELAY_MAX CFM_SECOND
+
 static bool is_target(const struct cfm_point *point, const struct cfm_pdu *ltm)
 {
 	const struct cfm_point_config *config = &point->config;
@@ -147,19 +150,24 @@ void cfm_linktrace_stop(struct cfm_mep *mep)
 	finish(mep);
 }
 
-/* Replies may overtake each other, so the trace is over only when no hop is missing. */
-static bool trace_complete(const struct cfm_linktrace *probe)
+/*
+ * Replies may overtake each other, and bystanders may reply at any hop. So the
+ * path is whole only if each hop has forwarded, up to the target or the last TTL.
+ */
+static bool path_complete(const struct cfm_linktrace *probe)
 {
-	uint8_t hop = 0;
+	const struct cfm_linktrace_reply *reply;
+	unsigned int next_hop = 1;
 
 	if (cfm_mac_is_group(&probe->request.target))
 		return false;
-	for (size_t i = 0; i < darr_len(probe->replies); i++) {
-		if (probe->replies[i].hop > hop + 1)
+	darr_foreach_p (probe->replies, reply) {
+		if (reply->hop > next_hop)
 			return false;
-		hop = probe->replies[i].hop;
-		if (!probe->replies[i].forwarded)
+		if (reply->relay_action == CFM_RELAY_HIT || reply->hop == probe->request.ttl)
 			return true;
+		if (reply->forwarded)
+			next_hop = reply->hop + 1;
 	}
 	return false;
 }
@@ -175,6 +183,7 @@ static struct ethaddr replier(const struct cfm_frame *frame, const struct cfm_pd
 bool cfm_linktrace_receive_reply(struct cfm_mep *mep, const struct cfm_frame *frame,
 				 const struct cfm_pdu *ltr)
 {
+	struct cfm_clock *clock = cfm_mep_clock(mep);
 	struct cfm_linktrace *probe = &mep->linktrace;
 	unsigned int at = darr_len(probe->replies);
 	struct cfm_linktrace_reply reply = {
@@ -197,7 +206,9 @@ bool cfm_linktrace_receive_reply(struct cfm_mep *mep, const struct cfm_frame *fr
 		at--;
 	*darr_insert(probe->replies, at) = reply;
 	probe->reached |= reply.relay_action == CFM_RELAY_HIT;
-	if (trace_complete(probe))
-		cfm_linktrace_stop(mep);
+	if (path_complete(probe))
+		cfm_timer_start(clock, &probe->timer,
+				MIN(probe->timer.deadline, clock->now + REPLY_DELAY_MAX), finish,
+				mep);
 	return true;
 }

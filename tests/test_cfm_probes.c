@@ -229,7 +229,7 @@ static void reply_from_hop(uint32_t transaction, uint8_t hop, bool last)
 	rig_receive(rig_frame(OWN, MAC(10 + hop), 0), ltr);
 }
 
-START_TEST(a_linktrace_ends_when_no_hop_is_missing)
+START_TEST(a_linktrace_ends_a_second_after_no_hop_is_missing)
 {
 	struct cfm_linktrace_request request = { FAR, 64, 5000 * MS };
 	struct cfm_mep *mep = quiet_mep();
@@ -244,8 +244,11 @@ START_TEST(a_linktrace_ends_when_no_hop_is_missing)
 	reply_from_hop(transaction, 1, false);
 	reply_from_hop(transaction + 1, 2, false);
 	reply_from_hop(transaction, 0, false);
-	ck_assert_uint_eq(rig.events[CFM_EVENT_LINKTRACE_DONE], 0);
+	rig_run(2000 * MS);
 	reply_from_hop(transaction, 2, false);
+	rig_run(1000 * MS - 1);
+	ck_assert_uint_eq(rig.events[CFM_EVENT_LINKTRACE_DONE], 0);
+	rig_run(1);
 	ck_assert_uint_eq(rig.events[CFM_EVENT_LINKTRACE_DONE], 1);
 
 	ck_assert(mep->linktrace.reached);
@@ -268,6 +271,40 @@ START_TEST(a_broken_linktrace_ends_at_its_timeout)
 	ck_assert(!mep->linktrace.reached);
 }
 
+/* On a shared medium, or where the LTM was flooded, others hear it at the target's TTL. */
+static void reply_from_bystander(uint32_t transaction, uint8_t hop)
+{
+	struct cfm_pdu ltr = {
+		.level = RIG_LEVEL,
+		.opcode = CFM_LTR,
+		.number = transaction,
+		.ttl = 64 - hop,
+		.relay_action = CFM_RELAY_FDB,
+	};
+
+	rig_receive(rig_frame(OWN, MAC(99), 0), ltr);
+}
+
+START_TEST(a_bystander_does_not_end_a_linktrace)
+{
+	struct cfm_linktrace_request request = { FAR, 64, 5000 * MS };
+	struct cfm_mep *mep = quiet_mep();
+
+	cfm_linktrace_start(mep, &request);
+	reply_from_bystander(mep->linktrace.transaction, 1);
+	rig_run(2000 * MS);
+	reply_from_hop(mep->linktrace.transaction, 1, false);
+	reply_from_bystander(mep->linktrace.transaction, 2);
+	reply_from_hop(mep->linktrace.transaction, 2, true);
+	rig_run(999 * MS);
+	reply_from_bystander(mep->linktrace.transaction, 2);
+	rig_run(MS);
+
+	ck_assert_uint_eq(rig.events[CFM_EVENT_LINKTRACE_DONE], 1);
+	ck_assert(mep->linktrace.reached);
+	ck_assert_uint_eq(darr_len(mep->linktrace.replies), 5);
+}
+
 void add_tests(TCase *tests)
 {
 	rig_add_fixture(tests);
@@ -281,6 +318,7 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, a_mip_takes_part_only_on_the_way_to_the_target, 0,
 			    array_size(hops));
 	tcase_add_test(tests, an_ltm_ends_at_a_mep);
-	tcase_add_test(tests, a_linktrace_ends_when_no_hop_is_missing);
+	tcase_add_test(tests, a_linktrace_ends_a_second_after_no_hop_is_missing);
 	tcase_add_test(tests, a_broken_linktrace_ends_at_its_timeout);
+	tcase_add_test(tests, a_bystander_does_not_end_a_linktrace);
 }
