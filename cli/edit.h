@@ -6,6 +6,10 @@
 #include "lib/command.h"
 #include "lib/vty.h"
 
+/* The American spelling of a command, which help and running-config leave out. */
+#define ALIAS_SPELLING(function, name, syntax, help)                                               \
+	ALIAS_ATTR(function, name, syntax, help, CMD_ATTR_YANG | CMD_ATTR_HIDDEN)
+
 /* Prints why the command is refused, and returns the status that goes with that. */
 int refuse(struct vty *vty, const char *format, ...) PRINTFRR(2, 3);
 

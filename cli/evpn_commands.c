@@ -11,9 +11,9 @@
 #include "cli/evpn_commands_clippy.c"
 
 #define ON_DEMAND_STR "EVPN\nMAC routes on demand\n"
+#define AGEING_STR    "Give up a MAC that no frame has gone to\nSeconds\n"
 #define SETTING_STR                                                                                \
-	"Give up a MAC that no frame has gone to\n"                                                \
-	"Seconds\n"                                                                                \
+	AGEING_STR                                                                                 \
 	"Most MACs to ask for at one time\n"                                                       \
 	"MACs\n"                                                                                   \
 	"Most requests in a second\n"                                                              \
@@ -52,10 +52,18 @@ DEFPY_YANG(no_evpn_on_demand_setting, no_evpn_on_demand_setting_cmd,
 	return apply_setting(vty, argv[3], NULL);
 }
 
+DEFPY_ATTR(evpn_on_demand_aging, evpn_on_demand_aging_cmd,
+	   "[no] evpn on-demand aging ![(2-86400)$value]", NO_STR ON_DEMAND_STR AGEING_STR,
+	   CMD_ATTR_YANG | CMD_ATTR_HIDDEN)
+{
+	return apply_leaf(vty, EVPN_XPATH "/ageing", no ? NULL : value_str);
+}
+
 DEFPY_YANG(evpn_default_entry, evpn_default_entry_cmd,
 	   "[no] evpn on-demand default-entry vni (1-16777215)$vni [{route-target RT$target|next-hop A.B.C.D$next_hop}]",
 	   NO_STR ON_DEMAND_STR DEFAULT_ENTRY_STR)
 {
+	char canonical[VPLS_RD_TEXT_SIZE];
 	struct vpls_rt parsed;
 
 	if (no) {
@@ -64,7 +72,8 @@ DEFPY_YANG(evpn_default_entry, evpn_default_entry_cmd,
 		return refuse(vty, "%s is no route target: write ASN:NN or A.B.C.D:NN.", target);
 	} else {
 		nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
-		enqueue_leaf(vty, "./route-target", target);
+		enqueue_leaf(vty, "./route-target",
+			     target ? vpls_rd_respell(target, canonical) : NULL);
 		enqueue_leaf(vty, "./next-hop", next_hop_str);
 	}
 	return nb_cli_apply_changes(vty, EVPN_XPATH "/default-entry[vni='%ld']", (long)vni);
@@ -74,6 +83,7 @@ void evpn_commands_install(void)
 {
 	install_element(CONFIG_NODE, &evpn_on_demand_setting_cmd);
 	install_element(CONFIG_NODE, &no_evpn_on_demand_setting_cmd);
+	install_element(CONFIG_NODE, &evpn_on_demand_aging_cmd);
 	install_element(CONFIG_NODE, &evpn_default_entry_cmd);
 }
 

@@ -42,7 +42,8 @@
 #define VPLS_STR      "VPLS and E-Tree services\n"
 #define VPLS_NAME_STR "Name of the service\n"
 
-/* Generated from the daemons' modules by tools/vtysh_commands.py. */
+/* Generated from the daemons' modules by tools/vtysh_commands.py; the array ends with NULL. */
+extern const struct cmd_element *const etree_vtysh_commands[];
 void etree_vtysh_install_commands(void);
 
 #endif

@@ -15,6 +15,7 @@
 #include "cli/nodes.h"
 #include "cli/vpls_cli.h"
 #include "lib/vpls_claims.h"
+#include "lib/vpls_rd.h"
 
 #include "cli/vpls_commands_clippy.c"
 
@@ -117,15 +118,20 @@ DEFPY_YANG(no_vpls, no_vpls_cmd, "no vpls VPLS$name", NO_STR VPLS_STR VPLS_NAME_
 	return apply_leaf(vty, xpath, NULL);
 }
 
+#define SIGNALLING_STR                                                                             \
+	"How pseudowires are set up\n"                                                             \
+	"BGP finds the remote PEs\n"                                                               \
+	"Those of ldpd's l2vpn of the same name\n"                                                 \
+	"Static pseudowires only\n"
+
 DEFPY_YANG(vpls_signalling, vpls_signalling_cmd, "[no] signalling ![<bgp|ldp|static>$kind]",
-	   NO_STR
-	   "How pseudowires are set up\n"
-	   "BGP finds the remote PEs\n"
-	   "Those of ldpd's l2vpn of the same name\n"
-	   "Static pseudowires only\n")
+	   NO_STR SIGNALLING_STR)
 {
 	return apply_leaf(vty, "./signalling", no ? NULL : kind);
 }
+
+ALIAS_SPELLING(vpls_signalling, vpls_signaling_cmd, "[no] signaling ![<bgp|ldp|static>$kind]",
+	       NO_STR SIGNALLING_STR)
 
 DEFPY_YANG(vpls_ve_id, vpls_ve_id_cmd, "[no] ve-id ![(0-65535)$id]",
 	   NO_STR
@@ -165,10 +171,12 @@ DEFPY_YANG(vpls_rd, vpls_rd_cmd, "[no] rd ![RD$rd]",
 	   "Route distinguisher\n"
 	   "ASN:NN or A.B.C.D:NN\n")
 {
+	char canonical[VPLS_RD_TEXT_SIZE];
 	struct vpls_claim rival;
 
 	if (no)
 		return apply_leaf(vty, "./rd", NULL);
+	rd = vpls_rd_respell(rd, canonical);
 	if (!check_value(vty, VPLS_XPATH "/service/rd", rd))
 		return CMD_WARNING_CONFIG_FAILED;
 
@@ -196,8 +204,11 @@ DEFPY_YANG(vpls_route_target, vpls_route_target_cmd,
 	   "Import and export\n"
 	   "ASN:NN or A.B.C.D:NN\n")
 {
+	char canonical[VPLS_RD_TEXT_SIZE];
+
 	if (!target)
 		return apply_leaf(vty, "./route-target", NULL);
+	target = vpls_rd_respell(target, canonical);
 	if (!check_value(vty, VPLS_XPATH "/service/route-target/import", target))
 		return CMD_WARNING_CONFIG_FAILED;
 
@@ -308,13 +319,16 @@ DEFPY_YANG(vpls_mac_limit, vpls_mac_limit_cmd, "[no] mac-limit ![(1-4194304)$lim
 	return apply_leaf(vty, "./mac-limit", no ? NULL : limit_str);
 }
 
+#define MAC_AGEING_STR "How long a silent address is remembered\nSeconds\n"
+
 DEFPY_YANG(vpls_mac_ageing, vpls_mac_ageing_cmd, "[no] mac-ageing ![(1-1000000)$seconds]",
-	   NO_STR
-	   "How long a silent address is remembered\n"
-	   "Seconds\n")
+	   NO_STR MAC_AGEING_STR)
 {
 	return apply_leaf(vty, "./mac-ageing", no ? NULL : seconds_str);
 }
+
+ALIAS_SPELLING(vpls_mac_ageing, vpls_mac_aging_cmd, "[no] mac-aging ![(1-1000000)$seconds]",
+	       NO_STR MAC_AGEING_STR)
 
 DEFPY_YANG(vpls_etree, vpls_etree_cmd,
 	   "[no] etree ![root-vlan (0-65535)$root leaf-vlan (0-65535)$leaf]",
@@ -543,6 +557,7 @@ void vpls_commands_install(void)
 	install_element(CONFIG_NODE, &vpls_cmd);
 	install_element(CONFIG_NODE, &no_vpls_cmd);
 	install_element(VPLS_NODE, &vpls_signalling_cmd);
+	install_element(VPLS_NODE, &vpls_signaling_cmd);
 	install_element(VPLS_NODE, &vpls_ve_id_cmd);
 	install_element(VPLS_NODE, &vpls_local_address_cmd);
 	install_element(VPLS_NODE, &vpls_multi_homed_cmd);
@@ -561,6 +576,7 @@ void vpls_commands_install(void)
 	install_element(VPLS_NODE, &vpls_hold_down_cmd);
 	install_element(VPLS_NODE, &vpls_mac_limit_cmd);
 	install_element(VPLS_NODE, &vpls_mac_ageing_cmd);
+	install_element(VPLS_NODE, &vpls_mac_aging_cmd);
 	install_element(VPLS_NODE, &vpls_etree_cmd);
 	install_element(VPLS_NODE, &vpls_etree_mapping_cmd);
 	install_element(VPLS_NODE, &vpls_etree_encoding_cmd);

@@ -6,9 +6,11 @@
 #include <zebra.h>
 
 #include "lib/frrstr.h"
+#include "lib/json.h"
 #include "lib/module.h"
 #include "vtysh/vtysh.h"
 
+#include "cli/canonical.h"
 #include "cli/cfm_ping.h"
 #include "cli/nodes.h"
 
@@ -61,24 +63,54 @@ DEFUNSH(VTYSH_REALLYALL, section_end, section_end_cmd, "end",
 static const struct section {
 	struct cmd_node *node;
 	const struct cmd_element *enter;
-	/* How its first line starts; NULL for a node inside another. */
+	/* How its first line starts. A node inside another follows that one. */
 	const char *keyword;
 } sections[] = {
 	{ &vpls_node, &vpls_cmd, "vpls " },
 	{ &cfm_domain_node, &cfm_domain_cmd, "cfm domain " },
-	{ &cfm_association_node, &cfm_association_cmd, NULL },
+	{ &cfm_association_node, &cfm_association_cmd, "association " },
 	{ &pbb_te_node, &pbb_te_cmd, "pbb-te" },
 };
+
+static bool is_top_level(const struct section *section)
+{
+	return section->node->parent_node == CONFIG_NODE;
+}
 
 static int claim_section(const char *line, enum node_type *node)
 {
 	for (size_t i = 0; i < array_size(sections); i++) {
-		if (sections[i].keyword && frrstr_startswith(line, sections[i].keyword)) {
+		if (is_top_level(&sections[i]) && frrstr_startswith(line, sections[i].keyword)) {
 			*node = sections[i].node->node;
 			return 1;
 		}
 	}
 	return 0;
+}
+
+static int list_contexts(struct json_object *contexts)
+{
+	struct json_object *outer = NULL;
+
+	for (size_t i = 0; i < array_size(sections); i++) {
+		struct json_object *context = json_object_new_object();
+
+		json_object_object_add(is_top_level(&sections[i]) ? contexts : outer,
+				       sections[i].keyword, context);
+		if (is_top_level(&sections[i]))
+			outer = context;
+	}
+	json_object_object_add(contexts, "evpn on-demand ", NULL);
+	return 0;
+}
+
+/* The other lines of a section are the business of canonical.c. */
+static int leave_out_bounds(struct vty *vty, const struct cmd_element *cmd, vector words)
+{
+	for (size_t i = 0; i < array_size(sections); i++)
+		if (cmd == sections[i].enter)
+			return 1;
+	return cmd == &section_exit_cmd;
 }
 
 static void section_install(const struct section *section)
@@ -99,6 +131,9 @@ static int module_init(void)
 	etree_vtysh_install_commands();
 	cfm_ping_vtysh_install();
 	hook_register(vtysh_config_section, claim_section);
+	hook_register(vtysh_config_contexts, list_contexts);
+	hook_register(vtysh_canonical_line, leave_out_bounds);
+	canonical_init();
 	return 0;
 }
 

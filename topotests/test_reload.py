@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """frr-reload.py changes what the file changes, and disturbs nothing else."""
 
+import re
+
 import pytest
 from etreelab.sites import wait_etree
 
@@ -68,7 +70,10 @@ def config(near, services=""):
 @pytest.fixture(scope="module")
 def pe1(lab):
     daemons = ("mgmtd", "zebra")
-    pes = lab.router("pe1", config(1, BEFORE), daemons), lab.router("pe2", config(2), daemons)
+    pes = (
+        lab.router("pe1", config(1, BEFORE), (*daemons, "staticd", "bgpd")),
+        lab.router("pe2", config(2), daemons),
+    )
     lab.link(pes[0], "eth0", pes[1], "eth0")
     for pe in pes:
         lab.site(f"{pe.name}-root", pe, "eth1")
@@ -79,9 +84,9 @@ def pe1(lab):
     return pes[0]
 
 
-def reload(pe, text):
+def reload(pe, text, mode="--reload"):
     pe.path("/etc/frr/frr.conf").write_text(text)
-    script = "/usr/bin/python3 /usr/lib/frr/frr-reload.py --reload --stdout"
+    script = f"/usr/bin/python3 /usr/lib/frr/frr-reload.py {mode} --stdout --log-level warning"
     return pe.attempt(f'{script} --bindir "$(dirname "$(command -v vtysh)")" /etc/frr/frr.conf')
 
 
@@ -114,14 +119,178 @@ def test_reload(lab, pe1):
         commits_before = commits(pe1)
         status, output = reload(pe1, "debug mgmt client backend\n" + config(1, services))
         assert status == 0, output
-        running = sections(pe1.vtysh("show running-config"))
-        assert running == {"steady": steady, **sections(services)}
+        assert sections(running(pe1)) == {"steady": steady, **sections(services)}
         assert commits(pe1) - commits_before == expected_commits
         assert traces() == before
     wait_etree(steady_sites)
 
 
-def test_a_refused_line_fails_the_reload(pe1):
-    status, output = reload(pe1, config(1, "vpls thief\n attachment eth1\nexit\n"))
-    assert status != 0 and "belongs to vpls steady" in output
-    assert " attachment eth1 root" in sections(pe1.vtysh("show running-config"))["steady"]
+def running(pe):
+    return pe.vtysh("show running-config")
+
+
+def reload_as_new(pe, text):
+    """Also takes over the lines that every running configuration has, such as the host's name."""
+    preamble = "".join(re.findall(r"(?m)^(?:hostname|domainname|no ip|log) ?.*\n", running(pe)))
+    status, output = reload(pe, preamble + text)
+    assert status == 0, output
+    return preamble + text
+
+
+TWO_CUSTOMERS = """
+ip route 198.51.100.0/24 blackhole
+ip prefix-list old seq 5 permit 198.51.100.0/24
+router bgp 65000
+ neighbor 192.0.2.8 remote-as 65000
+exit
+vpls a
+ attachment eth6 vlan 10 root
+exit
+vpls b
+ attachment eth6 vlan 11
+exit
+"""
+
+# Each comes with changes that are right, for mgmtd and for bgpd, among them deletions.
+MISTAKES = {
+    "a circuit in two services": ("vpls a\n attachment eth6 vlan 11\nexit", "belongs to vpls b"),
+    "a bad value": ("vpls b\n rd 65000\nexit", "ASN:NN or A.B.C.D:NN"),
+    "a bad name": ("vpls json\n mtu 1400\nexit", "choose another name"),
+    "a rule of the model": ("vpls b\n local-address 0.0.0.0\nexit", "address of this PE"),
+    "a rule of cfm": ("cfm domain d\n association a\n  name-format vid", "that is a number"),
+    "a rule of zebra": ("interface eth7\n ip address 224.0.0.1/24\nexit", "invalid address"),
+    "a rule of staticd": ("ip route 203.0.113.0/24 192.0.2.2", "blackhole and non-blackhole"),
+    "an unknown command": ("vpls b\n mut 1400\nexit", "Unknown command"),
+}
+
+
+class TestRefusedFile:
+    @pytest.fixture(scope="class")
+    def changed(self, pe1):
+        text = reload_as_new(pe1, config(1, TWO_CUSTOMERS))
+        text = text.replace("198.51.100.0", "203.0.113.0").replace("192.0.2.8", "192.0.2.9")
+        return text.replace("vlan 10", "vlan 12") + "log timestamp precision 3\n"
+
+    @pytest.mark.parametrize("mistake", MISTAKES)
+    def test_changes_nothing_and_a_test_says_so(self, pe1, changed, mistake):
+        lines, cause = MISTAKES[mistake]
+        before = running(pe1)
+        for mode in ("--reload", "--test"):
+            status, output = reload(pe1, f"{changed}{lines}\n", mode)
+            assert running(pe1) == before
+            assert status != 0 and cause in output and "is refused" in output, output
+
+    def test_the_first_service_to_list_a_circuit_does_not_get_it(self, pe1, changed):
+        before = running(pe1)
+        text = changed.replace("vpls a\n", "vpls a\n attachment eth6 vlan 11\n")
+        status, output = reload(pe1, text)
+        assert running(pe1) == before
+        number = text.splitlines().index("vpls b") + 2
+        assert status != 0 and f"line {number}: " in output
+
+    def test_without_the_mistake_a_test_changes_nothing_and_a_reload_does(self, pe1, changed):
+        before = running(pe1)
+        status, output = reload(pe1, changed, "--test")
+        assert status == 0 and "no attachment eth6 vlan 10 root" in output, output
+        # A commit would bring in whatever the test had left in the candidate.
+        pe1.configure("vpls a", "mtu 1400", "no mtu")
+        assert running(pe1) == before
+
+        assert reload(pe1, changed)[0] == 0
+        assert all(word in running(pe1) for word in ("203.0.113.0", "192.0.2.9", "vlan 12"))
+
+
+def test_a_file_may_drop_or_relabel_what_zebra_cannot_change_in_one_step(pe1):
+    labelled = "interface eth3\n ip address 198.51.100.1/24 label eth3:{}\nexit\n"
+    unused = "interface eth4\n description spare\nexit\n"
+    reload_as_new(pe1, config(1, labelled.format("a") + unused + "ip nht resolve-via-default\n"))
+    reload_as_new(pe1, config(1, labelled.format("b")))
+    assert "label eth3:b" in running(pe1) and "spare" not in running(pe1)
+
+
+# Defaults spelt out and left out, abbreviations, synonyms, and lines that a later one overrides.
+SPELLINGS = """
+router bgp 65000
+ neighbor 2001:db8::9 remote-as 65000
+ neighbor 192.0.2.9 remote-as 65000
+ address-family l2vpn vpls
+  no neighbor 192.0.2.9 send-nlri-flag
+  neighbor 2001:DB8:0::9 pack
+  neighbor 192.0.2.9 pack-nlri
+  no neighbor 192.0.2.9 pack-nlri
+ exit-address-family
+ address-family l2vpn evpn
+  neighbor 192.0.2.9 capability orf mac send
+  neighbor 192.0.2.9 cap orf mac rec
+  neighbor 2001:db8::9 capability orf mac both
+  no neighbor 2001:db8::9 capability orf mac send
+  mac-orf type mac 200 route-target 201
+  mac-orf limit 7
+  mac-orf limit 50000
+ exit-address-family
+exit
+vp Spelt::A
+ signaling bgp
+ ve 007
+ no multi-homed
+ site-preference 100
+ rd 123456L:123
+ route-target import 64086.59905:100
+ route-target export 4200000001:100
+ label-block size 8 first-offset 1
+ mtu 9000
+ mtu 1500
+ mtu-check enforce
+ no control-word
+ transport mpls
+ delimiting-vlan 1
+ hold-down 1000
+ mac-limit 8192
+ mac-aging 60
+ etree vlan-mapping
+ etree encoding rfc7796
+ etree tag-type dot1q
+ attachment eth6 vlan 1
+ attachment eth6 vlan 2 flood-limit none tag-type auto
+ attachment eth6 vlan 3 leaf
+ attachment eth6 vlan 3 flood-limit 5
+ pseudowire ::FFFF:192.0.2.7 local-label 3001 remote-label 3002
+vpls address-family-vni
+cfm domain provider
+ level 0
+ name-format string
+ association blue
+  name-format string
+  interval 1s
+  continuity-check
+  priority 7
+  alarm threshold mac-status
+  alarm delay 2500
+  alarm reset 10000
+  remote-mep 2 root
+  mep 1 interface eth7 vlan 5 down fault-action circuit-down tag-type dot1ad
+pbb-te
+ forward vlan 101 destination 00:00:5E:00:53:0A interface eth8
+ forward vlan 101 destination 00:00:5e:00:53:0a interface eth9
+exit
+evpn on-demand aging 300
+evpn on udp-port 4789
+evpn on-demand default-entry vni 100 next-hop 192.0.2.1 route-target 1.0:5
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [SPELLINGS, "pbb-te\nexit\nrouter bgp 65000\n address-family l2vpn vpls\n"],
+    ids=["spellings", "empty sections"],
+)
+def test_an_unchanged_file_lists_nothing(pe1, text):
+    reload_as_new(pe1, config(1))
+    pe1.load(text)
+    as_at_boot = running(pe1)
+
+    whole = reload_as_new(pe1, config(1))
+    assert running(pe1) != as_at_boot
+    assert reload(pe1, whole + text)[0] == 0
+    assert sorted(running(pe1).splitlines()) == sorted(as_at_boot.splitlines())
+    assert reload(pe1, whole + text, "--test") == (0, "")
