@@ -2,6 +2,7 @@
 """The commands: help, completion, refusals, and the way back from running-config."""
 
 import itertools
+import json
 import os
 import pty
 import re
@@ -29,12 +30,15 @@ COMMANDS = {
     "control-word": "no control-word",
     "sequencing": "no sequencing",
     "transport udp": "no transport",
+    "udp-checksum": "no udp-checksum",
+    "delimiting-vlan 0": "no delimiting-vlan",
     "hold-down 250": "no hold-down",
     "mac-limit 100": "no mac-limit",
     "mac-ageing 60": "no mac-ageing",
     "etree root-vlan 1 leaf-vlan 4094": "no etree",
     "no etree vlan-mapping": "etree vlan-mapping",
     "etree encoding nlri-flag": "no etree encoding",
+    "etree tag-type dot1ad": "no etree tag-type",
     "attachment port1 root": "no attachment port1",
     "attachment port2 vlan 5 leaf tag-type dot1ad flood-limit 50": "no attachment port2 vlan 5",
     "attachment port3 vlan 6 inner-vlan 7 root": "no attachment port3",
@@ -84,6 +88,30 @@ def test_a_whole_line_can_be_negated(pe):
     pe.configure(*lines)
     pe.configure(*(f"no {line}" for line in lines))
     assert services(pe) == {"blue": []}
+
+
+# What may be typed, and how running-config writes it.
+SPELLINGS = {
+    "signaling static": "signalling static",
+    "sig ldp": "signalling ldp",
+    "signal static": "signalling static",
+    "mac-aging 10": "mac-ageing 10",
+    "mac-ag 10": "mac-ageing 10",
+    "rd 64086.59905:100": "rd 4200000001:100",
+    "rd 123456L:123": "rd 123456:123",
+    "rd 100L:5": "rd 100L:5",
+    "route-target both 64086.59905:100": "route-target both 4200000001:100",
+    "route-target import 123456L:123": "route-target import 123456:123",
+}
+
+
+def test_other_spellings(pe):
+    for typed, written in SPELLINGS.items():
+        pe.configure(typed)
+        assert services(pe) == {"blue": [written]}
+        pe.configure(f"no {typed}" if "route-target" in typed else f"no {typed.split()[0]}")
+        assert services(pe) == {"blue": []}
+    assert "Ambiguous" in pe.router.refusal("vpls blue", "no s")
 
 
 def test_write_memory_and_a_restart_give_the_same_services_back(pe):
@@ -152,6 +180,7 @@ REFUSALS = [
     ("blue", "attachment trunk0 vlan 5", "belongs to vpls green"),
     ("green", "attachment eth1", "belongs to vpls blue"),
     ("blue", "rd 65000:2", "vpls green has rd"),
+    ("blue", "rd 0.65000:2", "green has rd 65000:2"),
     ("blue", "rd 65000", "ASN:NN or A.B.C.D:NN"),
     ("blue", "route-target both 70000:70000", "ASN:NN or A.B.C.D:NN"),
     ("blue", "local-address 0.0.0.0", "address of this PE"),
@@ -206,6 +235,31 @@ def test_unusual_service_names(pe, name):
     pe.serve(ETREE, ROOT, LEAF, service=name)
     wait_etree(pe.sites)
     assert list(services(pe)) == list(pe.router.show(f"vpls {name}")) == [name]
+
+
+def test_a_service_may_be_named_like_a_keyword(pe):
+    names = [
+        "j",
+        "js",
+        "jso",
+        "jsonx",
+        "Json",
+        "jxon",
+        "jsxn",
+        "jsox",
+        "mac",
+        "pseudowires",
+        "d",
+        "exit",
+    ]
+    pe.router.load("".join(f"vpls {name}\n ve-id 1\nexit\n" for name in names))
+    for name in names:
+        assert pe.router.ask("zebra", f"show vpls {name}").split()[1].rstrip(":,") == name
+        for view in ("", "mac", "counters", "pseudowires detail"):
+            assert list(pe.router.show(f"vpls {name} {view}", "zebra")) == [name]
+
+    pe.router.configure("no vpls js")
+    assert set(json.loads(pe.router.vtysh("show vpls js"))) == set(names) - {"js"}
 
 
 @pytest.fixture

@@ -49,6 +49,9 @@ DEFPY(show_vpls, show_vpls_cmd, "show vpls [VPLS$name] [json$json]",
 	struct vpls_service *service;
 	json_object *all;
 
+	/* The parser takes a name such as j for short for json. */
+	if (json && !name && service_find(argv[argc - 1]->arg))
+		return show(vty, argv[argc - 1]->arg, false, show_service_text, show_service_json);
 	if (name)
 		return show(vty, name, json, show_service_text, show_service_json);
 	if (!json) {
