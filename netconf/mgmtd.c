@@ -67,6 +67,17 @@ static struct packet receive_message(const struct mgmtd *mgmtd)
 	return message;
 }
 
+/* The daemon puts it into req_id, in microseconds, unless it has run since before an upgrade. */
+static struct timespec event_time(const struct mgmt_msg_notify_data *notify)
+{
+	struct timespec time = { .tv_sec = (time_t)(notify->req_id / 1000000),
+				 .tv_nsec = (long)(notify->req_id % 1000000 * 1000) };
+
+	if (!notify->req_id)
+		clock_gettime(CLOCK_REALTIME, &time);
+	return time;
+}
+
 static bool take_notification(struct mgmtd *mgmtd, const struct packet *message)
 {
 	const struct mgmt_msg_notify_data *notify = (void *)message->bytes;
@@ -78,7 +89,7 @@ static bool take_notification(struct mgmtd *mgmtd, const struct packet *message)
 
 	json = mgmt_msg_native_data_decode(notify, message->length);
 	if (mgmtd->wants_notifications && json && notify->op == NOTIFY_OP_NOTIFICATION) {
-		clock_gettime(CLOCK_REALTIME, &notification.received);
+		notification.event_time = event_time(notify);
 		notification.json = darr_strdup(json);
 		darr_push(mgmtd->notifications, notification);
 	}

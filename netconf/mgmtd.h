@@ -23,7 +23,7 @@ enum commit_kind {
 };
 
 struct mgmtd_notification {
-	struct timespec received;
+	struct timespec event_time;
 	/* A darr string. */
 	char *json;
 };

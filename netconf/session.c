@@ -252,10 +252,10 @@ static void send_notification(const struct session *session,
 
 	if (tree && is_selected(session, tree)) {
 		strftime(seconds, sizeof(seconds), "%FT%T",
-			 gmtime_r(&notification->received.tv_sec, &time));
+			 gmtime_r(&notification->event_time.tv_sec, &time));
 		message = darr_sprintf(DECLARATION "<notification xmlns=\"" NS_NOTIFICATION "\">"
 						   "<eventTime>%s.%03ldZ</eventTime>",
-				       seconds, notification->received.tv_nsec / 1000000);
+				       seconds, notification->event_time.tv_nsec / 1000000);
 		xml_append_tree(&message, tree, LYD_PRINT_WD_EXPLICIT);
 		darr_in_strcat(message, "</notification>");
 		send_message(session, message);

@@ -2,6 +2,8 @@
 """ncclient, through sshd, builds an E-Tree on routers that have only BGP, and then watches it."""
 
 import re
+import time
+from datetime import datetime
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -121,8 +123,8 @@ def test_vtysh_shows_the_same_configuration(pe1):
 def test_a_notification_arrives_when_the_pseudowire_drops(lab, connect):
     def next_change():
         notification = watcher.take_notification(timeout=TIMEOUT)
-        time, event = ElementTree.fromstring(notification.notification_xml.encode())
-        assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d+Z", time.text)
+        stamp, event = ElementTree.fromstring(notification.notification_xml.encode())
+        assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d+Z", stamp.text)
         assert local_name(event) == "pseudowire-state-change"
         return leaves(event)
 
@@ -278,6 +280,22 @@ def test_the_clear_rpcs(lab, pe1, session):
 
 def circuit(place, interface):
     return {f"{place}/interface": interface, f"{place}/vlan": "0", f"{place}/inner-vlan": "0"}
+
+
+def test_a_notification_has_the_time_of_its_event(lab, pe1, session):
+    session.subscribe()
+    with pe1.paused("mgmtd"):
+        before = time.time()
+        lab.routers["pe2"].configure("vpls blue", "mtu 1400")
+        pe1.wait_pseudowire("blue", "192.0.2.2", "mtu-mismatch")
+        after = time.time()
+        lab.routers["pe2"].configure("vpls blue", "no mtu")
+        pe1.wait_pseudowire("blue", "192.0.2.2")
+    stamp, event = session.receive()
+
+    assert local_name(event) == "pseudowire-state-change"
+    # The stamp is cut to milliseconds.
+    assert before - 0.001 <= datetime.fromisoformat(stamp.text).timestamp() <= after
 
 
 def test_mac_alarms_are_notified_and_filtered(lab, pe1, session):
