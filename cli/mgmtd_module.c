@@ -23,12 +23,14 @@ static void route_to_zebra(const char *xpath, enum mgmt_be_xpath_subscr_type typ
 static int check_claims(const struct lyd_node *tree, char *message, size_t size)
 {
 	struct vpls_clash clash = vpls_find_clash(tree);
-	char path[XPATH_MAXLEN];
+	char path[XPATH_MAXLEN], other[XPATH_MAXLEN];
 
 	if (!clash.node)
 		return NB_OK;
 	yang_dnode_get_path(clash.node, path, sizeof(path));
-	snprintf(message, size, "YANG error(s):\n Path: %s\n Error: %s\n", path, clash.message);
+	yang_dnode_get_path(clash.other, other, sizeof(other));
+	snprintf(message, size, "YANG error(s):\n Path: %s\n Error: %s\n Conflicts with: %s\n",
+		 path, clash.message, other);
 	return NB_ERR_VALIDATION;
 }
 

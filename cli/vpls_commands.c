@@ -56,7 +56,9 @@ static struct vpls_claim find_rival(struct vty *vty, struct vpls_claim claim, co
 {
 	const struct lyd_node *service = current_service(vty);
 
-	if (!service)
+	/* A dry run is refused as a whole, so one check at its end replaces a scan for each line.
+	 */
+	if (!service || vty->private_config)
 		return (struct vpls_claim){};
 	claim.node = yang_dnode_get(service, own);
 	return vpls_find_rival(lyd_parent(service), &claim);

@@ -90,10 +90,12 @@ static struct vpls_clash describe_clash(const struct vpls_claim *first,
 					const struct vpls_claim *second)
 {
 	if (vpls_claims_same(first, second))
-		return (struct vpls_clash){ second->node, clash_messages[second->kind] };
+		return (struct vpls_clash){ second->node, clash_messages[second->kind],
+					    first->node };
 	return (struct vpls_clash){
 		first->node,
 		"A port is one circuit or is divided by VLAN, not both: remove its other attachments first.",
+		second->node,
 	};
 }
 

@@ -32,6 +32,8 @@ struct vpls_clash {
 	/* NULL if there is none. */
 	const struct lyd_node *node;
 	const char *message;
+	/* What `node` clashes with. */
+	const struct lyd_node *other;
 };
 
 /* `tree` is the first top-level node of a configuration, or NULL. */

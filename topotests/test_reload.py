@@ -2,8 +2,11 @@
 """frr-reload.py changes what the file changes, and disturbs nothing else."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from etreelab import wait_until
+from etreelab.netconf import Session, service, vpls
 from etreelab.sites import wait_etree
 
 # As people write it, which is not how the running configuration shows it.
@@ -153,8 +156,8 @@ exit
 
 # Each comes with changes that are right, for mgmtd and for bgpd, among them deletions.
 MISTAKES = {
-    "a circuit in two services": ("vpls a\n attachment eth6 vlan 11\nexit", "belongs to vpls b"),
-    "a bad value": ("vpls b\n rd 65000\nexit", "ASN:NN or A.B.C.D:NN"),
+    "a circuit in two services": ("vpls a\n attachment eth6 vlan 11\nexit", "another service"),
+    "a bad value": ("vpls b\n rd 65000\nexit", "Refused by mgmtd: rd 65000"),
     "a bad name": ("vpls json\n mtu 1400\nexit", "choose another name"),
     "a rule of the model": ("vpls b\n local-address 0.0.0.0\nexit", "address of this PE"),
     "a rule of cfm": ("cfm domain d\n association a\n  name-format vid", "that is a number"),
@@ -185,8 +188,9 @@ class TestRefusedFile:
         text = changed.replace("vpls a\n", "vpls a\n attachment eth6 vlan 11\n")
         status, output = reload(pe1, text)
         assert running(pe1) == before
-        number = text.splitlines().index("vpls b") + 2
-        assert status != 0 and f"line {number}: " in output
+        assert status != 0
+        for name in "ab":
+            assert f"service[name='{name}']/attachment[interface='eth6'][vlan='11']" in output
 
     def test_without_the_mistake_a_test_changes_nothing_and_a_reload_does(self, pe1, changed):
         before = running(pe1)
@@ -198,6 +202,19 @@ class TestRefusedFile:
 
         assert reload(pe1, changed)[0] == 0
         assert all(word in running(pe1) for word in ("203.0.113.0", "192.0.2.9", "vlan 12"))
+
+
+def test_a_netconf_edit_outlasts_a_test_which_waits_for_it(pe1):
+    text = reload_as_new(pe1, config(1))
+    with ThreadPoolExecutor() as pool, Session(pe1) as session:
+        session.edit(vpls(service("by-netconf")))
+        refusals = pe1.log("mgmtd").count("Locking for DS")
+        test = pool.submit(reload, pe1, text + "vpls by-file\n", "--test")
+        wait_until(lambda: pe1.log("mgmtd").count("Locking for DS") > refusals)
+        session.rpc("<commit/>")
+        status, output = test.result()
+    assert status == 0 and "no vpls by-netconf" in output
+    assert set(sections(running(pe1))) == {"steady", "by-netconf"}
 
 
 def test_a_file_may_drop_or_relabel_what_zebra_cannot_change_in_one_step(pe1):

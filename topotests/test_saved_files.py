@@ -214,10 +214,9 @@ def test_the_error_names_the_cause(pe, expected, command, name):
     assert running(pe) == expected
 
 
-def test_a_no_break_space_inside_a_word(pe, expected):
-    """vtysh takes it for part of the name before it, and frr-reload for a blank."""
-    content = CONFIG.replace("eth2 leaf", "eth2\xa0leaf").encode()
-    status, output = read_file(pe, BOOT, content)
+@pytest.mark.parametrize("command", [BOOT, RELOAD], ids=["vtysh -b", "frr-reload"])
+def test_a_no_break_space_inside_a_word(pe, expected, command):
+    """It is taken for part of the name before it."""
+    status, output = read_file(pe, command, CONFIG.replace("eth2 leaf", "eth2\xa0leaf").encode())
     assert status != 0 and "An interface name has only ASCII" in output
-    assert read_file(pe, RELOAD, content)[0] == 0
     assert running(pe) == expected
