@@ -26,6 +26,9 @@ static const char *const reason_names[VPLS_REASON_COUNT] = {
 	[VPLS_HOLD_DOWN] = "hold-down",
 	[VPLS_SERVICE_INACTIVE] = "service-inactive",
 	[VPLS_DATAPLANE_FAILED] = "dataplane-failed",
+	[VPLS_CONTROL_WORD_MISMATCH] = "control-word-mismatch",
+	[VPLS_REMOTE_STANDBY] = "remote-standby",
+	[VPLS_ADDRESS_FAMILY_MISMATCH] = "address-family-mismatch",
 };
 
 static const char *const mode_names[VPLS_MODE_COUNT] = {
@@ -160,6 +163,12 @@ struct vpls_agreement vpls_negotiate(const struct vpls_pe *local, const struct v
 		  VPLS_ENCAPSULATION_MISMATCH);
 	refuse_if(&agreement, remote->down, VPLS_REMOTE_DOWN);
 	refuse_if(&agreement, !conditions->has_transport, VPLS_NO_TRANSPORT);
+	/* It does no harm if the session and the path are had in another way. */
+	refuse_if(&agreement,
+		  remote->other_family &&
+			  (!conditions->has_transport ||
+			   (conditions->reasons & VPLS_REASON_BIT(VPLS_NO_SESSION))),
+		  VPLS_ADDRESS_FAMILY_MISMATCH);
 	return agreement;
 }
 

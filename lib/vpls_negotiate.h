@@ -50,6 +50,8 @@ struct vpls_pe {
 	bool delimited;
 	/* The VLAN that it needs in that tag (RFC 4448 §4.3), or 0 if any will do. */
 	uint16_t requested_vlan;
+	/* Its frames go to an address of a family for which signalling has no session or LSP. */
+	bool other_family;
 };
 
 /* Why a pseudowire is down. Sets of these are masks of VPLS_REASON_BIT(). */
@@ -76,6 +78,9 @@ enum vpls_reason {
 	VPLS_HOLD_DOWN,
 	VPLS_SERVICE_INACTIVE,
 	VPLS_DATAPLANE_FAILED,
+	VPLS_CONTROL_WORD_MISMATCH,
+	VPLS_REMOTE_STANDBY,
+	VPLS_ADDRESS_FAMILY_MISMATCH,
 	VPLS_REASON_COUNT
 };
 

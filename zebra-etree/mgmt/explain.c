@@ -4,6 +4,7 @@
 #include "lib/printfrr.h"
 #include "lib/vrf.h"
 
+#include "lib/vpls_ldp.h"
 #include "lib/vpls_message.h"
 #include "zebra-etree/bgp/blocks.h"
 #include "zebra-etree/bgp/link.h"
@@ -165,6 +166,7 @@ static const char *explain_ldp_reason(const struct vpls_pseudowire *pw, enum vpl
 				      char *text)
 {
 	const struct vpls_remote *remote = &pw->remote;
+	char names[VPLS_LDP_STATUS_NAMES_SIZE];
 
 	switch (reason) {
 	case VPLS_NO_SESSION:
@@ -189,9 +191,18 @@ static const char *explain_ldp_reason(const struct vpls_pseudowire *pw, enum vpl
 	case VPLS_LABEL_UNAVAILABLE:
 		return SAY("ldpd could get no label. Widen mpls label dynamic-block.");
 	case VPLS_REMOTE_DOWN:
+		return SAY("The peer's PW status is %#x: %s. Look for the cause there.",
+			   remote->status, vpls_ldp_status_names(remote->status, names));
+	case VPLS_REMOTE_STANDBY:
 		return SAY(
-			"The peer's PW status is %#x (0x1 not forwarding, 0x6 circuits, 0x18 transport). Look for the cause there.",
-			remote->status);
+			"The peer holds this pseudowire in standby (PW status 0x20), as another of a redundant set is active. Change its preference there to use this one.");
+	case VPLS_CONTROL_WORD_MISMATCH:
+		return SAY(
+			"The peer signals the control word (C=1), and has not followed our C=0. Turn it off there, or remove control-word exclude here if it is set.");
+	case VPLS_ADDRESS_FAMILY_MISMATCH:
+		return SAY(
+			"The pseudowire goes to %pIA, but LDP runs only over IPv%d. Set neighbor address to the peer's transport address.",
+			&remote->address, IS_IPADDR_V4(&remote->address) ? 6 : 4);
 	default:
 		return NULL;
 	}
@@ -276,6 +287,9 @@ const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason re
 	case VPLS_NO_SESSION:
 	case VPLS_NO_REMOTE_LABEL:
 	case VPLS_LABEL_RELEASED:
+	case VPLS_CONTROL_WORD_MISMATCH:
+	case VPLS_REMOTE_STANDBY:
+	case VPLS_ADDRESS_FAMILY_MISMATCH:
 	case VPLS_DATAPLANE_FAILED:
 	case VPLS_REASON_COUNT:
 		break;
