@@ -44,8 +44,8 @@ bool ldp_report_decode(struct stream *s, struct l2vpn_zapi_pw *report)
 	return take(s, report, sizeof(*report)) && member_valid(&report->member) &&
 	       (IS_IPADDR_V4(&report->address) || IS_IPADDR_V6(&report->address)) &&
 	       is_boolean(&report->session_up) && is_boolean(&report->status_tlv) &&
-	       is_boolean(&report->duplicate) && mapping_valid(&report->local) &&
-	       mapping_valid(&report->remote);
+	       is_boolean(&report->duplicate) && is_boolean(&report->other_family) &&
+	       mapping_valid(&report->local) && mapping_valid(&report->remote);
 }
 
 bool ldp_interface_decode(struct stream *s, char ifname[IFNAMSIZ])

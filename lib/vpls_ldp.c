@@ -5,14 +5,20 @@
 
 #define REASON(name) VPLS_REASON_BIT(VPLS_##name)
 
+/* The status bits of RFC 6870, of which neither is a fault. */
+#define PW_STANDBY	      0x20
+#define PW_REQUEST_SWITCHOVER 0x40
+
 /* The peer knows of these better than we do. */
 #define PEER_REASONS                                                                               \
 	(REASON(NO_SESSION) | REASON(NO_REMOTE_LABEL) | REASON(REMOTE_DOWN) |                      \
-	 REASON(LABEL_RELEASED) | REASON(LEAF_TO_LEAF) | REASON(VLAN_MAPPING_UNSUPPORTED))
+	 REASON(REMOTE_STANDBY) | REASON(LABEL_RELEASED) | REASON(LEAF_TO_LEAF) |                  \
+	 REASON(VLAN_MAPPING_UNSUPPORTED))
 
 /* These hold only while we have the peer's mapping. */
 #define MISMATCH_REASONS                                                                           \
-	(REASON(INVALID_VLANS) | REASON(MTU_MISMATCH) | REASON(ENCAPSULATION_MISMATCH))
+	(REASON(INVALID_VLANS) | REASON(MTU_MISMATCH) | REASON(ENCAPSULATION_MISMATCH) |           \
+	 REASON(CONTROL_WORD_MISMATCH))
 
 static struct ipaddr lsr_address(struct in_addr lsr_id)
 {
@@ -61,6 +67,12 @@ static struct vpls_pe local_pe(const struct vpls_pe *service, uint16_t pw_type,
 	};
 }
 
+/* No news of its status follows a release. */
+static uint32_t status_of(const struct l2vpn_zapi_mapping *mapping)
+{
+	return mapping->released ? PW_FORWARDING : mapping->status;
+}
+
 static struct vpls_pe remote_pe(const struct vpls_pe *local, const struct l2vpn_zapi_pw *pw)
 {
 	static const struct l2vpn_zapi_mapping none;
@@ -71,13 +83,13 @@ static struct vpls_pe remote_pe(const struct vpls_pe *local, const struct l2vpn_
 		.mtu = mapping->mtu,
 		.encapsulation = mapping->pw_type ? mapping->pw_type : VPLS_ENCAPSULATION_VPLS,
 		.control_word = mapping->cword,
-		/* No news of its status follows a release. */
-		.down = mapping->status != PW_FORWARDING && !mapping->released,
+		.down = status_of(mapping) & ~(PW_STANDBY | PW_REQUEST_SWITCHOVER),
 		.leaf_only = mapping->etree.flags & F_ETREE_LEAF_ONLY,
 		.can_map = mapping->etree.flags & F_ETREE_VLAN_MAPPING,
 		.has_vlans = mapping->has_etree,
 		.vlans = { mapping->etree.root_vlan, mapping->etree.leaf_vlan },
 		.requested_vlan = mapping->requested_vlan,
+		.other_family = pw->other_family,
 	};
 
 	/* An E-Tree's tag means a role, so only two plain services can share a mere delimiter. */
@@ -113,6 +125,8 @@ static uint32_t remote_label_reason(const struct vpls_pe *local, const struct l2
 		return REASON(NO_SESSION);
 	if (pw->remote.pw_type && pw->remote.pw_type != local->encapsulation)
 		return REASON(ENCAPSULATION_MISMATCH);
+	if (pw->remote.cword && !local->control_word && pw->local.pw_type)
+		return REASON(CONTROL_WORD_MISMATCH);
 	return pw->remote.label ? 0 : REASON(NO_REMOTE_LABEL);
 }
 
@@ -139,6 +153,8 @@ struct vpls_ldp_ends vpls_ldp_ends(const struct vpls_pe *service, uint16_t pw_ty
 	}
 
 	ends.reasons = release_reason(&pw->local);
+	if (status_of(&pw->remote) & PW_STANDBY)
+		ends.reasons |= REASON(REMOTE_STANDBY);
 	/* A label that we refuse is not missing. */
 	if (!pw->remote.released || !release_code(&ends))
 		ends.reasons |= remote_label_reason(&ends.local, pw);
@@ -154,7 +170,8 @@ static uint32_t local_status(uint32_t reasons, bool status_tlv)
 {
 	uint32_t status = PW_FORWARDING;
 
-	reasons &= ~PEER_REASONS;
+	/* The last only explains others. */
+	reasons &= ~(PEER_REASONS | REASON(ADDRESS_FAMILY_MISMATCH));
 	/* Two PEs that withdrew their labels over a mismatch would both forget it, for ever. */
 	if (!status_tlv)
 		reasons &= ~MISMATCH_REASONS;
@@ -190,4 +207,32 @@ bool vpls_ldp_order_same(const struct l2vpn_zapi_order *a, const struct l2vpn_za
 	       !memcmp(&a->etree, &b->etree, sizeof(a->etree)) && a->status == b->status &&
 	       a->forwarding == b->forwarding && a->remote_serial == b->remote_serial &&
 	       a->release_code == b->release_code;
+}
+
+const char *vpls_ldp_status_names(uint32_t status, char text[VPLS_LDP_STATUS_NAMES_SIZE])
+{
+	static const struct {
+		uint32_t bits;
+		const char *name;
+	} names[] = {
+		{ PW_NOT_FORWARDING, "not forwarding" },
+		{ PW_LOCAL_RX_FAULT, "circuit receive fault" },
+		{ PW_LOCAL_TX_FAULT, "circuit transmit fault" },
+		{ PW_PSN_RX_FAULT, "PSN receive fault" },
+		{ PW_PSN_TX_FAULT, "PSN transmit fault" },
+		{ PW_STANDBY, "standby" },
+		{ PW_REQUEST_SWITCHOVER, "request switchover" },
+		{ UINT32_MAX, "unknown bits" },
+	};
+
+	text[0] = '\0';
+	for (size_t i = 0; i < array_size(names); i++) {
+		if (!(status & names[i].bits))
+			continue;
+		if (text[0])
+			strlcat(text, ", ", VPLS_LDP_STATUS_NAMES_SIZE);
+		strlcat(text, names[i].name, VPLS_LDP_STATUS_NAMES_SIZE);
+		status &= ~names[i].bits;
+	}
+	return text;
 }

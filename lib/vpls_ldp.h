@@ -26,4 +26,9 @@ void vpls_ldp_order(const struct vpls_ldp_ends *ends, const struct l2vpn_zapi_pw
 		    uint32_t reasons, struct l2vpn_zapi_order *order);
 bool vpls_ldp_order_same(const struct l2vpn_zapi_order *a, const struct l2vpn_zapi_order *b);
 
+#define VPLS_LDP_STATUS_NAMES_SIZE 192
+
+/* The names of the bits of a PW status, with commas between them. */
+const char *vpls_ldp_status_names(uint32_t status, char text[VPLS_LDP_STATUS_NAMES_SIZE]);
+
 #endif

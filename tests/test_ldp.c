@@ -191,6 +191,9 @@ static const struct {
 	{ REASON(NO_TRANSPORT), 0x10, 0x10 },
 	{ REASON(NO_TRANSPORT) | REASON(HOLD_DOWN), 0x11, 0x11 },
 	{ REASON(MTU_MISMATCH), 0x01, 0 },
+	{ REASON(CONTROL_WORD_MISMATCH), 0x01, 0 },
+	{ REASON(REMOTE_STANDBY), 0, 0 },
+	{ REASON(NO_TRANSPORT) | REASON(ADDRESS_FAMILY_MISMATCH), 0x10, 0x10 },
 };
 
 START_TEST(status_tells_of_local_faults)
@@ -207,8 +210,39 @@ START_TEST(status_tells_of_local_faults)
 }
 END_TEST
 
+START_TEST(every_status_bit_has_a_name)
+{
+	char text[VPLS_LDP_STATUS_NAMES_SIZE];
+
+	ck_assert_str_eq(vpls_ldp_status_names(0x80, text), "unknown bits");
+	ck_assert_str_eq(vpls_ldp_status_names(UINT32_MAX, text),
+			 "not forwarding, circuit receive fault, circuit transmit fault, "
+			 "PSN receive fault, PSN transmit fault, standby, request switchover, "
+			 "unknown bits");
+}
+END_TEST
+
+/* As with transport udp over an IPv4 route, beside an LDP that has only IPv6. */
+START_TEST(another_family_alone_is_no_reason)
+{
+	struct end low, high;
+
+	connect_ends(&low, plain, &high, plain);
+	low.pw.other_family = true;
+	decide(&low);
+	ck_assert_uint_eq(low.agreement.reasons, 0);
+
+	low.pw.session_up = false;
+	decide(&low);
+	ck_assert_uint_eq(low.agreement.reasons,
+			  REASON(NO_SESSION) | REASON(ADDRESS_FAMILY_MISMATCH));
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+	tcase_add_test(tests, every_status_bit_has_a_name);
+	tcase_add_test(tests, another_family_alone_is_no_reason);
 	tcase_add_loop_test(tests, whole_table, 0, 32);
 	tcase_add_test(tests, falls_back_to_raw_and_returns);
 	tcase_add_test(tests, stays_raw_for_as_long_as_the_session);

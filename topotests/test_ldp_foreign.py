@@ -1,21 +1,25 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What other makers' PEs may say, and what they are told. zebra runs under ASan."""
 
+from contextlib import contextmanager
+
 import pytest
 from etreelab import Site, ldp_fixtures
 from etreelab import ldp_speaker as ldp
 from etreelab import wait_equal, wait_until
-from etreelab.footprint import footprint, map_ids
+from etreelab.footprint import allocated_labels, footprint, map_ids
 from etreelab.frames import Tag, control_word, ethernet, tagged
 from etreelab.ldp import PW_ID, Pe, ScriptedPe, assert_carried, l2vpn
 from etreelab.sanitizers import sanitized_zebra
 from etreelab.sites import Stream, new_mac, new_marker
-from etreelab.vpls import ETREE, LEAF, NO_MAPPING, ROOT
+from etreelab.vpls import ETREE, LEAF, NO_MAPPING, OTHER_ETREE, ROOT
 
+UNKNOWN_MESSAGE, UNKNOWN_TLV = 0x04, 0x06
 NO_ROUTE = 0x0D
+WRONG_C_BIT = 0x25
 NO_VLAN_MAPPING = 0x20000003
 LEAF_TO_LEAF = 0x20000004
-FATAL = 0x80000000
+FATAL, FORWARD = 0x80000000, 0x40000000
 SAME_VLANS = ldp.etree_parameter(100, 200)
 
 pe, peer = ldp_fixtures.pe, ldp_fixtures.peer
@@ -32,6 +36,27 @@ def ground(lab):
     yield pe, *peers
     for peer in peers:
         peer.speaker.close()
+
+
+@pytest.fixture(autouse=True)
+def one_meaning_for_each_label(ground):
+    """Whatever a test does, since a frame on a label shows which mapping its sender has heard."""
+    yield
+    meanings, standing = {}, None
+    for message in list(ground[1].speaker.history):
+        label = message.number(ldp.LABEL)
+        if message.kind == ldp.INITIALIZATION:
+            standing = None
+        elif message.pw_id != PW_ID:
+            continue
+        elif message.kind == ldp.WITHDRAW and label == standing:
+            standing = None
+        elif message.kind == ldp.MAPPING:
+            meaning = message.tlvs[ldp.FEC].hex()
+            if meanings.setdefault(label, meaning) != meaning or standing not in (None, label):
+                ground[1].speaker.history.clear()
+                pytest.fail(f"{label} is {meaning}, and was {meanings[label]}; {standing} stands")
+            standing = label
 
 
 @pytest.fixture
@@ -78,6 +103,214 @@ def test_reserved_bits_and_unknown_parameters_are_ignored(pe, peer):
     assert_forwards(pe, peer)
 
 
+@pytest.mark.parametrize("bits", [0, ldp.U_BIT, ldp.F_BIT, ldp.U_BIT | ldp.F_BIT], ids=hex)
+def test_the_u_and_f_bits_are_no_part_of_a_type(ground, pe, bits):
+    """freeRtr sends the PW Status TLV as 0x096A."""
+    peer = ground[1]
+    peer.speaker.type_bits = bits
+    try:
+        peer.connect()
+        peer.speaker.send(ldp.CAPABILITY, ldp.tlv(ldp.WILDCARD_CAPABILITY, b"\x80"))
+        pe.serve([peer], ETREE, ROOT, LEAF)
+        peer.map(ldp.TAGGED, SAME_VLANS, status=1)
+        pe.wait(peer, "remote-down")
+        peer.notify(0, ldp.TAGGED)
+        pe.wait(peer)
+        assert_forwards(pe, peer)
+
+        for flush in ldp.mac_list(), ldp.tlv(ldp.MAC_FLUSH, b"\x40"):
+            pe.leaf.port.send(pe.leaf.frame())
+            known = pe.macs().keys()
+            fec = ldp.pw_fec(PW_ID, ldp.TAGGED)
+            peer.speaker.send(ldp.ADDRESS_WITHDRAW, ldp.address_list(), fec, flush)
+            wait_until(lambda: pe.macs().keys() < known, "the flush")
+        peer.settle()
+        assert peer.speaker.pending(ldp.NOTIFICATION) == []
+    finally:
+        peer.speaker.type_bits = None
+
+
+def test_the_u_bit_still_says_whether_to_complain_of_an_unknown_type(pe, peer):
+    unknown = ldp.tlv(ldp.F_BIT | 0x3E01, b"new")
+    for tlv in ldp.tlv(ldp.U_BIT | 0x3E00), unknown:
+        peer.speaker.send(ldp.ADDRESS, ldp.address_list(), tlv)
+    # A message has no F bit, so the second is no keepalive.
+    for kind in ldp.U_BIT | 0x3E00, ldp.F_BIT | ldp.KEEPALIVE:
+        peer.speaker.send(kind)
+    peer.settle()
+    of_tlv, of_message = peer.speaker.pending(ldp.NOTIFICATION)
+    assert (of_tlv.number(ldp.STATUS), of_tlv.tlvs[ldp.RETURNED_TLVS]) == (UNKNOWN_TLV, unknown)
+    assert of_message.number(ldp.STATUS) == UNKNOWN_MESSAGE
+
+
+def test_the_f_bit_is_no_part_of_a_status_code(pe, peer, up):
+    tlvs = ldp.status(FORWARD | 0x28), ldp.pw_status(1), ldp.pw_fec(PW_ID, ldp.TAGGED)
+    peer.speaker.send(ldp.NOTIFICATION, *tlvs)
+    pe.wait(peer, "remote-down")
+
+
+@contextmanager
+def circuits_down(pe):
+    try:
+        for site in pe.sites:
+            site.port.set("down")
+        yield
+    finally:
+        for site in pe.sites:
+            site.port.set("up")
+
+
+@pytest.mark.parametrize("withdraws", [False, True], ids=["replaced", "withdrawn"])
+def test_each_mapping_says_anew_how_faults_are_told(pe, peer, up, withdraws):
+    for status in None, 0, None:
+        if withdraws:
+            peer.withdraw(ldp.TAGGED)
+        peer.label += 1
+        peer.map(ldp.TAGGED, SAME_VLANS, status)
+        wait_equal(lambda: pe.wait(peer)["remoteLabel"], peer.label)
+        with circuits_down(pe):
+            if status is None:
+                peer.take(ldp.WITHDRAW)
+            else:
+                wait_equal(peer.heard_status, 0x06)
+        pe.wait(peer)
+        wait_equal(peer.heard_status, 0)
+        wait_equal(lambda: send_frame(pe, peer), ["root1", "leaf1"])
+        assert peer.speaker.pending(ldp.WITHDRAW, PW_ID) == []
+
+
+def test_nothing_of_a_mapping_outlives_the_next(pe, peer):
+    pe.router.configure(l2vpn([peer.number], "vc type ethernet-tagged", "member interface eth1"))
+    parameters = ldp.mtu_parameter(9000) + ldp.vlan_parameter(300) + SAME_VLANS
+    for earlier in parameters, ldp.vlan_parameter(300):
+        fec = ldp.pw_fec(PW_ID, ldp.TAGGED, True, earlier)
+        peer.speaker.send(ldp.MAPPING, fec, ldp.label(peer.label), ldp.pw_status(0x20))
+        wait_until(lambda: "remote-standby" in pe.pseudowire(peer)["reasons"])
+        peer.speaker.send(ldp.MAPPING, ldp.pw_fec(PW_ID, ldp.TAGGED, True), ldp.label(peer.label))
+        pe.wait(peer)
+        assert_carried(pe, pe.root, peer, 1)
+
+
+def test_a_mapping_that_we_released_gives_way_to_one_of_another_type(pe, peer):
+    """The peer need not withdraw what is released."""
+    pe.serve([peer], ETREE, LEAF)
+    peer.map(ldp.TAGGED, ldp.etree_parameter(100, 200, ldp.LEAF_ONLY))
+    peer.take(ldp.RELEASE)
+    peer.map(ldp.RAW)
+    assert pe.wait(peer)["modes"] == ["compatible"]
+    assert_carried(pe, pe.leaf, peer)
+    peer.withdraw(ldp.RAW)
+    pe.wait(peer, "no-remote-label")
+
+
+def wait_control_word(pe, peer, used):
+    wait_equal(lambda: pe.wait(peer)["controlWord"], used)
+    assert_carried(pe, pe.leaf, peer, 200, control_word() if used else b"")
+    wait_equal(lambda: peer.speaker.pending(ldp.MAPPING, PW_ID)[-1].control_word, used)
+
+
+def test_the_c_bit_follows_a_peer_that_does_not_negotiate(pe, peer, up):
+    for used in False, True, False, True:
+        peer.map(ldp.TAGGED, SAME_VLANS, control_word=used)
+        wait_control_word(pe, peer, used)
+        withdrawal = peer.take(ldp.WITHDRAW)
+        assert withdrawal.control_word != used
+        assert withdrawal.number(ldp.STATUS) == (None if used else WRONG_C_BIT)
+
+
+def test_a_peer_that_negotiates_is_left_to_drop_its_c_bit(pe, peer, up):
+    """Two PEs that each followed the other could swap their C bits for ever."""
+    peer.withdraw(ldp.TAGGED, ldp.status(WRONG_C_BIT))
+    for _ in range(2):
+        peer.map(ldp.TAGGED, SAME_VLANS, control_word=False)
+        wait_control_word(pe, peer, False)
+        peer.map(ldp.TAGGED, SAME_VLANS)
+        pe.wait(peer, "control-word-mismatch")
+    assert len(peer.speaker.pending(ldp.WITHDRAW, PW_ID)) == 1
+
+
+def test_a_peer_that_keeps_its_c_bit_is_named(pe, peer):
+    pe.serve([peer], ETREE, ROOT, LEAF)
+    pe.set_pseudowire(peer, "control-word exclude")
+    peer.connect()
+    for _ in range(2):
+        peer.map(ldp.TAGGED, SAME_VLANS)
+        entry = pe.wait(peer, "control-word-mismatch")
+        assert "control-word exclude" in entry["explanations"]["control-word-mismatch"]
+        assert pe.crossing(pe.root, peer)[1] == []
+        peer.map(ldp.TAGGED, SAME_VLANS, control_word=False)
+        wait_control_word(pe, peer, False)
+
+
+def offered_label(pe, peer):
+    """Waits for the mapping of the label that zebra has now."""
+    label = pe.pseudowire(peer)["localLabel"]
+    assert peer.speaker.pending(ldp.MAPPING, PW_ID)[-1].number(ldp.LABEL) == label
+    return label
+
+
+@pytest.mark.parametrize("when", ["in session", "released", "no session", "no l2vpn", "raw"])
+def test_new_vlans_come_with_a_new_label(pe, peer, up, when):
+    if when == "released":
+        peer.map(ldp.TAGGED, SAME_VLANS, status=None)
+        peer.settle()
+        with circuits_down(pe):
+            peer.take(ldp.WITHDRAW)
+            peer.speaker.send(ldp.RELEASE, ldp.pw_fec(PW_ID, ldp.TAGGED, True))
+            peer.settle()
+            pe.set(OTHER_ETREE)
+    elif when == "no session":
+        peer.speaker.disconnect()
+        pe.wait(peer, "no-session", "no-transport")
+        pe.set(OTHER_ETREE)
+        peer.connect()
+    elif when == "in session":
+        pe.set(OTHER_ETREE)
+    else:
+        if when == "raw":
+            peer.withdraw(ldp.TAGGED)
+            peer.map(ldp.RAW)
+        else:
+            pe.remove_services()
+        peer.speaker.send(ldp.RELEASE, ldp.tlv(ldp.FEC, peer.take(ldp.WITHDRAW).tlvs[ldp.FEC]))
+        peer.settle()
+        pe.serve([peer], OTHER_ETREE, ROOT, LEAF)
+        peer.withdraw(ldp.RAW)
+
+    peer.map(ldp.TAGGED, ldp.etree_parameter(300, 400))
+    wait_equal(lambda: send_frame(pe, peer, 300), ["root1", "leaf1"])
+    assert wait_until(lambda: offered_label(pe, peer)) != up["localLabel"]
+
+
+def test_a_new_session_offers_the_c_bit_again_with_a_new_label(pe, peer, up):
+    peer.map(ldp.TAGGED, SAME_VLANS, control_word=False)
+    wait_control_word(pe, peer, False)
+    without = offered_label(pe, peer)
+    peer.connect()
+    peer.map(ldp.TAGGED, SAME_VLANS)
+    wait_control_word(pe, peer, True)
+    assert offered_label(pe, peer) not in (without, up["localLabel"])
+
+
+@pytest.mark.parametrize(
+    "bits, reasons, words",
+    [
+        (0x20, ["remote-standby"], "standby"),
+        (0x21, ["remote-down", "remote-standby"], "0x21: not forwarding, standby."),
+        (0x0A, ["remote-down"], "0xa: circuit receive fault, PSN receive fault."),
+    ],
+)
+def test_the_peers_status_is_named(pe, peer, up, bits, reasons, words):
+    peer.notify(bits, ldp.TAGGED)
+    assert words in pe.wait(peer, *reasons)["explanations"][reasons[0]]
+    assert pe.crossing(pe.root, peer)[1] == []
+    wait_equal(peer.heard_status, 0)
+    # A request to switch over to this pseudowire is no fault.
+    peer.notify(0x40, ldp.TAGGED)
+    pe.wait(peer)
+    assert_forwards(pe, peer)
+
+
 def test_a_requested_vlan_is_sent(pe, peer):
     pe.router.configure(l2vpn([peer.number], "vc type ethernet-tagged", "member interface eth1"))
     peer.map(ldp.TAGGED, ldp.vlan_parameter(300))
@@ -112,7 +345,6 @@ def test_fallback_withdraws_the_tagged_mapping(pe, peer):
     assert (withdrawal.pw_type, withdrawal.tlvs[ldp.LABEL]) == (ldp.TAGGED, first.tlvs[ldp.LABEL])
     mapping = peer.take(ldp.MAPPING)
     assert (mapping.pw_type, mapping.control_word) == (ldp.RAW, False)
-    assert ldp.PW_STATUS not in mapping.tlvs
     assert pe.wait(peer)["modes"] == ["compatible"]
     assert_carried(pe, pe.leaf, peer, prefix=b"")
 
@@ -178,9 +410,7 @@ def test_request_during_a_fault_gets_no_route(pe, peer, released):
         peer.speaker.send(ldp.RELEASE, fec)
         pe.wait(peer, "label-released")
 
-    try:
-        for site in pe.sites:
-            site.port.set("down")
+    with circuits_down(pe):
         if released:
             pe.wait(peer, "label-released", "local-down")
         else:
@@ -189,9 +419,6 @@ def test_request_during_a_fault_gets_no_route(pe, peer, released):
         for _ in range(2):
             peer.speaker.send(ldp.REQUEST, fec)
             assert peer.speaker.take(ldp.NOTIFICATION).number(ldp.STATUS) == NO_ROUTE
-    finally:
-        for site in pe.sites:
-            site.port.set("up")
     pe.wait(peer)
     (mapping,) = wait_until(lambda: peer.speaker.pending(ldp.MAPPING, PW_ID))
     assert ldp.REQUEST_ID not in mapping.tlvs
@@ -403,6 +630,19 @@ def test_a_requested_vlan_outlives_zebra(pe, peer):
         assert_carried(pe, pe.root, peer, 300)
     wait_until(lambda: "the restart is complete" in pe.router.log("zebra"))
     assert_carried(pe, pe.root, peer, 300)
+
+
+def test_ldpd_gets_new_labels_from_a_restarted_zebra(pe, peer, up):
+    """It had one or two chunks of 64 in hand."""
+    before = allocated_labels(pe.router)
+    pe.router.stop("zebra", kill=True)
+    pe.router.start("zebra", boot=False)
+    for turn in range(130):
+        peer.map(ldp.TAGGED, SAME_VLANS, control_word=bool(turn % 2))
+        peer.take(ldp.WITHDRAW)
+    wait_control_word(pe, peer, True)
+    assert offered_label(pe, peer) in allocated_labels(pe.router) - before
+    assert_forwards(pe, peer)
 
 
 def test_a_map_that_refuses_the_only_pseudowire_gives_a_steady_state(pe, peer):

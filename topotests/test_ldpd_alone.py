@@ -76,6 +76,27 @@ def test_wrong_c_bit_is_said_once(pe, peer):
     assert peer.speaker.pending(ldp.WITHDRAW, PW_ID) == []
 
 
+def test_each_mapping_is_negotiated_afresh(pe, peer):
+    def status():
+        return pe.router.show("l2vpn atom vc", "ldpd")["blue9"]["status"]
+
+    def reason():
+        return pe.router.show("l2vpn atom binding", "ldpd")[f"{peer.address}: {PW_ID}"].get(
+            "lastFailureReason"
+        )
+
+    pe.router.configure(l2vpn([9]))
+    peer.take(ldp.MAPPING)
+    peer.map(status=None)
+    wait_equal(status, "up")
+    peer.map(status=1)
+    wait_equal(reason, "remote not forwarding")
+    peer.map()
+    wait_equal(status, "up")
+    peer.speaker.send(ldp.MAPPING, ldp.pw_fec(PW_ID, ldp.RAW, True), ldp.label(peer.label))
+    wait_equal(status, "down")
+
+
 def test_release_has_the_c_bit_of_the_withdrawal(pe, peer):
     """RFC 8077 §6.2.3"""
     pe.router.configure(l2vpn([9]))

@@ -133,8 +133,9 @@ class Pe(Lsr):
         neighbors: Sequence[int],
         daemons: Sequence[str] = DAEMONS,
         modules: bool = True,
+        config: str = "",
     ) -> None:
-        config = lsr_config(number, neighbors, "ospfd" in daemons)
+        config = config or lsr_config(number, neighbors, "ospfd" in daemons)
         self.router = lab.router(f"pe{number}", config, daemons, modules)
         super().__init__(self.router, number)
         self.root = lab.site(f"root{number}", self.router, "eth1")
@@ -280,6 +281,9 @@ class ScriptedPe(Lsr):
     def notify(self, status: int, pw_type: int = ldp.RAW) -> None:
         tlvs = ldp.status(0x28), ldp.pw_status(status), ldp.pw_fec(PW_ID, pw_type)
         self.speaker.send(ldp.NOTIFICATION, *tlvs)
+
+    def withdraw(self, pw_type: int = ldp.RAW, status: bytes = b"") -> None:
+        self.speaker.send(ldp.WITHDRAW, ldp.pw_fec(PW_ID, pw_type), ldp.label(self.label), status)
 
     def take(self, kind: int) -> ldp.Message:
         return self.speaker.take(kind, PW_ID)

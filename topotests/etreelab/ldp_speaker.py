@@ -17,13 +17,16 @@ from .waiting import wait_until
 PORT = 646
 HELLO_INTERVAL = 5
 
-NOTIFICATION, HELLO, INITIALIZATION, KEEPALIVE = 0x001, 0x100, 0x200, 0x201
+NOTIFICATION, HELLO, INITIALIZATION, KEEPALIVE, CAPABILITY = 0x001, 0x100, 0x200, 0x201, 0x202
 ADDRESS, ADDRESS_WITHDRAW = 0x300, 0x301
 MAPPING, REQUEST, WITHDRAW, RELEASE = 0x400, 0x401, 0x402, 0x403
 
 FEC, ADDRESS_LIST, LABEL, STATUS = 0x100, 0x101, 0x200, 0x300
-HELLO_PARAMETERS, SESSION_PARAMETERS, REQUEST_ID = 0x400, 0x500, 0x600
+HELLO_PARAMETERS, TRANSPORT_ADDRESS, SESSION_PARAMETERS, REQUEST_ID = 0x400, 0x401, 0x500, 0x600
 MAC_LIST, MAC_FLUSH, PW_STATUS = 0x8404, 0xC406, 0x896A
+RETURNED_TLVS, DYNAMIC_CAPABILITY, WILDCARD_CAPABILITY = 0x8304, 0x8506, 0x850B
+
+U_BIT, F_BIT = 0x8000, 0x4000
 
 PWID_ELEMENT = 0x80
 TAGGED, RAW = 4, 5
@@ -131,6 +134,10 @@ class Speaker:
         self.address = address
         self.neighbor = neighbor
         self.messages: list[Message] = []
+        # Those that were taken too, and those of earlier sessions.
+        self.history: list[Message] = []
+        # If set, these are the U and F bits of every TLV sent, and the U bit of every message.
+        self.type_bits: int | None = None
         self._ids = itertools.count(1)
         self._sending = threading.Lock()
         self._session: socket.socket | None = None
@@ -140,12 +147,17 @@ class Speaker:
         self._discovery.bind((address, PORT))
 
     def _pdu(self, kind: int, tlvs: Sequence[bytes]) -> bytes:
+        if (bits := self.type_bits) is not None:
+            kind |= bits & U_BIT
+            parts = _split(b"".join(tlvs))
+            tlvs = [tlv(each & ~(U_BIT | F_BIT) | bits, value) for each, value in parts]
         message = tlv(kind, struct.pack("!I", next(self._ids)) + b"".join(tlvs))
         return tlv(1, socket.inet_aton(self.address) + b"\0\0" + message)
 
     def hello(self) -> None:
         targeted = tlv(HELLO_PARAMETERS, struct.pack("!HH", 45, 0xC000))
-        self._discovery.sendto(self._pdu(HELLO, [targeted]), (self.neighbor, PORT))
+        transport = tlv(TRANSPORT_ADDRESS, socket.inet_aton(self.address))
+        self._discovery.sendto(self._pdu(HELLO, [targeted, transport]), (self.neighbor, PORT))
 
     def send(self, kind: int, *tlvs: bytes) -> None:
         assert self._session, "there is no session"
@@ -169,7 +181,8 @@ class Speaker:
                 for _, pdu in _split(pending):
                     pending = pending[4 + len(pdu) :]
                     for kind, body in _split(pdu[6:]):
-                        self.messages.append(Message(kind, dict(_split(body[4:]))))
+                        self.history.append(Message(kind, dict(_split(body[4:]))))
+                        self.messages.append(self.history[-1])
 
     @property
     def connected(self) -> bool:
@@ -186,7 +199,8 @@ class Speaker:
 
         receiver = socket.inet_aton(self.neighbor) + b"\0\0"
         parameters = struct.pack("!HHHH", 1, 180, 0, max_pdu_size) + receiver
-        self.send(INITIALIZATION, tlv(SESSION_PARAMETERS, parameters))
+        capability = tlv(DYNAMIC_CAPABILITY, b"\x80")
+        self.send(INITIALIZATION, tlv(SESSION_PARAMETERS, parameters), capability)
         self.take(KEEPALIVE)
         self.send(KEEPALIVE)
         self.take(ADDRESS)

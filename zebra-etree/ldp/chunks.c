@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include "ldpd/l2vpn_zapi.h"
 #include "lib/darr.h"
 #include "zebra/zebra_router.h"
 
@@ -20,7 +21,7 @@ static struct held_chunk {
 	bool inherited;
 } * held;
 
-/* An ldpd has got labels from this zebra, so it is not the one that had the inherited. */
+/* An ldpd has got its first labels from this zebra, so it is not the one that had the inherited. */
 static bool ldpd_is_new;
 static struct event *releaser;
 
@@ -68,7 +69,8 @@ static int chunk_assigned(struct label_manager_chunk **chunk, struct zserv *clie
 {
 	if (client->proto != ZEBRA_ROUTE_LDP)
 		return 0;
-	ldpd_is_new = true;
+	if (client->session_id != L2VPN_ZAPI_RESUMED_SESSION)
+		ldpd_is_new = true;
 	ldp_chunks_set_connected(true);
 	label_rest_save();
 	return 0;
