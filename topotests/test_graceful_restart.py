@@ -110,11 +110,20 @@ class Network:
 
 def routes(router):
     shown = router.show("bgp l2vpn vpls", "bgpd")["routes"]
-    return [{"stale": False, **route} for route in shown]
+    return [{"stale": False, "valid": False, "best": False, **route} for route in shown]
 
 
 def stale_ve_ids(router):
     return {route["veId"] for route in routes(router) if route["stale"]}
+
+
+@contextmanager
+def cut(port):
+    port.set("down")
+    try:
+        yield
+    finally:
+        port.set("up")
 
 
 def forwarding_bit(speaker):
@@ -211,6 +220,92 @@ def test_a_helper_keeps_a_neighbors_routes_until(net, ending):
             assert heard() == {5, 6}
             client.withdraw()
         wait_equal(heard, set() if ending == "restart time" else {5})
+
+
+def outlast_the_hold_time(net, port, router, neighbor):
+    """Cuts the router's link until it has given up its neighbour, pe1 or pe2."""
+
+    def stale():
+        return any(route["stale"] and route["peer"] == neighbor for route in routes(router))
+
+    router.configure("router bgp 65000", "neighbor PE timers 1 3")
+    router.vtysh("clear bgp *")
+    net.wait_settled()
+    with cut(port):
+        router.configure("router bgp 65000", "no neighbor PE timers")
+        wait_until(stale, "the hold time to end")
+    net.wait_settled()
+
+
+def test_the_service_returns_after_a_long_cut_of_the_reflectors_link(net, lab):
+    outlast_the_hold_time(net, lab.wiring.port("core-rr"), net.rr, net.pe1.address)
+
+
+def test_the_service_returns_after_a_long_cut_between_two_neighbors(net, lab):
+    def swap_neighbors(pe, old, new):
+        pe.router.configure(
+            "router bgp 65000", f"no neighbor {old}", f"neighbor {new} peer-group PE"
+        )
+
+    for pe, peer in net.pes, reversed(net.pes):
+        swap_neighbors(pe, RR, peer.address)
+    try:
+        outlast_the_hold_time(net, lab.wiring.port("core-pe1"), net.pe1.router, net.pe2.address)
+    finally:
+        for pe, peer in net.pes, reversed(net.pes):
+            swap_neighbors(pe, peer.address, RR)
+
+
+def test_stale_routes_follow_their_next_hop(net, lab):
+    """Two clients announce one route, and the one that is nearer restarts."""
+
+    def best():
+        return [route["peer"] for route in routes(net.rr) if route["veId"] == 5 and route["best"]]
+
+    def valid():
+        return {route["peer"] for route in routes(net.rr) if route["veId"] == 5 and route["valid"]}
+
+    with net.speaker(net.rr, CLIENT) as near, net.speaker(net.rr, NEIGHBOR) as far:
+        net.rr.run(f"ip route add {NEIGHBOR} dev eth0 metric 50")
+        for client in near, far:
+            client.announce(block(5, 500), communities=BLUE)
+        wait_equal(valid, {CLIENT, NEIGHBOR})
+        wait_equal(best, [CLIENT])
+        near.close()
+        wait_equal(lambda: stale_ve_ids(net.rr), {5})
+
+        net.rr.run(f"ip route add {CLIENT} dev eth0 metric 100")
+        try:
+            wait_equal(best, [NEIGHBOR])
+        finally:
+            net.rr.run(f"ip route del {CLIENT}; ip route del {NEIGHBOR}")
+        with cut(lab.wiring.port("core-rr")):
+            wait_equal(valid, set())
+        wait_equal(valid, {CLIENT, NEIGHBOR})
+
+
+def test_route_targets_and_policy_that_change_meanwhile_count(net):
+    def remote_ve_ids():
+        return {entry["veId"] for entry in net.pe1.router.pseudowires("blue").values()}
+
+    other = (route_target("65000:7"), layer2_info())
+    family = "router bgp 65000", "address-family l2vpn vpls"
+    with net.speaker(net.pe1.router, NEIGHBOR) as neighbor:
+        neighbor.announce(block(5, 500), communities=other)
+        wait_until(lambda: any(route["veId"] == 5 for route in routes(net.pe1.router)))
+        neighbor.close()
+        wait_equal(lambda: stale_ve_ids(net.pe1.router), {5})
+        for line, expected in ("", {2, 5}), ("no", {2}), ("", {2, 5}):
+            net.pe1.configure(f"{line} route-target import 65000:7")
+            wait_equal(remote_ve_ids, expected)
+
+        net.pe1.router.configure(
+            "route-map NONE deny 1", "exit", *family, f"neighbor {NEIGHBOR} route-map NONE in"
+        )
+        neighbor.forwarding_preserved = True
+        neighbor.connect().announce(block(5, 500), communities=other)
+        wait_equal(remote_ve_ids, {2})
+    net.pe1.configure("no route-target import 65000:7")
 
 
 def test_without_a_helper_the_pseudowires_go_with_bgpd(net):
