@@ -308,6 +308,20 @@ def test_route_targets_and_policy_that_change_meanwhile_count(net):
     net.pe1.configure("no route-target import 65000:7")
 
 
+def test_a_service_that_changes_its_route_target_while_bgpd_is_dead_leaves_its_peers(net):
+    """It is now another customer's, and nobody can tell pe2 so."""
+    net.pe1.router.stop("bgpd", kill=True)
+    try:
+        assert net.pe2.root.reaches(net.pe1.root) and net.pe1.root.reaches(net.pe2.root)
+        net.pe1.configure("route-target both 65000:7", f"no route-target both 65000:{sum(b'blue')}")
+        wait_equal(lambda: net.pe1.router.pseudowires("blue"), {})
+        assert not net.pe2.root.reaches(net.pe1.root) and not net.pe1.root.reaches(net.pe2.root)
+        assert net.pe1.leaf.reaches(net.pe1.root)
+    finally:
+        net.pe1.router.start("bgpd")
+        net.pe1.configure("no route-target both 65000:7")
+
+
 def test_without_a_helper_the_pseudowires_go_with_bgpd(net):
     with net.speaker(net.pe1.router, NEIGHBOR) as neighbor:
         neighbor.restart_time = None

@@ -218,10 +218,41 @@ static struct bgp_site *site_get(struct vpls_service *service)
 	return service->bgp;
 }
 
+/* A sum, as the order of the targets means nothing. */
+static uint32_t hash_targets(const struct vpls_rt *targets)
+{
+	const struct vpls_rt *target;
+	uint32_t hash = 0;
+
+	darr_foreach_p (targets, target)
+		hash += jhash(target, sizeof(*target), 0);
+	return hash;
+}
+
+static uint32_t identity_of(const struct vpls_settings *settings)
+{
+	const uint32_t words[] = {
+		hash_targets(settings->imports),
+		hash_targets(settings->exports),
+		settings->ve_id,
+		settings->block_size,
+		settings->first_offset,
+		settings->multi_homed,
+		settings->encoding,
+	};
+
+	return jhash2(words, array_size(words), 0);
+}
+
 static void site_sync(struct vpls_service *service)
 {
 	struct bgp_site *site = site_get(service);
+	uint32_t identity = identity_of(&service->settings);
 
+	/* Stale routes were imported for what the service was, which may be another customer's. */
+	if (site->identity != identity)
+		heard_routes_sweep(&site->routes);
+	site->identity = identity;
 	site->rd = bgp_rd_of(service);
 
 	site->advertised = service->local;
@@ -273,32 +304,6 @@ static uint32_t site_lacks(const struct vpls_service *service)
 	       (settings->imports ? 0 : VPLS_LACK_BIT(VPLS_LACKS_IMPORT)) |
 	       (settings->exports ? 0 : VPLS_LACK_BIT(VPLS_LACKS_EXPORT)) |
 	       (IS_IPADDR_NONE(&service->local.address) ? VPLS_LACK_BIT(VPLS_LACKS_ROUTER_ID) : 0);
-}
-
-/* A sum, as the order of the targets means nothing. */
-static uint32_t hash_targets(const struct vpls_rt *targets)
-{
-	const struct vpls_rt *target;
-	uint32_t hash = 0;
-
-	darr_foreach_p (targets, target)
-		hash += jhash(target, sizeof(*target), 0);
-	return hash;
-}
-
-static uint32_t identity_of(const struct vpls_settings *settings)
-{
-	const uint32_t words[] = {
-		hash_targets(settings->imports),
-		hash_targets(settings->exports),
-		settings->ve_id,
-		settings->block_size,
-		settings->first_offset,
-		settings->multi_homed,
-		settings->encoding,
-	};
-
-	return jhash2(words, array_size(words), 0);
 }
 
 static void site_record(const struct vpls_service *service, struct dp_service_record *record)

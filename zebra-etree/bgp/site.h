@@ -47,7 +47,7 @@ struct bgp_site {
 	struct vpls_pe advertised;
 	/* Peers may hold routes of ours from before our labels last changed. */
 	bool unannounced;
-	/* Of an adopted site: see struct dp_bgp_record. */
+	/* As last synced or adopted: see struct dp_bgp_record. */
 	uint32_t identity;
 
 	/* Another PE has our VE ID without our being multi-homed, and peers prefer it. */
