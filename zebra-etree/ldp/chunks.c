@@ -20,7 +20,7 @@ static struct held_chunk {
 	bool inherited;
 } * held;
 
-/* An ldpd has got labels from this zebra, so it is not the one that had the inherited. */
+/* An ldpd has begun under this zebra, so it is not the one that had the inherited. */
 static bool ldpd_is_new;
 static struct event *releaser;
 
@@ -63,14 +63,21 @@ void ldp_chunks_set_connected(bool connected)
 	}
 }
 
-static int chunk_assigned(struct label_manager_chunk **chunk, struct zserv *client, uint8_t keep,
-			  uint32_t size, uint32_t base, vrf_id_t vrf_id)
+/* An ldpd that has outlived a zebra asks for more labels without this. */
+static int client_beginning(struct zserv *client, vrf_id_t vrf_id)
 {
 	if (client->proto != ZEBRA_ROUTE_LDP)
 		return 0;
 	ldpd_is_new = true;
 	ldp_chunks_set_connected(true);
-	label_rest_save();
+	return 0;
+}
+
+static int chunk_assigned(struct label_manager_chunk **chunk, struct zserv *client, uint8_t keep,
+			  uint32_t size, uint32_t base, vrf_id_t vrf_id)
+{
+	if (client->proto == ZEBRA_ROUTE_LDP)
+		label_rest_save();
 	return 0;
 }
 
@@ -93,6 +100,7 @@ static int client_closing(struct zserv *client)
 
 void ldp_chunks_init(void)
 {
+	hook_register(lm_client_connect, client_beginning);
 	hook_register_prio(lm_get_chunk, AFTER_LABEL_MANAGER, chunk_assigned);
 	/* This hook runs in reverse order, so we come before the chunks are freed. */
 	hook_register_prio(zserv_client_close, AFTER_LABEL_MANAGER, client_closing);
@@ -101,6 +109,7 @@ void ldp_chunks_init(void)
 /* The label manager frees the chunks themselves. */
 void ldp_chunks_finish(void)
 {
+	hook_unregister(lm_client_connect, client_beginning);
 	hook_unregister(lm_get_chunk, chunk_assigned);
 	hook_unregister(zserv_client_close, client_closing);
 	event_cancel(&releaser);
