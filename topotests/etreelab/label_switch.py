@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A label-switching router: the kernel, or without its MPLS Open vSwitch's userspace datapath."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Sequence
+from typing import Iterator, Mapping, Sequence
 
 from .frames import IMPLICIT_NULL
-from .nodes import Node
+from .nodes import Node, Router
 from .ports import Port
 from .waiting import wait_until
 
@@ -48,6 +51,9 @@ class LabelSwitch:
         """Pops the label, and switches by the one under it."""
         self._add_flow(label, "pop_mpls:0x8847,resubmit(,0)")
 
+    def drop(self, label: int) -> None:
+        self._add_flow(label, "drop")
+
     def _add_flow(self, label: int, actions: str) -> None:
         flow = f"mpls,mpls_label={label},mpls_bos=0,actions={actions}"
         self._run(f"ovs-ofctl add-flow lsr '{flow}'; ovs-appctl revalidator/purge")
@@ -67,3 +73,43 @@ class KernelLabelSwitch:
 
     def terminate(self, label: int) -> None:
         self.node.run(f"ip -M route replace {label} dev lo")
+
+
+@contextmanager
+def switching_by_ldp(router: Router, links: Mapping[str, tuple[Port, Port]]) -> Iterator[None]:
+    """
+    The router switches labels just while its ldpd has an LSP for them, as zebra would have the
+    kernel do. `links` has the near and far port towards each neighbouring PE, by its LSR id.
+    """
+    if KERNEL_HAS_MPLS:
+        yield
+        return
+    switch = LabelSwitch(router, [near.name for near, _ in links.values()])
+    stopping = threading.Event()
+
+    def lsps() -> dict[int, str]:
+        bindings = router.show("mpls ldp binding", "ldpd").get("bindings", [])
+        return {
+            int(binding["localLabel"]): peer
+            for binding in bindings
+            for peer in links
+            if binding["prefix"] == f"{peer}/32" and binding["inUse"]
+        }
+
+    def follow() -> None:
+        installed: dict[int, str] = {}
+        while not stopping.wait(0.05):
+            wanted = lsps()
+            for label in installed.keys() - wanted.keys():
+                switch.drop(label)
+            for label, peer in wanted.items() - installed.items():
+                switch.switch(label, IMPLICIT_NULL, *links[peer])
+            installed = wanted
+
+    with ThreadPoolExecutor(1) as pool:
+        following = pool.submit(follow)
+        try:
+            yield
+        finally:
+            stopping.set()
+        following.result()
