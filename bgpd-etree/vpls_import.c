@@ -13,6 +13,7 @@
 #include "bgpd-etree/vpls_guard.h"
 #include "bgpd-etree/vpls_import.h"
 #include "bgpd-etree/vpls_route.h"
+#include "bgpd-etree/vpls_speaker.h"
 #include "bgpd-etree/zebra_link.h"
 
 #include "bgpd/bgp_ecommunity.h"
@@ -66,6 +67,7 @@ struct route {
 	/* As last reported; the meaning is that of the first path. */
 	uint32_t *service_ids;
 	uint64_t meaning;
+	enum vpls_loss loss;
 };
 
 static int importer_compare(const struct importer *a, const struct importer *b)
@@ -192,6 +194,7 @@ static void report_add_path(struct vpls_routes *report, const struct bgp_path_in
 				      : path->peer->bgp->default_local_pref,
 		.signal = vpls_route_signal(attr),
 		.unreachable = !CHECK_FLAG(path->flags, BGP_PATH_VALID),
+		.relayed = vpls_path_is_relayed(path),
 	};
 }
 
@@ -201,6 +204,7 @@ static void report_send(const struct importer *importer, const struct route *rou
 	struct vpls_routes report = { .service_id = importer->service_id, .key = route_key(route) };
 	size_t i;
 
+	report.loss = route->loss;
 	darr_foreach_i (paths, i)
 		if (importer_takes(importer, paths[i]))
 			report_add_path(&report, paths[i]);
@@ -272,6 +276,7 @@ static void route_report(struct route *route, struct bgp_path_info *const *paths
 			report_send(importer, route, NULL);
 	}
 	darr_free(former_ids);
+	route->loss = VPLS_LOSS_PE_GONE;
 }
 
 static void route_free(struct route *route)
@@ -359,6 +364,7 @@ static void report_queued_routes(struct event *event)
 {
 	struct route *route;
 
+	vpls_speaker_report_sessions();
 	for (int i = 0; i < ROUTES_PER_TURN && (route = route_queue_first(&route_queue)); i++)
 		route_serve(route);
 	zebra_link_flush();
@@ -381,24 +387,26 @@ static void route_enqueue(struct route *route)
 				     &report_event);
 }
 
-static void dest_enqueue(const struct bgp_dest *dest)
+/* Returns NULL if no service can want it. */
+static struct route *dest_enqueue(const struct bgp_dest *dest)
 {
 	const struct prefix *prefix = bgp_dest_get_prefix(dest);
 	struct route wanted = { .key = prefix->u.prefix_vpls };
 	struct route *route;
 
 	if (prefix->family != AF_VPLS || wanted.key.route_type != VPLS_ROUTE_LABEL_BLOCK)
-		return;
+		return NULL;
 
 	route = routes_find(&routes, &wanted);
 	if (!route && !targets_count(&targets))
-		return;
+		return NULL;
 	if (!route) {
 		route = XMALLOC(MTYPE_VPLS_IMPORT_ROUTE, sizeof(*route));
 		*route = wanted;
 		routes_add(&routes, route);
 	}
 	route_enqueue(route);
+	return route;
 }
 
 static bool dest_has_changed_target(struct bgp_dest *dest)
@@ -545,8 +553,10 @@ bool vpls_import_idle(void)
 static int path_changing(struct bgp *bgp, afi_t afi, safi_t safi, struct bgp_dest *dest,
 			 struct peer *peer, bool withdraw)
 {
-	if (safi == SAFI_VPLS)
-		dest_enqueue(dest);
+	struct route *route = safi == SAFI_VPLS ? dest_enqueue(dest) : NULL;
+
+	if (route && withdraw)
+		route->loss = vpls_path_loss(dest, peer);
 	return 0;
 }
 

@@ -111,6 +111,7 @@ void bgp_sites_hear(const struct vpls_routes *routes)
 	if (routes->path_count && !site->routes.path_count && !bgp_speaker.converged)
 		hear_first_route(site);
 
+	election_hear(site, routes);
 	heard_routes_update(&site->routes, routes);
 	if (!routes->path_count)
 		retry_ignored_routes(site);

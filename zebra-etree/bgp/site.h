@@ -10,6 +10,7 @@
 #ifndef ETREE_ZEBRA_BGP_SITE_H
 #define ETREE_ZEBRA_BGP_SITE_H
 
+#include "zebra-etree/bgp/election.h"
 #include "zebra-etree/bgp/routes.h"
 #include "zebra-etree/service.h"
 
@@ -52,11 +53,10 @@ struct bgp_site {
 
 	/* Another PE has our VE ID without our being multi-homed, and peers prefer it. */
 	bool displaced;
-	/* Multi-homed only. The times are service_clock()'s, and 0 for not yet. */
+	/* Multi-homed only. */
 	bool forwarder;
 	bool has_listened;
-	int64_t listening_since;
-	int64_t elected_since;
+	struct election election;
 };
 
 extern const struct signalling_ops bgp_signalling;
