@@ -8,18 +8,22 @@
 #include "bgpd-etree/vpls_speaker.h"
 #include "bgpd-etree/zebra_link.h"
 
+#include "bgpd/bgp_aspath.h"
 #include "bgpd/bgp_fsm.h"
 #include "bgpd/bgp_packet.h"
 #include "bgpd/bgp_vty.h"
 
 /* The hooks fire before the change, and in bursts. */
 #define REVIEW_DELAY_MS 20
+/* No hook tells of a neighbour's silence, of its route, or of the end of its restart time. */
+#define POLL_SECONDS 1
 
 /* What zebra was last told. */
 static struct vpls_speaker reported;
 static bool replay_done;
 static bool instance_has_our_routes;
-static struct event *review_timer;
+static bool had_neighbors;
+static struct event *review_timer, *sessions_reporter, *sessions_poll;
 
 static void review(struct event *event);
 
@@ -46,12 +50,9 @@ static bool all_sent_end_of_rib(const struct bgp *bgp)
 	return any;
 }
 
-static bool has_converged(struct bgp *bgp)
+static bool routes_all_reported(struct bgp *bgp)
 {
-	if (!replay_done || !all_sent_end_of_rib(bgp))
-		return false;
-	if (reported.converged ||
-	    (!bgp_config_inprocess() && vpls_next_hops_answered(bgp) && vpls_import_idle()))
+	if (!bgp_config_inprocess() && vpls_next_hops_answered(bgp) && vpls_import_idle())
 		return true;
 
 	/* None of those three has a hook, and none lasts. */
@@ -59,14 +60,73 @@ static bool has_converged(struct bgp *bgp)
 	return false;
 }
 
-static struct vpls_speaker describe(struct bgp *bgp)
+/* A session outlives the route to its neighbour by the hold time. */
+static bool has_route_to(const struct peer *peer)
 {
-	struct vpls_speaker speaker = { .version = VPLS_MESSAGE_VERSION };
+	const struct bgp_nexthop_cache *next_hop;
+	struct prefix host;
+
+	if (!sockunion2hostprefix(&peer->connection->su, &host))
+		return true;
+	next_hop = bnc_find(&peer->bgp->nexthop_cache_table[family2afi(host.family)], &host, 0, 0);
+	return !next_hop || vpls_next_hop_awaited(next_hop) ||
+	       CHECK_FLAG(next_hop->flags, BGP_NEXTHOP_VALID);
+}
+
+/* When a link fails silently, the first hold timer ends while the others still run. */
+static bool heard_lately(const struct peer *peer)
+{
+	return !peer->v_holdtime || 2 * (monotime(NULL) - peer->readtime) <= peer->v_holdtime;
+}
+
+static bool ended_by_notification(const struct peer *peer)
+{
+	return peer->last_reset == PEER_DOWN_NOTIFY_SEND ||
+	       peer->last_reset == PEER_DOWN_NOTIFY_RECEIVED ||
+	       peer->last_reset == PEER_DOWN_USER_RESET;
+}
+
+/* We keep its routes. Unless it has really restarted, it keeps ours only if we can restart too. */
+static bool is_restarting(const struct peer *peer)
+{
+	return CHECK_FLAG(peer->sflags, PEER_STATUS_NSF_WAIT) &&
+	       (CHECK_FLAG(peer->flags, PEER_FLAG_GRACEFUL_RESTART) ||
+		!ended_by_notification(peer));
+}
+
+static void count_sessions(const struct bgp *bgp, struct vpls_speaker *speaker)
+{
+	bool any_kept = false;
+	struct listnode *node;
+	struct peer *peer;
+
+	for (ALL_LIST_ELEMENTS_RO(bgp->peer, node, peer)) {
+		bool established = peer_established(peer->connection);
+
+		if (!CHECK_FLAG(peer->flags, PEER_FLAG_CONFIG_NODE) ||
+		    !peer->afc[AFI_L2VPN][SAFI_VPLS])
+			continue;
+		speaker->neighbors++;
+		if (!vpls_neighbor_expected(peer) || !has_route_to(peer))
+			continue;
+		speaker->sessions += established && heard_lately(peer);
+		any_kept |= established || is_restarting(peer);
+	}
+	had_neighbors |= speaker->neighbors > 0;
+	speaker->isolated = had_neighbors && !any_kept;
+}
+
+static struct vpls_speaker describe(struct bgp *bgp, bool may_converge)
+{
+	struct vpls_speaker speaker = { .version = VPLS_MESSAGE_VERSION,
+					.isolated = had_neighbors };
 
 	if (!bgp)
 		return speaker;
 	speaker.router_id = bgp->router_id;
-	speaker.converged = has_converged(bgp);
+	speaker.converged = replay_done && all_sent_end_of_rib(bgp) &&
+			    (reported.converged || (may_converge && routes_all_reported(bgp)));
+	count_sessions(bgp, &speaker);
 	vpls_restart_describe(bgp, &speaker);
 	return speaker;
 }
@@ -75,7 +135,8 @@ static bool speakers_same(const struct vpls_speaker *a, const struct vpls_speake
 {
 	return a->router_id.s_addr == b->router_id.s_addr && a->converged == b->converged &&
 	       a->connected == b->connected && a->restart_time == b->restart_time &&
-	       a->longest_restart_time == b->longest_restart_time;
+	       a->longest_restart_time == b->longest_restart_time && a->neighbors == b->neighbors &&
+	       a->sessions == b->sessions && a->isolated == b->isolated;
 }
 
 static void report(enum vpls_message_type type)
@@ -84,16 +145,8 @@ static void report(enum vpls_message_type type)
 	zebra_link_send();
 }
 
-static void review(struct event *event)
+static void report_if_changed(struct vpls_speaker speaker)
 {
-	struct bgp *bgp = vpls_instance();
-	struct vpls_speaker speaker = describe(bgp);
-
-	if (bgp && !instance_has_our_routes) {
-		instance_has_our_routes = true;
-		vpls_origin_restore();
-	}
-
 	if (speakers_same(&speaker, &reported))
 		return;
 	if (speaker.converged)
@@ -102,10 +155,35 @@ static void review(struct event *event)
 	report(VPLS_MESSAGE_SPEAKER);
 }
 
+void vpls_speaker_report_sessions(void)
+{
+	report_if_changed(describe(vpls_instance(), false));
+}
+
+static void report_sessions(struct event *event)
+{
+	vpls_speaker_report_sessions();
+	if (reported.neighbors)
+		event_add_timer(bm->master, report_sessions, NULL, POLL_SECONDS, &sessions_poll);
+}
+
+static void review(struct event *event)
+{
+	struct bgp *bgp = vpls_instance();
+	struct vpls_speaker speaker = describe(bgp, true);
+
+	if (bgp && !instance_has_our_routes) {
+		instance_has_our_routes = true;
+		vpls_origin_restore();
+	}
+	report_if_changed(speaker);
+	event_add_timer(bm->master, report_sessions, NULL, POLL_SECONDS, &sessions_poll);
+}
+
 void vpls_speaker_hello(void)
 {
 	replay_done = false;
-	reported = describe(vpls_instance());
+	reported = describe(vpls_instance(), false);
 	report(VPLS_MESSAGE_HELLO);
 }
 
@@ -113,6 +191,43 @@ void vpls_speaker_replay_done(void)
 {
 	replay_done = true;
 	review_soon();
+}
+
+bool vpls_path_is_relayed(const struct bgp_path_info *path)
+{
+	as_t origin = aspath_get_last_as(path->attr->aspath);
+
+	return CHECK_FLAG(path->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_ORIGINATOR_ID)) ||
+	       (origin && origin != path->peer->as);
+}
+
+/* By `clear bgp` or a change of configuration, at either end. */
+static bool was_reset(const struct peer *peer)
+{
+	return ended_by_notification(peer) && peer->notify.code == BGP_NOTIFY_CEASE &&
+	       (peer->notify.subcode == BGP_NOTIFY_CEASE_ADMIN_RESET ||
+		peer->notify.subcode == BGP_NOTIFY_CEASE_CONFIG_CHANGE);
+}
+
+enum vpls_loss vpls_path_loss(struct bgp_dest *dest, const struct peer *peer)
+{
+	const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest);
+
+	while (path && path->peer != peer)
+		path = path->next;
+	if (!path || peer == peer->bgp->peer_self)
+		return VPLS_LOSS_PE_GONE;
+
+	if (!peer_established(peer->connection)) {
+		if (vpls_path_is_relayed(path))
+			return VPLS_LOSS_RELAY_DOWN;
+		return was_reset(peer) ? VPLS_LOSS_SESSION_RESET : VPLS_LOSS_PE_GONE;
+	}
+	/* A neighbour that returns without the F bit loses its stale routes at once. */
+	if (CHECK_FLAG(path->flags, BGP_PATH_STALE) &&
+	    !CHECK_FLAG(peer->af_sflags[AFI_L2VPN][SAFI_VPLS], PEER_STATUS_EOR_RECEIVED))
+		return VPLS_LOSS_SESSION_RESET;
+	return VPLS_LOSS_PE_GONE;
 }
 
 static int router_id_changing(struct bgp *bgp, bool withdraw)
@@ -131,6 +246,9 @@ static int instance_deleting(struct bgp *bgp)
 
 static int neighbor_changed(struct peer *peer)
 {
+	/* A multi-homed site must be blocked before the neighbour has withdrawn our routes. */
+	if (peer->connection->ostatus == Established)
+		event_add_event(bm->master, report_sessions, NULL, 0, &sessions_reporter);
 	review_soon();
 	return 0;
 }
@@ -138,7 +256,7 @@ static int neighbor_changed(struct peer *peer)
 /* End-of-RIB is an UPDATE, and a CAPABILITY may change the terms of graceful restart. */
 static int packet_received(struct peer *peer, uint8_t type, bgp_size_t size, struct stream *s)
 {
-	if (type == BGP_MSG_CAPABILITY ||
+	if (type == BGP_MSG_CAPABILITY || (type == BGP_MSG_KEEPALIVE && !reported.sessions) ||
 	    (type == BGP_MSG_UPDATE && peer->afc_nego[AFI_L2VPN][SAFI_VPLS] &&
 	     !CHECK_FLAG(peer->af_sflags[AFI_L2VPN][SAFI_VPLS], PEER_STATUS_EOR_RECEIVED)))
 		review_soon();
@@ -160,4 +278,6 @@ void vpls_speaker_finish(void)
 	hook_unregister(peer_status_changed, neighbor_changed);
 	hook_unregister(bgp_packet_dump, packet_received);
 	event_cancel(&review_timer);
+	event_cancel(&sessions_reporter);
+	event_cancel(&sessions_poll);
 }

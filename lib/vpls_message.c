@@ -78,6 +78,9 @@ void vpls_speaker_encode(struct stream *s, const struct vpls_speaker *speaker)
 	stream_putc(s, speaker->connected);
 	stream_putw(s, speaker->restart_time);
 	stream_putw(s, speaker->longest_restart_time);
+	stream_putw(s, speaker->neighbors);
+	stream_putw(s, speaker->sessions);
+	stream_putc(s, speaker->isolated);
 }
 
 bool vpls_speaker_decode(struct stream *s, struct vpls_speaker *speaker)
@@ -86,7 +89,9 @@ bool vpls_speaker_decode(struct stream *s, struct vpls_speaker *speaker)
 	       stream_get2(&speaker->router_id, s, sizeof(speaker->router_id)) &&
 	       get_flag(s, &speaker->converged) && get_flag(s, &speaker->connected) &&
 	       stream_getw2(s, &speaker->restart_time) &&
-	       stream_getw2(s, &speaker->longest_restart_time);
+	       stream_getw2(s, &speaker->longest_restart_time) &&
+	       stream_getw2(s, &speaker->neighbors) && stream_getw2(s, &speaker->sessions) &&
+	       get_flag(s, &speaker->isolated);
 }
 
 void vpls_advert_encode(struct stream *s, const struct vpls_advert *advert)
@@ -138,6 +143,7 @@ void vpls_routes_encode(struct stream *s, const struct vpls_routes *routes)
 	stream_put(s, &routes->key.rd, sizeof(routes->key.rd));
 	stream_putw(s, routes->key.ve_id);
 	stream_putw(s, routes->key.offset);
+	stream_putc(s, routes->loss);
 
 	stream_putw(s, routes->path_count);
 	for (size_t i = 0; i < routes->path_count; i++) {
@@ -149,6 +155,7 @@ void vpls_routes_encode(struct stream *s, const struct vpls_routes *routes)
 		stream_putl(s, path->local_pref);
 		put_signal(s, &path->signal);
 		stream_putc(s, path->unreachable);
+		stream_putc(s, path->relayed);
 	}
 }
 
@@ -156,7 +163,8 @@ static bool get_path(struct stream *s, struct vpls_path *path)
 {
 	return get_address(s, &path->next_hop) && stream_getw2(s, &path->block_size) &&
 	       stream_getl2(s, &path->label_base) && stream_getl2(s, &path->local_pref) &&
-	       get_signal(s, &path->signal) && get_flag(s, &path->unreachable);
+	       get_signal(s, &path->signal) && get_flag(s, &path->unreachable) &&
+	       get_flag(s, &path->relayed);
 }
 
 bool vpls_routes_decode(struct stream *s, struct vpls_routes *routes)
@@ -164,6 +172,7 @@ bool vpls_routes_decode(struct stream *s, struct vpls_routes *routes)
 	bool ok = stream_getl2(s, &routes->service_id) &&
 		  stream_get2(&routes->key.rd, s, sizeof(routes->key.rd)) &&
 		  stream_getw2(s, &routes->key.ve_id) && stream_getw2(s, &routes->key.offset) &&
+		  stream_getc2(s, &routes->loss) &&
 		  get_count(s, &routes->path_count, VPLS_PATHS_MAX);
 
 	for (size_t i = 0; ok && i < routes->path_count; i++)

@@ -21,7 +21,7 @@
 #include "lib/vpls_community.h"
 #include "lib/vpls_rd.h"
 
-#define VPLS_MESSAGE_VERSION 2
+#define VPLS_MESSAGE_VERSION 3
 
 /* These keep the largest message within ZEBRA_MAX_PACKET_SIZ. */
 #define VPLS_BLOCKS_MAX	       1280
@@ -29,7 +29,7 @@
 #define VPLS_PATHS_MAX	       16
 
 /* No encoded struct vpls_routes is longer. */
-#define VPLS_ROUTES_SIZE_MAX (18 + 48 * VPLS_PATHS_MAX)
+#define VPLS_ROUTES_SIZE_MAX (19 + 49 * VPLS_PATHS_MAX)
 
 /* Opaque types, far from those in FRR's own registry. */
 enum vpls_message_type {
@@ -66,6 +66,12 @@ struct vpls_speaker {
 	uint16_t restart_time;
 	/* The longest restart time that is offered here or by a neighbour. */
 	uint16_t longest_restart_time;
+	/* The neighbours that are configured in the family. */
+	uint16_t neighbors;
+	/* Those in session that have a route, and have sent something in half the hold time. */
+	uint16_t sessions;
+	/* It has or had neighbours, and none that has a route is in session or restarting. */
+	bool isolated;
 };
 
 /* What bgpd advertises and imports for one service. */
@@ -102,6 +108,18 @@ struct vpls_path {
 	struct vpls_signal signal;
 	/* bgpd has no route to the next hop. */
 	bool unreachable;
+	/* The neighbour that sent it is a reflector or a border router, and not its PE. */
+	bool relayed;
+};
+
+/* Why a path has gone, and so what that says of its PE. */
+enum vpls_loss {
+	/* It was withdrawn, or the session with the PE itself has failed. */
+	VPLS_LOSS_PE_GONE,
+	/* The session was reset, and the neighbour may soon send it again. */
+	VPLS_LOSS_SESSION_RESET,
+	/* The session with the neighbour that relayed it is down. */
+	VPLS_LOSS_RELAY_DOWN,
 };
 
 /*
@@ -111,6 +129,8 @@ struct vpls_path {
 struct vpls_routes {
 	uint32_t service_id;
 	struct vpls_route_key key;
+	/* An enum vpls_loss, for the path that went last. */
+	uint8_t loss;
 	uint16_t path_count;
 	struct vpls_path paths[VPLS_PATHS_MAX];
 };

@@ -60,6 +60,7 @@ static void random_routes(struct vpls_routes *routes, uint16_t paths)
 	memset(routes, 0, sizeof(*routes));
 	routes->service_id = seeded_random();
 	randomize(&routes->key, sizeof(routes->key));
+	routes->loss = seeded_random() % (VPLS_LOSS_RELAY_DOWN + 1);
 	routes->path_count = paths;
 	for (struct vpls_path *path = routes->paths; path < routes->paths + paths; path++) {
 		random_address(&path->next_hop);
@@ -68,6 +69,7 @@ static void random_routes(struct vpls_routes *routes, uint16_t paths)
 		path->local_pref = seeded_random();
 		random_signal(&path->signal);
 		path->unreachable = seeded_random() % 2;
+		path->relayed = seeded_random() % 2;
 	}
 }
 
@@ -92,7 +94,9 @@ END_TEST
 
 START_TEST(routes_and_speakers_round_trip)
 {
-	struct vpls_speaker speaker = { 7, address_of("192.0.2.1").ipaddr_v4, true, true, 90, 120 };
+	struct vpls_speaker speaker = {
+		7, address_of("192.0.2.1").ipaddr_v4, true, true, 90, 120, 3, 2, true
+	};
 	struct vpls_speaker told;
 	struct stream *s = stream_new(ZEBRA_MAX_PACKET_SIZ - FRAMING);
 	struct vpls_routes sent, heard;
@@ -112,6 +116,7 @@ START_TEST(routes_and_speakers_round_trip)
 	ck_assert(told.version == 7 && told.router_id.s_addr == speaker.router_id.s_addr &&
 		  told.converged && told.connected);
 	ck_assert(told.restart_time == 90 && told.longest_restart_time == 120);
+	ck_assert(told.neighbors == 3 && told.sessions == 2 && told.isolated);
 	stream_free(s);
 }
 END_TEST

@@ -5,14 +5,21 @@
 
 #include "zebra-etree/bgp/election.h"
 #include "zebra-etree/bgp/link.h"
+#include "zebra-etree/bgp/site.h"
 #include "zebra-etree/restart.h"
 #include "zebra-etree/transport.h"
 
 /* A multi-homed site listens for rivals at least so long, and for End-of-RIB at most so long. */
 #define LISTEN_MSEC	1000
 #define END_OF_RIB_MSEC 30000
-/* How long a winner waits for the last forwarder to say that it has stopped. */
-#define TAKEOVER_MSEC 3000
+/* A new candidate waits for the service's hold-down, and at least so long. */
+#define CLAIM_MSEC 500
+/* How much later than we a rival may hear the same news from a reflector. */
+#define SKEW_MSEC 200
+/* When our own link fails, the route to a rival may go so long before those to our neighbours. */
+#define ROUTES_SETTLE_MSEC 100
+/* A forwarder that is isolated for less, as in a reroute, blocks but keeps the site. */
+#define REROUTE_MSEC 500
 /* The PEs of one VE ID that are considered. */
 #define RIVALS_MAX 64
 
@@ -30,6 +37,7 @@ static void add_rival(struct rival **rivals, const struct heard_route *route,
 						       &path->next_hop),
 		.path = path,
 		.block = { route->key.offset, path->block_size, path->label_base },
+		.rd = &route->key.rd,
 	};
 
 	rival.candidate.down |= path_is_unreachable(path);
@@ -82,47 +90,133 @@ struct vpls_candidate election_candidate(const struct vpls_service *service)
 	};
 }
 
+static struct rival *own_rivals(struct bgp_site *site)
+{
+	const struct heard_route key = { .key.ve_id = site->service->settings.ve_id };
+	const struct heard_route *route = route_tree_const_find_gteq(&site->routes.tree, &key);
+
+	return route && route->key.ve_id == key.key.ve_id ? rivals_gather(site, &route) : NULL;
+}
+
 void election_listen_again(struct bgp_site *site)
 {
 	site->has_listened = false;
-	site->listening_since = 0;
+	site->election.listening_since = 0;
 }
 
-static bool any_forwards(const struct rival *rivals)
+void election_hear(struct bgp_site *site, const struct vpls_routes *routes)
 {
-	const struct rival *rival;
+	struct election *election = &site->election;
 
-	darr_foreach_p (rivals, rival)
-		if ((rival->path->signal.layer2.flags & VPLS_FLAG_FORWARDER) &&
-		    !rival->candidate.down)
-			return true;
-	return false;
+	if (routes->key.ve_id != site->service->settings.ve_id)
+		return;
+	if (routes->path_count)
+		election->sessions_awaited = 0;
+	if (routes->path_count || routes->loss == VPLS_LOSS_PE_GONE || site->forwarder)
+		return;
+
+	election_listen_again(site);
+	election->rival_lost_at = service_clock();
+	if (routes->loss == VPLS_LOSS_RELAY_DOWN)
+		election->sessions_awaited = bgp_speaker.sessions + 1;
+}
+
+/* Then the loss of all sessions is the only sign that the rival has failed. */
+static bool only_neighbor_is_rival(const struct bgp_site *site)
+{
+	return bgp_speaker.neighbors == 1 && site->election.rival_is_neighbor;
+}
+
+bool election_isolated(const struct bgp_site *site)
+{
+	/* Neighbours keep a restarting bgpd's routes, and a new zebra has yet to get its own. */
+	if (site->forwarder &&
+	    (bgp_link_restarting() || (restart_in_progress() && bgp_speaker.connected)))
+		return false;
+	return bgp_speaker.isolated && !only_neighbor_is_rival(site);
+}
+
+static void follow_isolation(struct bgp_site *site)
+{
+	struct election *election = &site->election;
+
+	if (!election_isolated(site)) {
+		election->isolated_since = 0;
+		return;
+	}
+	if (!election->isolated_since)
+		election->isolated_since = service_clock();
+	if (!site->forwarder ||
+	    !service_waits_until(site->service, election->isolated_since + REROUTE_MSEC))
+		election_listen_again(site);
 }
 
 /* Whether a rival, if there is one, has had its chance to be heard. */
 static bool listened_enough(struct bgp_site *site)
 {
-	if (!site->listening_since)
-		site->listening_since = service_clock();
-	return !service_waits_until(site->service, site->listening_since + LISTEN_MSEC) &&
-	       (bgp_speaker.converged ||
-		!service_waits_until(site->service, bgp_speaker_since + END_OF_RIB_MSEC));
+	struct election *election = &site->election;
+
+	if (bgp_speaker.converged || bgp_speaker.sessions >= election->sessions_awaited)
+		election->sessions_awaited = 0;
+	if (election->isolated_since || election->sessions_awaited)
+		return false;
+	if (!election->listening_since)
+		election->listening_since = service_clock();
+	if (service_waits_until(site->service, election->listening_since + LISTEN_MSEC))
+		return false;
+	return bgp_speaker.converged ||
+	       !service_waits_until(site->service, MAX(bgp_speaker_since, election->rival_lost_at) +
+							   END_OF_RIB_MSEC);
 }
 
-/* Two forwarders at once would loop the site, so a winner opens only when it is sure. */
-static bool may_take_over(struct bgp_site *site, const struct rival *rivals)
+static void follow_rivals(struct election *election, const struct rival *rivals)
 {
-	struct vpls_service *service = site->service;
+	bool forwards = false, unreachable = false;
+	const struct rival *rival;
+	int64_t now = service_clock();
 
+	darr_foreach_p (rivals, rival) {
+		uint8_t flags = rival->path->signal.layer2.flags;
+
+		election->rival_is_neighbor = !rival->path->relayed;
+		if ((flags & (VPLS_FLAG_FORWARDER | VPLS_FLAG_DOWN)) != VPLS_FLAG_FORWARDER)
+			continue;
+		forwards |= !rival->candidate.down;
+		unreachable |= rival->candidate.down;
+	}
+
+	/* With equal RDs, a reflector hides the forwarder as soon as our route is the better. */
+	if (election->rival_forwards && !forwards)
+		election->opens_at = unreachable ? MAX(election->opens_at, now + ROUTES_SETTLE_MSEC)
+				     : rivals	 ? now
+						 : MIN(election->opens_at, now + SKEW_MSEC);
+	election->rival_forwards = forwards;
+}
+
+static void follow_claim(struct bgp_site *site, uint32_t claim, bool hears_rival)
+{
+	struct election *election = &site->election;
+	/* A rival that a reflector hides would open as soon as we would hear of it. */
+	bool yields = site->forwarder && claim < election->claim && !hears_rival;
+
+	if (yields)
+		site->forwarder = false;
+	if (!site->forwarder && (yields || claim > election->claim))
+		election->opens_at = service_clock() +
+				     MAX(site->service->settings.hold_down, CLAIM_MSEC);
+	election->claim = claim;
+}
+
+static bool may_take_over(struct bgp_site *site)
+{
 	/* Stale routes say nothing of now, and nobody would hear that we forward. */
-	if (service->recovering || site->routes.stale_count ||
+	if (site->service->recovering || site->routes.stale_count ||
 	    (site->routes.path_count && !bgp_speaker.connected))
 		return false;
-	if (!site->elected_since)
-		site->elected_since = service_clock();
-	return !any_forwards(rivals) ||
-	       !service_waits_until(service,
-				    site->elected_since + TAKEOVER_MSEC + bgp_link_deaf_msec());
+	if (bgp_speaker.neighbors && !bgp_speaker.sessions && !only_neighbor_is_rival(site))
+		return false;
+	return !site->election.rival_forwards &&
+	       !service_waits_until(site->service, site->election.opens_at);
 }
 
 static void log_role(const struct bgp_site *site)
@@ -131,36 +225,45 @@ static void log_role(const struct bgp_site *site)
 		    site->forwarder ? "the forwarder" : "standby", site->service->settings.ve_id);
 }
 
+static bool wins(const struct vpls_candidate *own, const struct rival *rivals)
+{
+	const struct rival *best = rivals_best(rivals);
+
+	return !best || vpls_candidate_beats(own, &best->candidate);
+}
+
+static void run_multi_homed(struct bgp_site *site, const struct rival *rivals)
+{
+	bool was_forwarder = site->forwarder;
+	struct vpls_candidate own;
+
+	follow_rivals(&site->election, rivals);
+	follow_isolation(site);
+	if (!site->has_listened)
+		site->has_listened = listened_enough(site);
+
+	own = election_candidate(site->service);
+	follow_claim(site, vpls_candidate_local_pref(&own), rivals);
+	site->forwarder = !own.down && wins(&own, rivals) &&
+			  (site->forwarder || may_take_over(site));
+	if (site->forwarder != was_forwarder)
+		log_role(site);
+}
+
 void election_run(struct bgp_site *site)
 {
 	struct vpls_service *service = site->service;
-	const struct heard_route key = { .key.ve_id = service->settings.ve_id };
-	const struct heard_route *route = route_tree_const_find_gteq(&site->routes.tree, &key);
-	struct rival *rivals = route && route->key.ve_id == key.key.ve_id
-				       ? rivals_gather(site, &route)
-				       : NULL;
-	const struct rival *best = rivals_best(rivals);
-	bool multi_homed = service->settings.multi_homed, was_forwarder = site->forwarder;
-	struct vpls_candidate own;
-	bool won;
+	struct vpls_candidate own = election_candidate(service);
+	struct rival *rivals = own_rivals(site);
+	bool multi_homed = service->settings.multi_homed;
 
-	if (!multi_homed)
-		election_listen_again(site);
-	else if (!site->has_listened)
-		site->has_listened = listened_enough(site);
-
-	own = election_candidate(service);
-	won = !best || vpls_candidate_beats(&own, &best->candidate);
-	if (multi_homed && won && !own.down) {
-		site->forwarder = site->forwarder || may_take_over(site, rivals);
+	if (multi_homed) {
+		run_multi_homed(site, rivals);
 	} else {
-		site->forwarder = false;
-		site->elected_since = 0;
+		site->forwarder = site->has_listened = false;
+		site->election = (struct election){};
 	}
-	if (multi_homed && site->forwarder != was_forwarder)
-		log_role(site);
-
-	site->displaced = !multi_homed && !won;
-	service->standby = multi_homed && !site->forwarder;
+	site->displaced = !multi_homed && !wins(&own, rivals);
+	service->standby = multi_homed && (!site->forwarder || site->election.isolated_since);
 	darr_free(rivals);
 }

@@ -116,8 +116,10 @@ static void set_speaker(struct vpls_speaker speaker)
 	if (!speaker.converged)
 		speaker.longest_restart_time = MAX(speaker.longest_restart_time,
 						   bgp_speaker.longest_restart_time);
+	if (speaker.version != bgp_speaker.version || speaker.connected != bgp_speaker.connected ||
+	    speaker.converged != bgp_speaker.converged || speaker.isolated != bgp_speaker.isolated)
+		bgp_speaker_since = service_clock();
 	bgp_speaker = speaker;
-	bgp_speaker_since = service_clock();
 
 	if (bgp_link_restarting() && speaker.converged) {
 		zlog_notice(
@@ -146,6 +148,7 @@ void bgp_link_adopt(const struct dp_bgp_record *record)
 {
 	bgp_speaker.router_id.s_addr = record->router_id;
 	bgp_speaker.longest_restart_time = record->longest_restart_time;
+	bgp_speaker.isolated = true;
 	granted_time = record->restart_time;
 	event_add_timer(zrouter.master, give_up_restart, NULL, MAX(granted_time, ADOPTION_SECONDS),
 			&restart_timer);
@@ -173,7 +176,7 @@ static void lose_bgpd(void)
 				     &restart_timer);
 	}
 	bgp_sites_reset();
-	set_speaker((struct vpls_speaker){ .router_id = bgp_speaker.router_id });
+	set_speaker((struct vpls_speaker){ .router_id = bgp_speaker.router_id, .isolated = true });
 }
 
 static bool receive_hello(struct zserv *client, struct stream *payload)

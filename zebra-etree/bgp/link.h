@@ -8,7 +8,7 @@
 
 /* What bgpd last said. The router id outlives the connection, so a restart changes no address. */
 extern struct vpls_speaker bgp_speaker;
-/* When that last changed, by service_clock(). */
+/* When it last came, went, or began or ceased to be connected or converged, by service_clock(). */
 extern int64_t bgp_speaker_since;
 
 /* Sends the advert unless it equals `*sent`, a copy of the last one that this keeps. */
