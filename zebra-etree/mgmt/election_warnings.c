@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+
+#include "zebra-etree/mgmt/election_warnings.h"
+
+static void warn_of_sessions(const struct bgp_site *site, char ***warnings)
+{
+	if (election_isolated(site))
+		darr_push(
+			*warnings,
+			darr_strdup(
+				"This PE has no BGP session, so it blocks the multi-homed site. Another PE may be forwarding for it."));
+	else if (site->election.sessions_awaited)
+		darr_push(
+			*warnings,
+			darr_strdup(
+				"The route of this site's other PE came from a neighbour that is down. That PE may still be forwarding, so this one blocks the site."));
+}
+
+/* RFC 4761 section 3.5: only routes with one RD are compared by BGP. */
+static void warn_of_rd(const struct bgp_site *site, const struct rival *rival, char ***warnings)
+{
+	char ours[VPLS_RD_TEXT_SIZE], theirs[VPLS_RD_TEXT_SIZE];
+
+	darr_push(
+		*warnings,
+		darr_sprintf(
+			"%pIA serves this site under another RD, %s there and %s here. A PE of another make may take them for two sites. If there is one, set the same rd on both.",
+			&rival->path->next_hop, vpls_rd_format(rival->rd, theirs),
+			vpls_rd_format(&site->rd, ours)));
+}
+
+/* LOCAL_PREF is BGP's first rule, and the only one that all speakers of an AS see alike. */
+static void warn_of_local_pref(uint16_t ve_id, const struct vpls_candidate *winner,
+			       uint32_t local_pref, const struct rival *rivals, char ***warnings)
+{
+	const struct rival *rival;
+
+	darr_foreach_p (rivals, rival) {
+		if (rival->candidate.down || rival->path->local_pref <= local_pref)
+			continue;
+		darr_push(
+			*warnings,
+			darr_sprintf(
+				"BGP prefers %pIA for VE ID %u by LOCAL_PREF, but the site's preferences elect %pIA. A reflector or a PE of another make may choose the standby. Let LOCAL_PREF follow the preferences.",
+				&rival->path->next_hop, ve_id, &winner->pe_id));
+		return;
+	}
+}
+
+static void check_site(const struct bgp_site *site, uint16_t ve_id, const struct rival *rivals,
+		       char ***warnings)
+{
+	const struct vpls_settings *settings = &site->service->settings;
+	const struct rival *best = rivals_best(rivals), *rival;
+	struct vpls_candidate own = election_candidate(site->service);
+	bool own_site = settings->multi_homed && ve_id == settings->ve_id;
+
+	if (!best)
+		return;
+	darr_foreach_p (rivals, rival)
+		if (own_site && memcmp(rival->rd, &site->rd, sizeof(site->rd)) != 0)
+			warn_of_rd(site, rival, warnings);
+
+	if (own_site && vpls_candidate_beats(&own, &best->candidate))
+		warn_of_local_pref(ve_id, &own, vpls_candidate_local_pref(&own), rivals, warnings);
+	else
+		warn_of_local_pref(ve_id, &best->candidate, best->path->local_pref, rivals,
+				   warnings);
+}
+
+void election_warnings(struct bgp_site *site, char ***warnings)
+{
+	const struct heard_route *route = route_tree_const_first(&site->routes.tree);
+
+	if (site->service->settings.multi_homed)
+		warn_of_sessions(site, warnings);
+	while (route) {
+		uint16_t ve_id = route->key.ve_id;
+		struct rival *rivals = rivals_gather(site, &route);
+
+		check_site(site, ve_id, rivals, warnings);
+		darr_free(rivals);
+	}
+}
