@@ -7,6 +7,7 @@
 #include "zebra-etree/bgp/site.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/ldp/service.h"
+#include "zebra-etree/mgmt/election_warnings.h"
 #include "zebra-etree/mgmt/warnings.h"
 #include "zebra-etree/ports.h"
 #include "zebra-etree/transport.h"
@@ -75,6 +76,8 @@ char **service_warnings(const struct vpls_service *service)
 	ldp_service_warnings(service, &warnings);
 	if (service->bgp)
 		add_site_warnings(&service->bgp->routes, &warnings);
+	if (service->bgp)
+		election_warnings(service->bgp, &warnings);
 	if (service->fault[0])
 		darr_push(warnings, darr_sprintf("The data path failed: %s.", service->fault));
 	if (mac_alarm_active(service, DP_EVENT_MAC_LIMIT))
