@@ -5,12 +5,17 @@ forwarders at once would make a loop.
 
     site -- switch -- pe1 --+-- pe3 -- far
                    `- pe2 --+-- rr
+
+A second switch, with the station `annex`, joins the two PEs' eth2. It passes
+nothing between them, so a looped frame goes round once and shows as a duplicate.
 """
 
 import json
 import time
+from contextlib import ExitStack, contextmanager
 
 import pytest
+from etreelab.frames import Tag
 from etreelab.sites import Site, Stream, reachability, wait_etree
 from etreelab.waiting import wait_equal, wait_until
 
@@ -23,6 +28,7 @@ SPEAKER = """
     router bgp 65000
      bgp router-id 192.0.2.{n}
      no bgp default ipv4-unicast
+     coalesce-time 0
 """
 
 
@@ -59,6 +65,18 @@ def service(ve_id, *lines):
     return "\n".join(["vpls blue", *common, *lines])
 
 
+def established(router):
+    peers = router.show("bgp l2vpn vpls summary", "bgpd").get("peers", {})
+    return {address for address, peer in peers.items() if peer["state"] == "Established"}
+
+
+def seconds_up(router, pe):
+    """For how long the router has had routes of that PE's, none of which says that it is down."""
+    shown = router.show("bgp l2vpn vpls", "bgpd")["routes"]
+    routes = [route for route in shown if route["nextHop"] == pe]
+    return min((route["ageSeconds"] if route["locPrf"] else 0 for route in routes), default=0)
+
+
 class Network:
     def __init__(self, lab):
         self.lab = lab
@@ -72,7 +90,11 @@ class Network:
         station = lab.node("station")
         station.sysctl("net.ipv6.conf.default.disable_ipv6", 1)
         lab.switch("site", [self.pe1, self.pe2, station], "eth1")
+        lab.switch("annex", [self.pe1, self.pe2, station], "eth2")
+        for pe in self.pe1, self.pe2:
+            lab.wiring.port(f"annex-{pe.name}").set("type bridge_slave isolated on")
         self.site = Site("site", station.port("eth1"))
+        self.annex = Site("annex", station.port("eth2"))
         self.far = lab.site("far", self.pe3, "eth1")
         self.sites = [self.site, self.far]
         lab.start()
@@ -112,6 +134,78 @@ class Network:
             assert time.monotonic() - start < 10, "the site stayed cut off"
             time.sleep(0.002)
         return time.monotonic() - start
+
+
+class Crossed:
+    """Two services, of which pe1 forwards for blue and pe2 for red. So one event meets both roles."""
+
+    VLANS = {"blue": 10, "red": 20}
+
+    def __init__(self, net):
+        self.net = net
+        self.pair = net.pe1, net.pe2
+        self.graceful = False
+        self.sites = {
+            name: [
+                Site(each.name, each.port, tags=(Tag(vlan),)) for each in [*net.sites, net.annex]
+            ]
+            for name, vlan in self.VLANS.items()
+        }
+
+    def serve(self):
+        for pe in self.net.pes:
+            pe.configure("no vpls blue")
+            pe.load("\n".join(line for name in self.VLANS for line in self._service(pe, name)))
+
+    def _service(self, pe, name):
+        vlan = self.VLANS[name]
+        yield from (f"vpls {name}", f"route-target both 65000:{vlan}", "hold-down 0")
+        yield f"attachment eth1 vlan {vlan}"
+        if pe not in self.pair:
+            yield "ve-id 3"
+            return
+        yield from ("ve-id 1", "multi-homed", f"attachment eth2 vlan {vlan}")
+        if name == "red":
+            yield from ("rd 65000:20", f"site-preference {200 if pe is self.net.pe2 else 100}")
+
+    def peer(self, neighbors, graceful=False):
+        """Gives each PE just its neighbours, in new sessions."""
+        restart = [f"{'' if graceful else 'no '}bgp graceful-restart"] * (graceful != self.graceful)
+        self.graceful = graceful
+        self.net.rr.configure("router bgp 65000", *restart)
+        for pe, addresses in zip(self.net.pes, neighbors):
+            former = pe.show("bgp l2vpn vpls summary", "bgpd").get("peers", {})
+            removals = (f"no neighbor {address}" for address in former)
+            pe.configure("router bgp 65000", *removals, *restart, *map(neighbor, addresses))
+        for pe, addresses in zip(self.net.pes, neighbors):
+            wait_equal(lambda: established(pe), set(addresses))
+
+    def forwarders(self):
+        shown = {pe: pe.show("vpls", "zebra") for pe in self.pair}
+        return [[pe for pe in self.pair if shown[pe][name]["forwarder"]] for name in self.VLANS]
+
+    def wait_forwarders(self, blue, red):
+        wait_equal(self.forwarders, [[blue], [red]])
+        for sites in self.sites.values():
+            wait_etree(sites)
+
+    @contextmanager
+    def loop_free(self):
+        """No broadcast of the annex or of the far site may come twice, or come back."""
+        with ExitStack() as stack:
+            streams = [
+                (stack.enter_context(Stream(sender, sites)), sender, sites)
+                for sites in self.sites.values()
+                for sender in sites[1:]
+            ]
+            yield
+        for stream, sender, sites in streams:
+            most = {site.name: max(stream.copies(site)) for site in sites}
+            assert most == {site.name: int(site is not sender) for site in sites}, sender
+
+
+BEHIND_A_REFLECTOR = [RR], [RR], [RR]
+FULL_MESH = [PE2, PE3], [PE1, PE3], [PE1, PE2]
 
 
 @pytest.fixture(scope="module")
@@ -206,12 +300,13 @@ def test_a_winner_that_awaits_end_of_rib_leaves_the_site_with_its_rival(net):
     net.wait_forwarder(net.pe1)
 
 
-def test_a_pe_that_was_cut_off_listens_again_before_it_forwards(net):
+def test_a_pe_without_a_session_blocks_and_listens_again_before_it_forwards(net):
     net.serve()
     net.wait_forwarder(net.pe1)
     net.pe2.configure(neighbor("192.0.2.99"))
-    net.rr.configure("router bgp 65000", f"neighbor {PE1} shutdown", f"neighbor {PE2} shutdown")
-    wait_equal(net.forwarders, [net.pe1, net.pe2])
+    net.rr.configure("router bgp 65000", f"neighbor {PE2} shutdown", f"neighbor {PE1} shutdown")
+    wait_equal(net.forwarders, [])
+    assert "has no BGP session" in net.pe1.vtysh("show vpls")
 
     # It hears pe3, and cannot know yet whether its rival's route is still to come.
     net.rr.configure("router bgp 65000", f"no neighbor {PE2} shutdown")
@@ -221,6 +316,19 @@ def test_a_pe_that_was_cut_off_listens_again_before_it_forwards(net):
     net.pe2.configure("router bgp 65000", "no neighbor 192.0.2.99")
     net.rr.configure("router bgp 65000", f"no neighbor {PE1} shutdown")
     net.wait_forwarder(net.pe1)
+
+
+def test_a_winner_waits_for_a_forwarder_that_hangs(net):
+    net.serve()
+    net.wait_forwarder(net.pe1)
+    with net.pe1.paused("zebra"), Stream(net.far, net.sites) as stream:
+        net.pe2.configure("vpls blue", "site-preference 200")
+        net.pe3.wait_pseudowire("blue", PE2)
+        deadline = time.monotonic() + 3.5
+        wait_until(lambda: time.monotonic() > deadline or net.far.reaches(net.site))
+        assert not net.pe2.show("vpls blue", "zebra")["blue"]["forwarder"]
+    assert max(stream.copies(net.site)) == 1
+    net.wait_forwarder(net.pe2)
 
 
 def test_both_pes_keep_their_roles_when_their_zebras_are_killed(net):
@@ -253,6 +361,97 @@ def test_a_shared_ve_id_without_multi_homed_is_a_collision(net):
     wait_etree([*net.sites, stray])
     net.pe2.configure("no vpls blue")
     net.circuit(net.pe2, "master site")
+
+
+def test_a_site_that_bgp_would_treat_otherwise_is_warned_of(net):
+    def warnings(pe):
+        return " ".join(pe.show("vpls blue", "zebra")["blue"]["warnings"])
+
+    net.serve()
+    wait_until(lambda: f"{PE1} serves this site under another RD" in warnings(net.pe2))
+    assert f"{PE2} serves this site under another RD" in net.pe1.vtysh("show vpls")
+    for pe in net.pe1, net.pe2:
+        pe.configure("vpls blue", "rd 65000:1")
+    net.wait_forwarder(net.pe1)
+    wait_equal(lambda: [warnings(pe) for pe in net.pes], ["", "", ""])
+
+    family = "router bgp 65000", "address-family l2vpn vpls"
+    policy = [f"neighbor {PE2} route-map RAISE in", f"neighbor {PE3} addpath-tx-all-paths"]
+    net.rr.configure("route-map RAISE permit 1", "set local-preference 500", *family, *policy)
+    net.rr.vtysh("clear bgp l2vpn vpls * soft in")
+    for pe in net.pe1, net.pe3:
+        wait_until(lambda: f"BGP prefers {PE2} for VE ID 1" in warnings(pe))
+    net.rr.configure(*family, *(f"no {line}" for line in policy))
+    net.rr.vtysh("clear bgp l2vpn vpls * soft in")
+    wait_equal(lambda: [warnings(pe) for pe in net.pes], ["", "", ""])
+
+
+class TestLostSessions:
+    @pytest.fixture(scope="class")
+    def crossed(self, net):
+        crossed = Crossed(net)
+        crossed.serve()
+        yield crossed
+        for pe in net.pes:
+            pe.configure("no vpls red")
+        crossed.peer(BEHIND_A_REFLECTOR)
+
+    @pytest.mark.parametrize("graceful", [False, True], ids=["plain", "graceful"])
+    @pytest.mark.parametrize("neighbors", [BEHIND_A_REFLECTOR, FULL_MESH], ids=["rr", "mesh"])
+    def test_a_reset_or_a_cut_core_link_makes_no_loop(self, net, crossed, neighbors, graceful):
+        crossed.peer(neighbors, graceful)
+        crossed.wait_forwarders(net.pe1, net.pe2)
+        for router in [net.pe1, net.rr] if neighbors is BEHIND_A_REFLECTOR else [net.pe1]:
+            with crossed.loop_free():
+                router.vtysh("clear bgp *")
+                wait_until(lambda: PE3 not in net.pe1.pseudowires("blue"))
+                net.pe1.wait_pseudowire("blue", PE3)
+                crossed.wait_forwarders(net.pe1, net.pe2)
+
+        link = net.lab.wiring.port("core-pe1")
+        with crossed.loop_free():
+            link.set("down")
+            try:
+                wait_until(lambda: "no-transport" in net.pe1.pseudowires("red")[PE3]["reasons"])
+                cut_off = crossed.forwarders()
+            finally:
+                link.set("up")
+            crossed.wait_forwarders(net.pe1, net.pe2)
+        assert cut_off == [[], [net.pe2]]
+
+    def test_a_lost_reflector_is_no_lost_rival_though_another_session_stays(self, net, crossed):
+        crossed.peer([[RR, PE3], [RR, PE3], [RR, PE1, PE2]])
+        crossed.wait_forwarders(net.pe1, net.pe2)
+        with crossed.loop_free():
+            net.rr.vtysh("write memory")
+            net.rr.stop("bgpd", kill=True)
+            try:
+                for pe, name, rival in (net.pe1, "red", PE2), (net.pe2, "blue", PE1):
+                    wait_until(lambda: rival not in pe.pseudowires(name))
+                crossed.wait_forwarders(net.pe1, net.pe2)
+                assert "came from a neighbour that is down" in net.pe2.vtysh("show vpls blue")
+            finally:
+                net.rr.start("bgpd")
+            net.pe2.wait_pseudowire("blue", PE1, "standby")
+            crossed.wait_forwarders(net.pe1, net.pe2)
+
+    @pytest.mark.parametrize("neighbors", [FULL_MESH, ([PE2], [PE1], [])], ids=["mesh", "pair"])
+    def test_a_lost_neighbor_that_was_the_rival_is_replaced_at_once(self, net, crossed, neighbors):
+        site, _, annex = crossed.sites["blue"]
+        crossed.peer(neighbors)
+        for pe, name, rival in (net.pe1, "red", PE2), (net.pe2, "blue", PE1):
+            pe.wait_pseudowire(name, rival, "standby")
+        wait_equal(crossed.forwarders, [[net.pe1], [net.pe2]])
+        # A standby is ready half a second after it has begun to say that it is up.
+        wait_until(lambda: seconds_up(net.pe1, PE2) > 1)
+        net.pe1.vtysh("write memory")
+        net.pe1.stop("bgpd", kill=True)
+        try:
+            wait_until(lambda: PE1 not in net.pe2.pseudowires("blue"))
+            assert crossed.forwarders() == [[net.pe2], [net.pe2]]
+            assert annex.probe([site]) == {"site": 1}
+        finally:
+            net.pe1.start("bgpd")
 
 
 def test_the_election_settles_behind_a_reflector_that_zeroes_the_preference(net):
