@@ -85,6 +85,8 @@ struct vpls_advert {
 	uint32_t local_pref;
 	bool has_med;
 	uint32_t med;
+	/* A route whose label base changes is first withdrawn for so many milliseconds. */
+	uint16_t hold_down;
 
 	uint16_t import_count;
 	uint16_t export_count;
