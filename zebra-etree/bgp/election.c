@@ -129,9 +129,7 @@ static bool only_neighbor_is_rival(const struct bgp_site *site)
 
 bool election_isolated(const struct bgp_site *site)
 {
-	/* Neighbours keep a restarting bgpd's routes, and a new zebra has yet to get its own. */
-	if (site->forwarder &&
-	    (bgp_link_restarting() || (restart_in_progress() && bgp_speaker.connected)))
+	if (site->forwarder && bgp_link_routes_may_stand())
 		return false;
 	return bgp_speaker.isolated && !only_neighbor_is_rival(site);
 }

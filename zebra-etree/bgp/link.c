@@ -7,6 +7,8 @@
 #include "zebra-etree/bgp/site.h"
 #include "zebra-etree/debug.h"
 #include "zebra-etree/opaque.h"
+#include "zebra-etree/restart.h"
+#include "zebra-etree/transport.h"
 
 /* A multi-homed site must be blocked by the time that its rival takes over. */
 #define RESTART_MARGIN_MSEC 500
@@ -22,6 +24,8 @@ static struct event *replay_ender;
 static struct event *restart_timer;
 /* What the neighbours granted when that was started; 0 if they keep nothing of ours. */
 static uint16_t granted_time;
+/* bgpd lost the routes to its neighbours before a restarted zebra had all of them back. */
+static bool isolated_by_restart;
 
 static bool streams_same(const struct stream *a, const struct stream *b)
 {
@@ -76,6 +80,12 @@ bool bgp_link_restarting(void)
 	return restart_timer;
 }
 
+bool bgp_link_routes_may_stand(void)
+{
+	return bgp_link_restarting() ||
+	       (isolated_by_restart && restart_in_progress() && bgp_speaker.connected);
+}
+
 int64_t bgp_link_deaf_msec(void)
 {
 	return (int64_t)bgp_speaker.longest_restart_time * 2 * 1000;
@@ -119,6 +129,8 @@ static void set_speaker(struct vpls_speaker speaker)
 	    speaker.converged != bgp_speaker.converged || speaker.isolated != bgp_speaker.isolated)
 		bgp_speaker_since = service_clock();
 	bgp_speaker = speaker;
+	isolated_by_restart = speaker.isolated && (isolated_by_restart || bgp_link_restarting() ||
+						   transports_inherited());
 
 	if (bgp_link_restarting() && speaker.converged) {
 		zlog_notice(

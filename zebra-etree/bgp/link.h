@@ -22,6 +22,8 @@ void bgp_link_adopt(const struct dp_bgp_record *record);
 
 /* zebra has restarted, or bgpd has under graceful restart, and bgpd has yet to converge. */
 bool bgp_link_restarting(void);
+/* bgpd is isolated, or seems so, only for a restart, during which neighbours keep our routes. */
+bool bgp_link_routes_may_stand(void);
 /*
  * How long a peer may forward on without hearing us, under graceful restart:
  * one restart time for a speaker to return, and one for it to converge.
