@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Random changes, cuts and kills on three PEs with four services, under traffic."""
+"""Random changes, cuts, pauses and kills on three PEs and a reflector, with seven services, under traffic."""
 
 import grp
+import os
 import pwd
 import re
 from pathlib import Path
@@ -11,8 +12,8 @@ from etreelab import wait_until
 from etreelab.chaos.network import Network
 from etreelab.chaos.steps import Script
 
-SEED = 1
-ROUNDS = 4
+SEED = 81
+ROUNDS = 6
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +31,9 @@ def steps(seed, rounds):
 
 
 def test_the_short_run_has_every_kind_of_step_and_a_seed_fixes_them():
-    assert {step.kind for step in steps(SEED, ROUNDS)} == Script(SEED).kinds.keys()
+    short_run = steps(SEED, ROUNDS)
+    assert {step.kind for step in short_run} == {*Script(SEED).kinds, "peering"}
+    assert len({(step.world.meshed, step.world.reflected) for step in short_run}) == 3
     assert steps(SEED, 20) == steps(SEED, 20) != steps(SEED + 1, 20)
 
 
@@ -50,8 +53,8 @@ def test_every_thread_of_every_daemon_runs_as_frr(network):
     "change, undo, verdict",
     [
         pytest.param(
-            "vpls blue\nattachment eth5 root",
-            "vpls blue\nattachment eth5 leaf",
+            "vpls blue\nattachment eth6 vlan 300 root",
+            "vpls blue\nattachment eth6 vlan 300 leaf",
             "a leaf reached a leaf",
             id="leaf",
         ),
@@ -61,6 +64,9 @@ def test_every_thread_of_every_daemon_runs_as_frr(network):
             "a frame left its service",
             id="service",
         ),
+        pytest.param(
+            "vpls violet\nve-id 7", "vpls violet\nve-id 1", "a site has two forwarders", id="site"
+        ),
     ],
 )
 def test_a_leak_made_behind_the_models_back_is_seen(network, change, undo, verdict):
@@ -69,16 +75,17 @@ def test_a_leak_made_behind_the_models_back_is_seen(network, change, undo, verdi
         wait_until(network.check)
     network.routers[1].configure(undo)
     network.routers[1].ask("zebra", "show vpls")
+    wait_until(network.forwarders_agree)
     network.traffic.take_faults()
     network.wait_quiet()
 
 
 def test_a_loss_made_behind_the_models_back_is_seen(network):
-    network.routers[1].configure("vpls blue", "no attachment eth5")
+    network.routers[1].configure("vpls blue", "no attachment eth6 vlan 300")
     network.routers[1].ask("zebra", "show vpls")
-    with pytest.raises(AssertionError, match="pe1:eth5 to all reached nobody"):
+    with pytest.raises(AssertionError, match="pe1:eth6.300 to all reached nobody"):
         network.wait_quiet(timeout=0)
-    network.routers[1].configure("vpls blue", "attachment eth5 leaf")
+    network.routers[1].configure("vpls blue", "attachment eth6 vlan 300 leaf")
     network.wait_quiet()
 
 
@@ -102,7 +109,11 @@ def test_nothing_leaks_and_the_network_ends_up_as_the_model_says(network, pytest
     script = Script(seed)
     for number in range(1, (rounds or ROUNDS) + 1):
         print(f"Round {number}; to repeat: --chaos-seed={seed} --chaos-rounds={number}")
-        for step in script.round():
-            network.take(step)
+        try:
+            for step in script.round():
+                network.take(step)
+        finally:
+            network.resume()
         network.wait_quiet()
     print(f"{network.traffic.sent} frames sent, {network.traffic.delivered} copies judged")
+    assert len(network.traffic.sent_by_cpu) == min(2, len(os.sched_getaffinity(0)))

@@ -4,12 +4,32 @@ Who may reach whom, by RFC 4761, 4762 and 7796 and doc/configuration.md. It
 knows what was configured and what was cut, and nothing of labels or modes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
 
 PES = (1, 2, 3)
-SERVICES = ("blue", "green", "red", "amber")
+REFLECTOR = 9
+ROUTERS = (*PES, REFLECTOR)
+# Each service's first signalling.
+SIGNALLING = {
+    "blue": "bgp",
+    "green": "bgp",
+    "red": "ldp",
+    "amber": "ldp",
+    "grey": "static",
+    "violet": "bgp",
+    "teal": "bgp",
+}
+SERVICES = tuple(SIGNALLING)
+STATIC = "grey"
+# In these services two PEs share a site. Those of teal also share their RD.
+SITES = {"violet": (1, 2), "teal": (2, 3)}
+ONE_RD = "teal"
+
+
+def router_name(number: int) -> str:
+    return "rr" if number == REFLECTOR else f"pe{number}"
 
 
 class Circuit(NamedTuple):
@@ -22,14 +42,14 @@ class Circuit(NamedTuple):
 
 
 class Link(NamedTuple):
-    """Each pair of PEs has two."""
+    """Each pair of PEs has two, and each PE has one to the reflector."""
 
     low: int
     high: int
     side: str
 
     def __str__(self) -> str:
-        return f"pe{self.low}-pe{self.high}{self.side}"
+        return f"{router_name(self.low)}-{router_name(self.high)}{self.side}"
 
 
 class Membership(NamedTuple):
@@ -48,6 +68,16 @@ class Settings(NamedTuple):
     encoding: str = "rfc7796"
     control_word: bool = False
     mtu: int = 1500
+    preference: int = 100
+
+
+class Wiring(NamedTuple):
+    """What both ends of every static pseudowire must agree on."""
+
+    # No two generations have a label in common.
+    generation: int = 0
+    vlans: tuple[int, int] = (100, 200)
+    control_word: bool = False
 
 
 CIRCUITS = [
@@ -55,10 +85,12 @@ CIRCUITS = [
     for pe in PES
     for circuit in (
         *(Circuit(pe, f"eth{number}") for number in (1, 2, 3, 4, 5)),
-        *(Circuit(pe, "eth6", vlan) for vlan in (100, 200, 300)),
+        *(Circuit(pe, "eth6", vlan) for vlan in range(100, 1000, 100)),
     )
 ]
 LINKS = [Link(low, high, side) for low, high in combinations(PES, 2) for side in "ab"]
+REFLECTOR_LINKS = {Link(pe, REFLECTOR, "") for pe in PES}
+LINKS += sorted(REFLECTOR_LINKS)
 
 
 def links_between(first: int, second: int) -> set[Link]:
@@ -76,10 +108,26 @@ def leak(sender: Membership | None, receiver: Membership | None) -> str | None:
 class World:
     services: dict[tuple[int, str], Settings]
     members: dict[Circuit, Membership]
-    cut_links: set[Link]
-    cut_ports: set[tuple[int, str]]
-    # By PE, the daemons that are not running.
-    dead: dict[int, tuple[str, ...]]
+    cut_links: set[Link] = field(default_factory=set)
+    cut_ports: set[tuple[int, str]] = field(default_factory=set)
+    # By router, the daemons that are not running, and the one that has had SIGSTOP.
+    dead: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    paused: dict[int, str] = field(default_factory=dict)
+    # The routers with an advertisement interval, and those with graceful restart.
+    delaying: set[int] = field(default_factory=set)
+    graceful: set[int] = field(default_factory=lambda: {1, 2, REFLECTOR})
+    # The PEs have BGP sessions with each other, with the reflector, or both.
+    meshed: bool = False
+    reflected: bool = True
+    wiring: Wiring = Wiring()
+
+    def halted(self, router: int, daemon: str) -> bool:
+        return daemon in self.dead.get(router, ()) or self.paused.get(router) == daemon
+
+    def bgp_neighbors(self, router: int) -> list[int]:
+        if router == REFLECTOR:
+            return list(PES)
+        return [pe for pe in PES if self.meshed and pe != router] + [REFLECTOR] * self.reflected
 
     def circuits(self, pe: int, service: str) -> dict[Circuit, Membership]:
         return {
@@ -96,6 +144,25 @@ class World:
         settings = self.services.get((pe, service))
         has_leaf = any(member.leaf for member in self.circuits(pe, service).values())
         return settings is not None and (settings.vlans is not None or not has_leaf)
+
+    def has_circuit_up(self, pe: int, service: str) -> bool:
+        """A PE with no circuit at all does not say that it is down."""
+        ports = {(pe, circuit.interface) for circuit in self.circuits(pe, service)}
+        return not ports or bool(ports - self.cut_ports)
+
+    def split(self, service: str) -> bool:
+        """The PEs of its multi-homed site are cut off from each other, and both may forward."""
+        return service in SITES and not self.connected(*SITES[service])
+
+    def forwards(self, pe: int, service: str) -> bool:
+        if pe not in SITES.get(service, ()):
+            return self.active(pe, service)
+        candidates = [
+            (-self.services[each, service].preference, each)
+            for each in SITES[service]
+            if self.active(each, service) and self.has_circuit_up(each, service)
+        ]
+        return bool(candidates) and min(candidates)[1] == pe
 
     def pseudowire_fits(self, service: str, first: int, second: int) -> bool:
         """Neither the control word nor the encoding can keep two PEs apart."""
@@ -114,22 +181,22 @@ class World:
         if any((end.pe, end.interface) in self.cut_ports for end in (sender, receiver)):
             return False
         service = self.members[sender].service
-        if sender.pe == receiver.pe:
-            return self.active(sender.pe, service)
-        return self.pseudowire_fits(service, sender.pe, receiver.pe)
+        if not all(self.forwards(end.pe, service) for end in (sender, receiver)):
+            return False
+        return sender.pe == receiver.pe or self.pseudowire_fits(service, sender.pe, receiver.pe)
 
     def audience(self, sender: Circuit) -> set[Circuit]:
         return {receiver for receiver in CIRCUITS if self.reaches(sender, receiver)}
 
 
 def first_world() -> World:
-    """Two services by BGP and two by LDP, each with a root and a leaf on every PE."""
-    world = World({}, {}, set(), set(), {})
+    """Each service has a root and a leaf on every PE."""
+    world = World({}, {})
     for pe in PES:
         own = [circuit for circuit in CIRCUITS if circuit.pe == pe]
         for index, service in enumerate(SERVICES):
             vlans = (200, 100) if pe == 3 else (100, 200)
-            world.services[pe, service] = Settings("bgp" if index < 2 else "ldp", vlans)
+            world.services[pe, service] = Settings(SIGNALLING[service], vlans)
             world.members[own[index]] = Membership(service, leaf=pe == 2)
             world.members[own[index + len(SERVICES)]] = Membership(service, leaf=pe != 2)
     return world

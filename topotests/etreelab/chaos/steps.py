@@ -10,18 +10,26 @@ from .model import (
     CIRCUITS,
     LINKS,
     PES,
+    REFLECTOR,
+    REFLECTOR_LINKS,
+    ROUTERS,
     SERVICES,
+    SITES,
+    STATIC,
     Circuit,
     Membership,
+    Wiring,
     World,
     first_world,
     links_between,
+    router_name,
 )
 
 STEPS_IN_A_ROUND = 8
 KILLABLE = ("mgmtd", "zebra", "bgpd", "ldpd")
 # Few, so that one PE's root VLAN is often another's leaf VLAN, or was its own.
 VLANS = ((100, 200), (200, 100), (200, 300))
+PREFERENCES = (50, 100, 150)
 ENCODINGS = ("rfc7796", "control-flags", "nlri-flag")
 
 
@@ -35,25 +43,21 @@ class Step(NamedTuple):
     pause: float
     # Daemons get SIGTERM, not SIGKILL.
     clean: bool = False
-    # Signalling may be late from here on.
-    stalls: bool = False
-    # A PE, and a command for it.
+    # Frames also flow until the sessions' hold time is over.
+    outlasts: bool = False
+    # A router, and a command for it.
     command: tuple[int, str] | None = None
+    # The router whose BGP sessions are reset.
+    resets_bgp: int | None = None
 
 
 class Script:
-    """
-    A change to what a frame means is safe only if peers hear of it within the
-    hold-down (doc/configuration.md). So none is made on a PE whose sessions may
-    be open but stalled, from a partition until the network is next quiet.
-    """
+    """Any change may come while signalling is slow or cut, and the worst often does."""
 
     def __init__(self, seed: int) -> None:
         self._random = Random(seed)
         self._world = first_world()
         self._last_settings = dict(self._world.services)
-        self._stalled: set[int] = set()
-        self._were_cut = set(self._world.cut_links)
         self._deck: list[str] = []
         self._details: dict[str, Any] = {}
         # Each changes the world and says how, or returns None if it cannot be done now.
@@ -72,30 +76,50 @@ class Script:
             "encoding": partial(self._change, "encoding", ENCODINGS),
             "mtu": self._toggle_mtu,
             "signalling": self._switch_signalling,
+            "preference": self._change_preference,
+            "rewire": self._rewire,
             "delete service": self._delete_service,
             "make service": self._make_service,
             "cut port": self._cut_port,
             "cut link": self._cut_link,
             "partition": self._partition,
+            "cut reflector": self._cut_reflector,
+            "cut site": self._cut_site,
+            "outage": self._outage,
             "mend": self._mend,
-            "reset bgp": partial(self._reset, "clear bgp *"),
-            "reset ldp": partial(self._reset, "clear mpls ldp neighbor"),
+            "reset bgp": partial(self._reset_bgp, PES),
+            "reset reflector": partial(self._reset_bgp, (REFLECTOR,)),
+            "reset ldp": self._reset_ldp,
+            "graceful restart": self._toggle_graceful_restart,
             **{f"kill {daemon}": partial(self._kill, daemon) for daemon in KILLABLE},
             "kill all": partial(self._kill, *KILLABLE),
+            "kill reflector": self._kill_reflector,
             "stop": self._stop,
             "start": self._start,
+            **{
+                f"pause {name}": partial(self._pause, PES, name)
+                for name in ("zebra", "bgpd", "ldpd")
+            },
+            "pause reflector": partial(self._pause, (REFLECTOR,), "bgpd"),
+            "resume": self._resume,
+            "interval": self._delay,
         }
 
     def round(self) -> Iterator[Step]:
-        """All daemons run at its end, where the network must be left to become quiet."""
+        """Nothing is dead or slow at its end, where the network must be left to become quiet."""
+        # Sessions are added in one round and removed in a later one, so that none is missed.
+        if self._random.random() < 0.5:
+            yield self._step("peering", self._change_peering())
         for _ in range(STEPS_IN_A_ROUND):
             yield self._draw()
-        while step := self._try("start"):
+        for kind in "resume", "start":
+            while step := self._try(kind):
+                yield step
+        if self._world.delaying:
+            yield self._step("interval", self._end_delays())
+        must_mend = self._world.cut_links & REFLECTOR_LINKS
+        if (self._random.random() < 0.7 or must_mend) and (step := self._try("mend")):
             yield step
-        if self._random.random() < 0.7 and (step := self._try("mend")):
-            yield step
-        self._were_cut = set(self._world.cut_links)
-        self._stalled = self._partitioned()
 
     def _draw(self) -> Step:
         """From a shuffled deck, so that even a short run has every kind."""
@@ -103,41 +127,42 @@ class Script:
             for kind in self._deck:
                 if step := self._try(kind):
                     self._deck.remove(kind)
+                    if kind.startswith(("pause", "interval")) and self._random.random() < 0.6:
+                        self._deck.insert(0, "swap vlans")
                     return step
             new = [kind for kind in self.kinds if kind not in self._deck]
             self._deck += self._random.sample(new, len(new))
 
     def _try(self, kind: str) -> Step | None:
-        self._details = {}
-        stalled, services = set(self._stalled), dict(self._world.services)
+        services = dict(self._world.services)
         if not (text := self.kinds[kind]()):
             return None
-        self._last_settings.update(self._world.services)
-        self._were_cut |= self._world.cut_links
-        self._stalled |= self._partitioned()
-        at_once, pause = self._random.random() < 0.5, self._random.choice((0, 0, 0.05, 0.2))
-        if self._world.dead and services != self._world.services:
+        if self._hindered() and services != self._world.services:
             # The hold-down ends while some daemon cannot have heard of the change.
-            pause = 1.2
-        stalls = self._stalled != stalled
-        world = deepcopy(self._world)
-        return Step(kind, text, world, at_once, pause, stalls=stalls, **self._details)
+            self._details["pause"] = 1.2
+        return self._step(kind, text)
 
-    def _partitioned(self) -> set[int]:
-        """Two cuts count even one after the other, since a dead zebra restores no route."""
-        pairs = ((link.low, link.high) for link in LINKS)
-        return {pe for pair in pairs if links_between(*pair) <= self._were_cut for pe in pair}
+    def _step(self, kind: str, text: str) -> Step:
+        self._last_settings.update(self._world.services)
+        at_once, pause = self._random.random() < 0.5, self._random.choice((0, 0, 0.05, 0.2))
+        details, self._details = self._details, {}
+        return Step(kind, text, deepcopy(self._world), at_once, pause)._replace(**details)
+
+    def _hindered(self) -> bool:
+        world = self._world
+        cut_off = not all(world.connected(link.low, link.high) for link in LINKS)
+        return bool(world.dead or world.paused or world.delaying or cut_off)
 
     def _pick(self, choices: list[Any]) -> Any:
         return self._random.choice(sorted(choices)) if choices else None
 
     def _configurable(self, pe: int) -> bool:
-        return "mgmtd" not in self._world.dead.get(pe, ())
+        """A commit waits for a zebra that is paused."""
+        return not self._world.halted(pe, "mgmtd") and self._world.paused.get(pe) != "zebra"
 
-    def _services(self, changing_meaning: bool = False) -> list[tuple[int, str]]:
-        barred = self._stalled if changing_meaning else set()
+    def _services(self, *but: str) -> list[tuple[int, str]]:
         keys = self._world.services
-        return [(pe, name) for pe, name in keys if self._configurable(pe) and pe not in barred]
+        return [(pe, name) for pe, name in keys if self._configurable(pe) and name not in but]
 
     def _attached(self) -> list[Circuit]:
         return [circuit for circuit in self._world.members if self._configurable(circuit.pe)]
@@ -204,32 +229,52 @@ class Script:
         words = ", ".join(f"{name} {value}" for name, value in values.items())
         return f"{key[1]} on pe{key[0]} gets {words}"
 
-    def _etrees(self) -> list[tuple[int, str]]:
-        keys = self._services(changing_meaning=True)
-        return [key for key in keys if self._world.services[key].vlans]
+    def _etrees(self, *but: str) -> list[tuple[int, str]]:
+        return [key for key in self._services(*but) if self._world.services[key].vlans]
 
     def _change(self, field: str, values: tuple[Any, ...]) -> str | None:
-        keys = self._services(changing_meaning=True) if field == "control_word" else self._etrees()
+        but = [] if field == "vlans" else [STATIC]
+        keys = self._services(*but) if field == "control_word" else self._etrees(*but)
         if not (key := self._pick(keys)):
             return None
         others = [value for value in values if value != getattr(self._world.services[key], field)]
         return self._set(key, **{field: self._pick(others)})
 
     def _swap_vlans(self) -> str | None:
-        """The most dangerous change, so it is saved for when a daemon is dead."""
-        keys = [key for key in self._etrees() if self._world.dead.keys() - {key[0]}]
-        key = self._pick(keys)
-        vlans = key and self._world.services[key].vlans
+        """The most dangerous change, so it is saved for when its signalling is hindered."""
+        world = self._world
+        slow = {daemon.removesuffix("d") for daemon in world.paused.values()}
+        slow |= {"bgp"} if world.delaying else set()
+        keys = self._etrees() if self._hindered() else []
+        key = self._pick([key for key in keys if world.services[key].signalling in slow] or keys)
+        vlans = key and world.services[key].vlans
         return self._set(key, vlans=vlans[::-1]) if vlans else None
+
+    def _change_preference(self) -> str | None:
+        keys = [(pe, name) for pe, name in self._services() if pe in SITES.get(name, ())]
+        if not (key := self._pick(keys)):
+            return None
+        others = set(PREFERENCES) - {self._world.services[key].preference}
+        return self._set(key, preference=self._pick(list(others)))
+
+    def _rewire(self) -> str | None:
+        """Each end changes in one commit, and to new labels, as doc/configuration.md asks."""
+        if not all(map(self._configurable, PES)):
+            return None
+        old = self._world.wiring
+        vlans = self._pick([vlans for vlans in VLANS if vlans != old.vlans])
+        self._world.wiring = Wiring(old.generation + 1, vlans, self._random.random() < 0.5)
+        self._details["at_once"] = True
+        return f"the static pseudowires get {self._world.wiring}"
 
     def _toggle_etree(self) -> str | None:
         """The more plain services there are, the likelier it is that one becomes an E-Tree."""
-        plain = [key for key in self._services(changing_meaning=True) if key not in self._etrees()]
+        plain = [key for key in self._services() if key not in self._etrees()]
         if len(plain) > self._random.randrange(3):
             key = self._pick(plain)
             texts = [self._set(key, vlans=self._random.choice(VLANS))]
             return ", ".join(texts + [self._attach(c, key[1]) for c in self._world.circuits(*key)])
-        if not (key := self._pick(self._etrees())):
+        if not (key := self._pick(self._etrees(STATIC))):
             return None
         texts = [self._set(key, vlans=None)]
         if self._random.random() < 0.8:
@@ -238,13 +283,13 @@ class Script:
 
     def _toggle_mtu(self) -> str | None:
         odd = [key for key in self._services() if self._world.services[key].mtu != 1500]
-        key = self._pick(odd or self._services())
+        key = self._pick(odd or self._services(STATIC))
         return self._set(key, mtu=1500 if odd else 1501) if key else None
 
     def _switch_signalling(self) -> str | None:
-        if self._stalled or not all(map(self._configurable, PES)):
+        if not all(map(self._configurable, PES)):
             return None
-        service = self._random.choice(SERVICES)
+        service = self._pick(list(set(SERVICES) - {STATIC, *SITES}))
         keys = [key for key in self._last_settings if key[1] == service]
         signalling = "bgp" if self._last_settings[keys[0]].signalling == "ldp" else "ldp"
         for settings in self._last_settings, self._world.services:
@@ -268,8 +313,7 @@ class Script:
         pe, service = key
         self._world.services[key] = self._last_settings[key]
         texts = [f"{service} on pe{pe} is made"]
-        if pe not in self._stalled:
-            texts.append(self._set(key, vlans=self._random.choice(VLANS)))
+        texts.append(self._set(key, vlans=self._random.choice(VLANS)))
         free = [circuit for circuit in self._free() if circuit.pe == pe]
         return ", ".join(texts + [self._attach(circuit, service) for circuit in free[:3]])
 
@@ -280,7 +324,7 @@ class Script:
         return f"pe{pe}:{interface} is cut"
 
     def _cut_link(self) -> str | None:
-        if not (link := self._pick(list(set(LINKS) - self._world.cut_links))):
+        if not (link := self._pick(list(set(LINKS) - REFLECTOR_LINKS - self._world.cut_links))):
             return None
         self._world.cut_links.add(link)
         return f"{link} is cut"
@@ -290,41 +334,110 @@ class Script:
         self._world.cut_links |= links_between(first, second)
         return f"pe{first} is cut off from pe{second}"
 
+    def _cut_reflector(self) -> str | None:
+        if not self._world.reflected:
+            return None
+        pe = self._random.choice(PES)
+        self._world.cut_links |= links_between(pe, REFLECTOR)
+        return f"pe{pe} is cut off from the reflector"
+
+    def _cut_site(self) -> str | None:
+        world = self._world
+        keys = [(pe, name) for name, pes in SITES.items() for pe in pes if world.forwards(pe, name)]
+        if not (key := self._pick([key for key in keys if world.circuits(*key)])):
+            return None
+        world.cut_ports |= {(circuit.pe, circuit.interface) for circuit in world.circuits(*key)}
+        return f"the ports of pe{key[0]}, which forwards for {key[1]}, are cut"
+
+    def _outage(self) -> str | None:
+        cut = self._cut_reflector if self._random.random() < 0.5 else self._partition
+        self._details["outlasts"] = True
+        return f"{cut() or self._partition()} for longer than the hold time"
+
     def _mend(self) -> str | None:
         if not self._world.cut_links and not self._world.cut_ports:
             return None
         self._world.cut_links, self._world.cut_ports = set(), set()
         return "all cuts are mended"
 
-    def _whole_pe(self) -> Any:
-        return self._pick([pe for pe in PES if pe not in self._world.dead])
+    def _whole(self, routers: tuple[int, ...] = PES) -> Any:
+        """One that is in use, and whose daemons all run."""
+        world = self._world
+        unfit = {*world.dead, *world.paused, *[REFLECTOR] * (not world.reflected)}
+        return self._pick(list(set(routers) - unfit))
 
-    def _reset(self, command: str) -> str | None:
-        if not (pe := self._whole_pe()):
+    def _reset_bgp(self, routers: tuple[int, ...]) -> str | None:
+        if not (router := self._whole(routers)):
             return None
-        self._details["command"] = pe, command
-        return f"pe{pe}: {command}"
+        self._details.update(command=(router, "clear bgp *"), resets_bgp=router)
+        return f"{router_name(router)}: clear bgp *"
 
-    def _end(self, daemons: tuple[str, ...]) -> Any:
-        if pe := self._whole_pe():
-            self._world.dead[pe] = daemons
-        return pe
+    def _reset_ldp(self) -> str | None:
+        if not (pe := self._whole()):
+            return None
+        self._details["command"] = pe, "clear mpls ldp neighbor"
+        return f"pe{pe}: clear mpls ldp neighbor"
+
+    def _toggle_graceful_restart(self) -> str | None:
+        if not (router := self._whole(ROUTERS)):
+            return None
+        self._world.graceful ^= {router}
+        self._details["resets_bgp"] = router
+        state = "on" if router in self._world.graceful else "off"
+        return f"{router_name(router)} turns graceful restart {state}"
+
+    def _change_peering(self) -> str:
+        world = self._world
+        if not (world.meshed and world.reflected):
+            world.meshed = world.reflected = True
+            return "the PEs peer with each other and with the reflector"
+        world.meshed = self._random.random() < 0.5
+        world.reflected = not world.meshed
+        return f"the PEs peer only with {'each other' if world.meshed else 'the reflector'}"
+
+    def _end(self, daemons: tuple[str, ...], routers: tuple[int, ...] = PES) -> Any:
+        if router := self._whole(routers):
+            self._world.dead[router] = daemons
+        return router
 
     def _kill(self, *daemons: str) -> str | None:
         pe = self._end(daemons)
         return f"pe{pe}: kill -9 {' '.join(daemons)}" if pe else None
+
+    def _kill_reflector(self) -> str | None:
+        return "rr: kill -9 bgpd" if self._end(("bgpd",), (REFLECTOR,)) else None
 
     def _stop(self) -> str | None:
         daemon = self._random.choice(KILLABLE)
         if not (pe := self._end((daemon,))):
             return None
         self._details["clean"] = True
-        if daemon == "zebra":
-            # It takes the sessions' routes with it.
-            self._stalled |= set(PES)
         return f"pe{pe}: {daemon} is stopped"
 
     def _start(self) -> str | None:
-        if not (pe := self._pick(list(self._world.dead))):
+        if not (router := self._pick(list(self._world.dead))):
             return None
-        return f"pe{pe}: start {' '.join(self._world.dead.pop(pe))}"
+        return f"{router_name(router)}: start {' '.join(self._world.dead.pop(router))}"
+
+    def _pause(self, routers: tuple[int, ...], daemon: str) -> str | None:
+        if not (router := self._whole(routers)):
+            return None
+        self._world.paused[router] = daemon
+        return f"{router_name(router)}: {daemon} is paused"
+
+    def _resume(self) -> str | None:
+        if not (router := self._pick(list(self._world.paused))):
+            return None
+        return f"{router_name(router)}: {self._world.paused.pop(router)} goes on"
+
+    def _delay(self) -> str | None:
+        if not (router := self._whole(tuple(set(ROUTERS) - self._world.delaying))):
+            return None
+        self._world.delaying.add(router)
+        return f"{router_name(router)} gets an advertisement interval"
+
+    def _end_delays(self) -> str:
+        self._world.delaying.clear()
+        # A timer that is running still holds routes back.
+        self._details["pause"] = 2
+        return "the advertisement intervals are removed"

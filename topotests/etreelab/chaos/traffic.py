@@ -1,19 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Numbered frames between all sites, and a verdict on every copy that arrives."""
 
+import os
 import re
 import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from itertools import product
+from itertools import cycle, product
 from random import Random
-from typing import NamedTuple, Sequence
+from typing import Callable, NamedTuple, Sequence
 
 from ..frames import BROADCAST, parse
-from ..ports import send_together
+from ..ports import Port, send_together
 from ..sites import Site
-from .model import CIRCUITS, Circuit, World, leak
+from .model import CIRCUITS, SITES, Circuit, World, leak
 
 INTERVAL = 0.01
 NUMBER = re.compile(rb"<chaos (\d+)>")
@@ -32,6 +33,10 @@ def _stamp(number: int) -> bytes:
     return b"<chaos %d>" % number
 
 
+def _sender_on(cpu: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(1, initializer=os.sched_setaffinity, initargs=(0, {cpu}))
+
+
 class Traffic:
     """
     Flows in the background for the length of a `with`. A frame's whole flight
@@ -39,9 +44,12 @@ class Traffic:
     """
 
     def __init__(self, sites: dict[Circuit, Site], world: World) -> None:
-        self.lock = threading.Lock()
+        self.lock = threading.RLock()
         self.sent = 0
         self.delivered = 0
+        self.sent_by_cpu: Counter[int] = Counter()
+        # Gives the services whose multi-homed site may have two forwarders now.
+        self.excused: Callable[[], set[str]] = set
         self._sites = sites
         self._ports = {site.port: circuit for circuit, site in sites.items()}
         self._faults: list[str] = []
@@ -52,22 +60,24 @@ class Traffic:
     def __enter__(self) -> "Traffic":
         for port in self._ports:
             port.listen()
+        self._senders = {cpu: _sender_on(cpu) for cpu in sorted(os.sched_getaffinity(0))[:2]}
         self._pool = ThreadPoolExecutor(1)
         self._running = self._pool.submit(self._run)
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._stopping.set()
-        self._pool.shutdown()
+        for pool in self._pool, *self._senders.values():
+            pool.shutdown()
         self._running.result()
 
-    def allow(self, world: World) -> None:
-        """From now on each circuit may also be what it is in this world."""
+    def allow(self, world: World, changed: list[Circuit]) -> None:
+        """From now on each circuit may also be what it is in this world. Some get more frames."""
         with self.lock:
             for circuit, possible in self._possible.items():
                 possible.add(world.members.get(circuit))
             changing = [circuit for circuit in CIRCUITS if len(self._possible[circuit]) > 1]
-            self._busiest = changing or CIRCUITS
+            self._busiest = changing + changed or self._busiest
 
     def confirm(self, world: World, pe: int) -> None:
         """From now on the PE's circuits may be nothing else."""
@@ -88,22 +98,31 @@ class Traffic:
         if faults := self.take_faults():
             raise RuntimeError("\n".join([f"{len(faults)} wrong frames:", *faults[:12]]))
 
-    def exchange(self, probes: Sequence[Probe]) -> list[Counter[Circuit]]:
-        """Sends a frame for each, and counts its copies by where they came out."""
+    def exchange(self, *batches: Sequence[Probe]) -> list[Counter[Circuit]]:
+        """
+        Sends a frame for each probe, and counts its copies by where they came out.
+        A batch is sent in order, and beside the next one, which has another CPU.
+        """
         with self.lock:
-            flying = dict(enumerate(probes, self.sent))
-            self.sent += len(probes)
-            send_together(
-                [
-                    (self._sites[probe.sender].port, self._frame(probe.sender, probe, number))
-                    for number, probe in flying.items()
-                ]
-            )
+            flying: dict[int, Probe] = {}
+            frames = [[self._launch(probe, flying) for probe in batch] for batch in batches]
+            sending = []
+            for cpu, batch in zip(cycle(self._senders), frames):
+                sending.append(self._senders[cpu].submit(send_together, batch))
+                self.sent_by_cpu[cpu] += len(batch)
+            for each in sending:
+                each.result()
+
             copies: dict[int, Counter[Circuit]] = {number: Counter() for number in flying}
             for port, circuit in self._ports.items():
                 for frame in port.take(b"<chaos "):
                     self._receive(circuit, frame, flying, copies)
         return list(copies.values())
+
+    def _launch(self, probe: Probe, flying: dict[int, Probe]) -> tuple[Port, bytes]:
+        number, self.sent = self.sent, self.sent + 1
+        flying[number] = probe
+        return self._sites[probe.sender].port, self._frame(probe.sender, probe, number)
 
     def _frame(self, at: Circuit, probe: Probe, number: int) -> bytes:
         """The frame as it must look on that circuit."""
@@ -157,19 +176,44 @@ class Traffic:
         own = services(circuit)
         return [other for other in CIRCUITS if other != circuit and own & services(other)]
 
+    def _member(self, random: Random, pe: int, service: str) -> Circuit | None:
+        """One of the PE's circuits that is certain to be in the service."""
+        circuits = [
+            circuit
+            for circuit, possible in self._possible.items()
+            if circuit.pe == pe and all(each and each.service == service for each in possible)
+        ]
+        return random.choice(circuits) if circuits else None
+
+    def _site_probes(self, random: Random, service: str) -> list[Probe]:
+        """One PE, the other, and the first again: a handover cannot pass all three."""
+        first, second = (self._member(random, pe, service) for pe in SITES[service])
+        return [Probe(first), Probe(second), Probe(first)] if first and second else []
+
+    def _probes_about(self, random: Random, circuit: Circuit) -> list[Probe]:
+        mate = random.choice(self._mates(circuit) or CIRCUITS)
+        # The stranger may have been a mate, whose address a table still holds.
+        stranger = random.choice(CIRCUITS)
+        return [
+            Probe(circuit),
+            Probe(circuit, mate),
+            Probe(mate, circuit),
+            Probe(stranger, circuit),
+        ]
+
     def _run(self) -> None:
-        """Half of the frames are about the circuits that changed last."""
-        random = Random(0)
+        """One CPU's frames are about the circuits that changed last. The CPUs take turns at it."""
+        random, services = Random(0), cycle(SITES)
         while not self._stopping.wait(INTERVAL):
-            probes = []
             with self.lock:
-                for circuit in random.choice(CIRCUITS), random.choice(self._busiest):
-                    mate = random.choice(self._mates(circuit) or CIRCUITS)
-                    # The stranger may have been a mate, whose address a table still holds.
-                    stranger = random.choice(CIRCUITS)
-                    probes += [Probe(circuit), Probe(circuit, mate), Probe(mate, circuit)]
-                    probes += [Probe(stranger, circuit)]
-            self.exchange(probes)
+                service = next(services)
+                at_site = self._site_probes(random, service)
+                circuits = random.sample([random.choice(CIRCUITS), random.choice(self._busiest)], 2)
+                first, second = (self._probes_about(random, circuit) for circuit in circuits)
+                copies = self.exchange(at_site + first, second)[: len(at_site)]
+                if at_site and all(copies) and service not in self.excused():
+                    senders = f"{at_site[0].sender} and {at_site[1].sender}"
+                    self._blame(f"a site has two forwarders: {senders} both passed, in {service}")
 
 
 def clock() -> str:

@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""
+When both PEs of a multi-homed site may forward, by doc/configuration.md: they
+are cut off from each other, or one decides before it can hear the other.
+"""
+
+import time
+from collections import Counter
+from typing import Any
+
+from .config import HOLD_TIME
+from .model import ONE_RD, PES, REFLECTOR, SITES, World
+from .steps import Step
+
+# After one change a PE still knows whether the other forwards. After two it may not.
+CONFUSING = 2
+
+
+def _standing(world: World, pe: int, service: str) -> Any:
+    """What the PE stands for election with."""
+    if not world.active(pe, service) or not world.has_circuit_up(pe, service):
+        return None
+    return world.services[pe, service].preference
+
+
+def _meaning(world: World, pe: int, service: str) -> Any:
+    """A change to this withdraws the PE's routes for a while."""
+    settings = world.services.get((pe, service))
+    return settings and settings._replace(preference=0, mtu=0)
+
+
+def _on_the_way(world: World, service: str) -> list[int]:
+    """The routers that carry the election."""
+    return [*SITES[service], *[REFLECTOR] * world.reflected]
+
+
+def _sessions_cut(world: World, service: str) -> set[tuple[int, int]]:
+    pairs = ((pe, other) for pe in SITES[service] for other in world.bgp_neighbors(pe))
+    return {pair for pair in pairs if not world.connected(*pair)}
+
+
+class Hearing:
+    """Follows the steps from one quiet network to the next."""
+
+    def __init__(self, world: World) -> None:
+        self._split = set(filter(world.split, SITES))
+        self._slow: set[str] = set()
+        self._changes: Counter[str] = Counter()
+        self._paused_at: float | None = None
+
+    def excused(self) -> set[str]:
+        """The services whose site may have two forwarders."""
+        # A pause ends a session once the last keepalive is a hold time ago.
+        expired = self._paused_at and time.monotonic() - self._paused_at > HOLD_TIME / 2
+        return self._split | {
+            service for service in self._slow if expired or self._changes[service] >= CONFUSING
+        }
+
+    def follow(self, before: World, step: Step) -> None:
+        after = step.world
+        if before.paused and not after.paused:
+            self._changes.update(dict.fromkeys(self.excused(), CONFUSING))
+        self._paused_at = (self._paused_at or time.monotonic()) if after.paused else None
+
+        for service in SITES:
+            if after.split(service):
+                self._split.add(service)
+            if self._slows(before, step, service):
+                self._slow.add(service)
+            self._changes[service] += self._weight(before, step, service)
+
+    def _slows(self, before: World, step: Step, service: str) -> bool:
+        """Whether the two PEs' news may now take longer than the hold-down."""
+        after, way = step.world, _on_the_way(step.world, service)
+        return (
+            any(after.halted(pe, "zebra") for pe in SITES[service])
+            or any(after.paused.get(router) == "bgpd" for router in way)
+            or bool(after.delaying.intersection(way))
+            # TCP backs off while a link is cut.
+            or bool(_sessions_cut(before, service) - _sessions_cut(after, service))
+        )
+
+    def _weight(self, before: World, step: Step, service: str) -> int:
+        """How many changes to the election the step counts as."""
+        after, way = step.world, _on_the_way(step.world, service)
+        if (
+            (step.resets_bgp is not None and step.resets_bgp in way)
+            or any("bgpd" in after.dead.get(router, ()) for router in way)
+            or (step.clean and any(after.halted(pe, "zebra") for pe in SITES[service]))
+            or _sessions_cut(after, service)
+        ):
+            return CONFUSING
+
+        # While a PE's zebra is away, its bgpd withdraws an E-Tree that any peer changes.
+        away = any(after.halted(pe, "zebra") for pe in SITES[service])
+        watched = PES if away else SITES[service]
+        if any(_meaning(before, pe, service) != _meaning(after, pe, service) for pe in watched):
+            return CONFUSING
+
+        moves = sum(
+            _standing(before, pe, service) != _standing(after, pe, service) for pe in SITES[service]
+        )
+        # Of two routes with one RD a reflector passes on one, so the loser is not heard.
+        return moves * (CONFUSING if service == ONE_RD and not after.meshed else 1)
