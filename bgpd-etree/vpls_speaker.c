@@ -10,12 +10,13 @@
 
 #include "bgpd/bgp_aspath.h"
 #include "bgpd/bgp_fsm.h"
+#include "bgpd/bgp_nht.h"
 #include "bgpd/bgp_packet.h"
 #include "bgpd/bgp_vty.h"
 
 /* The hooks fire before the change, and in bursts. */
 #define REVIEW_DELAY_MS 20
-/* No hook tells of a neighbour's silence, of its route, or of the end of its restart time. */
+/* No hook tells of a neighbour's silence, or of the end of its restart time. */
 #define POLL_SECONDS 1
 
 /* What zebra was last told. */
@@ -244,11 +245,22 @@ static int instance_deleting(struct bgp *bgp)
 	return 0;
 }
 
+/* A multi-homed site must be blocked before the neighbour has withdrawn our routes. */
+static void report_sessions_at_once(void)
+{
+	event_add_event(bm->master, report_sessions, NULL, 0, &sessions_reporter);
+}
+
+static int neighbor_route_changed(struct peer *peer, bool valid)
+{
+	report_sessions_at_once();
+	return 0;
+}
+
 static int neighbor_changed(struct peer *peer)
 {
-	/* A multi-homed site must be blocked before the neighbour has withdrawn our routes. */
 	if (peer->connection->ostatus == Established)
-		event_add_event(bm->master, report_sessions, NULL, 0, &sessions_reporter);
+		report_sessions_at_once();
 	review_soon();
 	return 0;
 }
@@ -268,6 +280,7 @@ void vpls_speaker_init(void)
 	hook_register(bgp_routerid_update, router_id_changing);
 	hook_register(bgp_inst_delete, instance_deleting);
 	hook_register(peer_status_changed, neighbor_changed);
+	hook_register(bgp_nht_peer_update, neighbor_route_changed);
 	hook_register(bgp_packet_dump, packet_received);
 }
 
@@ -276,6 +289,7 @@ void vpls_speaker_finish(void)
 	hook_unregister(bgp_routerid_update, router_id_changing);
 	hook_unregister(bgp_inst_delete, instance_deleting);
 	hook_unregister(peer_status_changed, neighbor_changed);
+	hook_unregister(bgp_nht_peer_update, neighbor_route_changed);
 	hook_unregister(bgp_packet_dump, packet_received);
 	event_cancel(&review_timer);
 	event_cancel(&sessions_reporter);
