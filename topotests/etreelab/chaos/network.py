@@ -116,6 +116,8 @@ class Network:
         router.path("/etc/frr/frr.conf").write_text(config.frr_conf(self.world, pe))
         if lines := self._take_changes(pe, were_dead):
             print(f"    {router} {'loads' if step.at_once else 'types'}: {'; '.join(lines)}")
+            if any("graceful-restart" in line for line in lines):
+                _wait_bgpd_has_zebra(router)
             self._enter(pe, lines, step.at_once)
         if pe in self.world.paused and pe not in before.paused:
             self._pauses[pe].enter_context(router.paused(self.world.paused[pe]))
@@ -124,7 +126,10 @@ class Network:
         if were_dead and not dead:
             if "ldpd" in were_dead:
                 wait_until(lambda: not _ldp_listens(router), "ldpd's children to end")
-            router.start(*were_dead)
+            if not {"zebra", "bgpd"}.intersection(were_dead):
+                _wait_bgpd_has_zebra(router)
+            # zebra has its whole configuration from mgmtd.
+            router.start(*were_dead, boot=were_dead != ("zebra",))
         running = not any(self.world.halted(pe, daemon) for daemon in ("zebra", "mgmtd"))
         if (lines or were_dead) and running and pe in PES:
             self._confirm(pe)
@@ -253,6 +258,11 @@ def _expected(probe: Probe, audience: set[Circuit], copies: Counter[Circuit]) ->
 
 def _names(copies: Counter[Circuit]) -> str:
     return " ".join(sorted(map(str, copies.elements()))) or "nobody"
+
+
+def _wait_bgpd_has_zebra(router: Router) -> None:
+    """Until then FRR reports a failure for `bgp graceful-restart`, though it obeys."""
+    wait_until(lambda: "bgp(fd" in router.ask("zebra", "show ip nht"), "bgpd to find zebra")
 
 
 def _ldp_listens(router: Router) -> bool:
