@@ -121,6 +121,12 @@ def test_stock_tagged_mode_sends_a_tag_and_takes_any(pes):
     pe1.delivery(pe2, label, control_word() + tagged(frame, Tag(77)), marker)
     assert pe1.root.received(marker) == [frame]
 
+    for vlan in 0, 77:
+        pe1.set("signalling ldp", f"delimiting-vlan {vlan}")
+        wait_equal(lambda: pe1.wait(pe2)["wire"]["rootVlan"], vlan)
+        assert_carried(pe1, pe1.root, pe2, vlan)
+        wait_etree(as_role(pe1.sites + pe2.sites, False))
+
 
 def test_users_bridge_stays_the_users(pes):
     pe1, pe2 = pes

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 
 import pytest
 from etreelab import wait_equal, wait_until
-from etreelab.footprint import allocated_labels, attached_programs, links, map_ids
+from etreelab.footprint import allocated_labels, attached_programs, link_details, links, map_ids
 from etreelab.frames import C_TAG, S_TAG, Tag
 from etreelab.sites import Site, Stream, wait_etree
 from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, reset, start_mesh, wait_mesh
@@ -76,7 +76,7 @@ def describe_link(link):
 
 def own_links(router):
     """By name, less the serial number of a VLAN circuit's veth."""
-    shown = json.loads(router.run("ip -details -json link"))
+    shown = link_details(router)
     return {re.sub(r"(-a[cx]).*", r"\1", link["ifname"]): describe_link(link) for link in shown}
 
 

@@ -14,7 +14,14 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 from etreelab import wait_equal, wait_until
-from etreelab.footprint import allocated_labels, attached_programs, footprint, links, map_ids
+from etreelab.footprint import (
+    allocated_labels,
+    attached_programs,
+    footprint,
+    link_details,
+    links,
+    map_ids,
+)
 from etreelab.frames import BROADCAST, Tag
 from etreelab.netconf import LOCK_RUNNING, Session, service, vpls
 from etreelab.sites import Site, Stream, wait_etree
@@ -164,7 +171,7 @@ def identity(pe):
 
 
 def ip_links(pe):
-    return json.loads(pe.router.run("ip -json link"))
+    return link_details(pe.router)
 
 
 def edit_config(pe, pattern, replacement):

@@ -105,18 +105,23 @@ class Network:
         wait_until(lambda: self.held_frames(self.pe2) > before + 20)
 
     @contextmanager
-    def foreign_peer(self):
+    def foreign_speaker(self, ve_id):
         """An E-Tree PE that can map, and that sends nothing unless a test has it do so."""
         foreign = self.foreign
         speaker = Speaker(foreign.port.node, foreign.address, "192.0.2.8").connect()
         target = route_target(f"65000:{service_number(self.service)}")
-        communities = target, layer2_info(), etree_info(100, 200, can_map=True)
-        speaker.announce(block(5, foreign.label - 1), communities=communities)
-        self.wait(self.pe2, foreign, leavesHeld=False)
+        communities = target, layer2_info(preference=200), etree_info(100, 200, can_map=True)
+        speaker.announce(block(ve_id, foreign.label - 1), communities=communities)
         try:
             yield speaker
         finally:
             speaker.close()
+
+    @contextmanager
+    def foreign_peer(self):
+        with self.foreign_speaker(ve_id=5) as speaker:
+            self.wait(self.pe2, self.foreign, leavesHeld=False)
+            yield speaker
 
     def reaches_foreign(self, site):
         marker = new_marker()
@@ -250,6 +255,20 @@ def test_an_old_route_that_returns_by_the_slower_reflector_leaks_nothing(net):
             net.pe1.router.configure("router bgp 65000", "no neighbor 192.0.2.8 shutdown")
 
 
+def test_a_site_fails_over_to_a_pe_with_other_vlans_without_a_leak(net):
+    """Until it hears of the failover, pe1 reads the site's frames by the other PE's VLANs."""
+    net.service = next(NAMES)
+    for pe, lines in (net.pe1, [ETREE]), (net.pe2, [SWAPPED, "multi-homed"]):
+        pe.remove_services()
+        pe.serve(*lines, ROOT, LEAF, service=net.service)
+    with net.foreign_speaker(ve_id=2) as speaker:
+        net.wait(net.pe1, net.foreign)
+        net.pe2.wait(net.pe1, "standby", service=net.service)
+        with net.isolated(), net.pe1.router.paused("zebra"):
+            speaker.close()
+            net.wait_holding()
+
+
 def test_leaves_are_not_held_where_the_old_reading_only_drops_them(net):
     net.serve()
     with net.stalled_reflectors():
@@ -322,7 +341,7 @@ def test_any_frame_on_the_new_label_frees_the_leaves_towards_another_make(net):
 
 
 def test_the_hold_ends_by_time_for_another_make_but_not_for_a_pe_of_ours(net):
-    foreign, pe = net.foreign, net.pe2
+    pe = net.pe2
     pe.router.configure(
         "router bgp 65000", "bgp graceful-restart", "bgp graceful-restart restart-time 2"
     )

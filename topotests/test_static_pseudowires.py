@@ -4,7 +4,7 @@
 import pytest
 from etreelab import wait_equal, wait_until
 from etreelab.footprint import allocated_labels
-from etreelab.frames import BROADCAST, Tag, ethernet, tagged
+from etreelab.frames import BROADCAST, Tag, ethernet, tagged, tshark_fields
 from etreelab.sites import new_mac, new_marker, wait_etree
 from etreelab.vpls import ETREE, LEAF, ROOT, ForeignPe, deliveries, reset, start_mesh
 
@@ -185,3 +185,32 @@ def test_static_labels_are_reserved_before_any_block(pe, peer):
     pe.wait(peer)
     assert pe.state("aaa")["labelBlocks"][0]["base"] == first + 1
     assert deliveries(pe.root.port.send, pe.root.frame(), [peer]).keys() == {peer.name}
+
+
+def test_the_role_can_be_sent_in_an_s_tag(pe, peer):
+    serve(pe, peer, NOKIA_VLANS, ETREE, "etree tag-type dot1ad", ROOT, LEAF)
+    pe.wait(peer)
+    frame = pe.leaf.frame()
+    sent = deliveries(pe.leaf.port.send, frame, [peer])
+    assert sent == {peer.name: [tagged(frame, Tag(2, 0x88A8))]}
+    assert reached(peer, pe.sites, FAR_LEAF, BROADCAST, Tag(2)) == {"root1"}
+
+
+def test_udp_checksums_over_ipv4_are_sent_and_required_when_set(started, pe):
+    other = started[0][1]
+    for each in pe, other:
+        each.serve(ETREE, ROOT, LEAF, "transport udp")
+    wait_etree(pe.sites + other.sites)
+
+    pe.configure("udp-checksum")
+    with pe.dropping(badChecksum=1):
+        assert other.root.probe(pe.sites) == {}
+    pe.core.listen()
+    assert pe.leaf.probe(other.sites) == {"root2": 1}
+    sent = pe.core.transmitted(b"<probe")
+    assert tshark_fields(sent, "udp", ["udp.checksum.status"], "-oudp.check_checksum:TRUE") == [
+        ["1"]
+    ]
+
+    other.configure("udp-checksum")
+    wait_etree(pe.sites + other.sites)

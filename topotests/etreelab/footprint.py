@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .nodes import Router
+from .waiting import wait_until
 
 
 class Footprint(NamedTuple):
@@ -18,8 +19,19 @@ class Footprint(NamedTuple):
     map_entries: dict[str, int]
 
 
+def link_details(router: Router) -> Any:
+    """Reads again if a link has changed meanwhile, of which ip warns."""
+
+    def whole_dump() -> Any:
+        output = router.run("ip -details -json link")
+        assert "Dump was interrupted" not in output
+        return json.loads(output)
+
+    return wait_until(whole_dump)
+
+
 def links(router: Router) -> list[str]:
-    return sorted(link["ifname"] for link in json.loads(router.run("ip -json link")))
+    return sorted(link["ifname"] for link in link_details(router))
 
 
 def allocated_labels(router: Router) -> set[int]:

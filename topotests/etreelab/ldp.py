@@ -312,6 +312,6 @@ def assert_carried(
 ) -> list[int]:
     """Checks what follows the labels when the site sends a frame, and returns the labels."""
     frame, packets = pe.crossing(site, far)
-    expected = prefix + (tagged(frame, Tag(vlan)) if vlan else frame)
+    expected = prefix + (frame if vlan is None else tagged(frame, Tag(vlan)))
     assert [contents for _, contents in packets] == [expected], packets
     return packets[0][0]

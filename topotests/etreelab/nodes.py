@@ -13,7 +13,7 @@ from typing import Any, Iterator, Sequence
 
 from .netns import netns_of, set_sysctl
 from .ports import Port
-from .waiting import TIMEOUT, wait_equal, wait_until
+from .waiting import TIMEOUT, wait_until
 
 DAEMON_DIR = Path("/usr/lib/frr")
 PE_DAEMONS = ("mgmtd", "zebra", "bgpd")
@@ -257,12 +257,15 @@ class Router(Node):
     def wait_pseudowire(self, service: str, peer: str, *reasons: str) -> Any:
         """Waits until it is up, or down for just these reasons, and returns its entry."""
 
-        def state() -> tuple[str, set[str]]:
-            entry = self.pseudowires(service).get(peer)
-            return (entry["state"], set(entry["reasons"])) if entry else ("absent", set())
+        wanted = "down" if reasons else "up", set(reasons)
 
-        wait_equal(state, ("down" if reasons else "up", set(reasons)))
-        return self.pseudowires(service)[peer]
+        def entry_as_wanted() -> Any:
+            entry = self.pseudowires(service).get(peer)
+            state = (entry["state"], set(entry["reasons"])) if entry else ("absent", set())
+            assert state == wanted, f"{self}'s pseudowire to {peer} is {state}, not {wanted}"
+            return entry
+
+        return wait_until(entry_as_wanted)
 
 
 def _is_refusal(status: int, output: str) -> bool:
