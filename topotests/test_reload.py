@@ -2,6 +2,7 @@
 """frr-reload.py changes what the file changes, and disturbs nothing else."""
 
 import re
+import socket
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -202,6 +203,17 @@ class TestRefusedFile:
 
         assert reload(pe1, changed)[0] == 0
         assert all(word in running(pe1) for word in ("203.0.113.0", "192.0.2.9", "vlan 12"))
+
+
+def test_a_dry_run_that_is_cut_short_leaves_nothing_behind(pe1):
+    before = running(pe1)
+    with socket.socket(socket.AF_UNIX) as vty:
+        vty.connect(str(pe1.path("/run/frr/mgmtd.vty")))
+        for line in ("enable", "XFRR_dry_run start", "exit", "vpls ghost", "XFRR_dry_run check"):
+            vty.sendall(line.encode() + b"\0")
+            assert vty.recv(100) == bytes(4)
+    pe1.load("vpls passing\nexit\nno vpls passing")
+    assert running(pe1) == before
 
 
 def test_a_netconf_edit_outlasts_a_test_which_waits_for_it(pe1):
