@@ -4,6 +4,7 @@
 import re
 
 import pytest
+from etreelab import wait_until
 from etreelab.cfm import Mep, wait_healthy
 from etreelab.netconf import Session, find_all, leaves, texts
 
@@ -197,6 +198,18 @@ def test_the_models_state_has_all_that_the_json_has(router):
     assert set(leaves(table)) == flattened(router.show("pbb-te"))
     assert texts(one, "remote-mep/mac") == [router.port("right").mac]
     assert texts(one, "loopback/reply/sequence") == ["1", "2"]
+
+
+@pytest.mark.parametrize("name", ["j", "json", "d", "mep", "multicast"])
+def test_names_may_look_like_keywords(router, name):
+    mep = "mep 1 interface left down"
+    router.configure(f"cfm domain {name}", "level 5", f"association {name}", mep)
+    which = f"domain {name} association {name}"
+    wait_until(lambda: name in router.vtysh(f"show cfm {which}").split())
+    assert name in router.vtysh(f"show cfm meps domain {name}").split()
+    _, output = router.attempt(["vtysh", f"-cping cfm {which} mep 1 mac {A} count 1 timeout 10"])
+    router.configure(f"no cfm domain {name}")
+    assert f"PING {A} from MEP 1 of {name}/{name}" in output
 
 
 def test_the_rpcs(router):
