@@ -7,7 +7,6 @@
 
 #include "zebra-etree/bgp/blocks.h"
 #include "zebra-etree/bgp/election.h"
-#include "zebra-etree/bgp/history.h"
 #include "zebra-etree/bgp/link.h"
 #include "zebra-etree/bgp/rd.h"
 #include "zebra-etree/bgp/remotes.h"
@@ -111,6 +110,7 @@ void bgp_sites_hear(const struct vpls_routes *routes)
 	if (routes->path_count && !site->routes.path_count && !bgp_speaker.converged)
 		hear_first_route(site);
 
+	election_hear(site, routes);
 	heard_routes_update(&site->routes, routes);
 	if (!routes->path_count)
 		retry_ignored_routes(site);
@@ -191,6 +191,8 @@ static void advertise(struct bgp_site *site)
 		.local_pref = vpls_candidate_local_pref(&own),
 		.has_med = settings->multi_homed,
 		.med = vpls_candidate_med(&own),
+		/* A forwarder that withdrew its routes would have the standby forward beside it. */
+		.hold_down = site->forwarder ? 0 : settings->hold_down,
 	};
 
 	advert.signal.layer2.preference = settings->site_preference;
@@ -205,6 +207,19 @@ static void advertise(struct bgp_site *site)
 	bgp_link_advertise(&advert, &site->sent_advert);
 }
 
+void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe)
+{
+	struct vpls_service *service = site->service;
+	int64_t keep_msec = (bgp_link_deaf_msec() ?: HISTORY_DEFAULT_MSEC) +
+			    service->settings.hold_down;
+	const struct vpls_rt *target;
+
+	history_note(&service->history, pe, keep_msec, "bgp %s", service->name);
+	darr_foreach_p (service->settings.exports, target)
+		history_note(&service->history, pe, keep_msec, "route-target %*pHXn",
+			     (int)sizeof(*target), target);
+}
+
 static struct bgp_site *site_get(struct vpls_service *service)
 {
 	if (!service->bgp) {
@@ -216,63 +231,6 @@ static struct bgp_site *site_get(struct vpls_service *service)
 		site_tree_add(&sites, service->bgp);
 	}
 	return service->bgp;
-}
-
-static void site_sync(struct vpls_service *service)
-{
-	struct bgp_site *site = site_get(service);
-
-	site->rd = bgp_rd_of(service);
-
-	site->advertised = service->local;
-	site->unannounced &= !bgp_speaker.converged;
-	site->limit_logged &= site->routes.over_limit;
-
-	if (!service->recovering)
-		site_blocks_drop_unneeded(site);
-	site->starved = false;
-	site_label_for(site, service->settings.ve_id);
-	election_run(site);
-	site_report_remotes(site);
-	advertise(site);
-}
-
-static void site_retire_labels(struct vpls_service *service)
-{
-	struct bgp_site *site = service->bgp;
-
-	site_blocks_drop_all(site);
-	bgp_history_add(service, &site->advertised);
-	site->unannounced = true;
-	/* No peer that is known only by stale routes can hear of the new labels. */
-	heard_routes_sweep(&site->routes);
-}
-
-static void site_stop(struct vpls_service *service)
-{
-	struct bgp_site *site = service->bgp;
-
-	bgp_link_withdraw(site->id);
-	site_blocks_drop_all(site);
-	darr_free(site->blocks);
-	bgp_history_add(service, &site->advertised);
-	heard_routes_clear(&site->routes);
-	stream_free(site->sent_advert);
-	event_cancel(&site->resend_timer);
-	if (site_queue_anywhere(site))
-		site_queue_del(&changed_sites, site);
-	site_tree_del(&sites, site);
-	XFREE(MTYPE_VPLS_SITE, service->bgp);
-}
-
-static uint32_t site_lacks(const struct vpls_service *service)
-{
-	const struct vpls_settings *settings = &service->settings;
-
-	return (settings->has_ve_id ? 0 : VPLS_LACK_BIT(VPLS_LACKS_VE_ID)) |
-	       (settings->imports ? 0 : VPLS_LACK_BIT(VPLS_LACKS_IMPORT)) |
-	       (settings->exports ? 0 : VPLS_LACK_BIT(VPLS_LACKS_EXPORT)) |
-	       (IS_IPADDR_NONE(&service->local.address) ? VPLS_LACK_BIT(VPLS_LACKS_ROUTER_ID) : 0);
 }
 
 /* A sum, as the order of the targets means nothing. */
@@ -301,12 +259,71 @@ static uint32_t identity_of(const struct vpls_settings *settings)
 	return jhash2(words, array_size(words), 0);
 }
 
+static void site_sync(struct vpls_service *service)
+{
+	struct bgp_site *site = site_get(service);
+	uint32_t identity = identity_of(&service->settings);
+
+	/* Stale routes were imported for what the service was, which may be another customer's. */
+	if (site->identity != identity)
+		heard_routes_sweep(&site->routes);
+	site->identity = identity;
+	site->rd = bgp_rd_of(service);
+
+	site->unannounced &= !bgp_speaker.converged;
+	site->limit_logged &= site->routes.over_limit;
+
+	if (!service->recovering)
+		site_blocks_drop_unneeded(site);
+	site->starved = false;
+	site_label_for(site, service->settings.ve_id);
+	election_run(site);
+	site_report_remotes(site);
+	site_note_advert(site, &service->local);
+	advertise(site);
+}
+
+static void site_retire_labels(struct vpls_service *service)
+{
+	struct bgp_site *site = service->bgp;
+
+	site_blocks_drop_all(site);
+	site->unannounced = true;
+	/* No peer that is known only by stale routes can hear of the new labels. */
+	heard_routes_sweep(&site->routes);
+}
+
+static void site_stop(struct vpls_service *service)
+{
+	struct bgp_site *site = service->bgp;
+
+	bgp_link_withdraw(site->id);
+	site_blocks_drop_all(site);
+	darr_free(site->blocks);
+	heard_routes_clear(&site->routes);
+	stream_free(site->sent_advert);
+	event_cancel(&site->resend_timer);
+	if (site_queue_anywhere(site))
+		site_queue_del(&changed_sites, site);
+	site_tree_del(&sites, site);
+	XFREE(MTYPE_VPLS_SITE, service->bgp);
+}
+
+static uint32_t site_lacks(const struct vpls_service *service)
+{
+	const struct vpls_settings *settings = &service->settings;
+
+	return (settings->has_ve_id ? 0 : VPLS_LACK_BIT(VPLS_LACKS_VE_ID)) |
+	       (settings->imports ? 0 : VPLS_LACK_BIT(VPLS_LACKS_IMPORT)) |
+	       (settings->exports ? 0 : VPLS_LACK_BIT(VPLS_LACKS_EXPORT)) |
+	       (IS_IPADDR_NONE(&service->local.address) ? VPLS_LACK_BIT(VPLS_LACKS_ROUTER_ID) : 0);
+}
+
 static void site_record(const struct vpls_service *service, struct dp_service_record *record)
 {
 	const struct bgp_site *site = service->bgp;
 
 	bgp_link_record(&record->bgp);
-	bgp_history_record(service, &record->bgp);
 	record->bgp.identity = identity_of(&service->settings);
 	record->bgp.forwarder = site && site->forwarder;
 	record->bgp.unannounced = !site || (site->unannounced && !pseudowires_up(service));
@@ -317,9 +334,7 @@ static void site_adopt(struct vpls_service *service, const struct dp_service_rec
 	struct bgp_site *site = site_get(service);
 
 	bgp_link_adopt(&record->bgp);
-	bgp_history_adopt(service, &record->bgp);
 	site->identity = record->bgp.identity;
-	site->advertised = service->local;
 	site->unannounced = record->bgp.unannounced;
 	site->forwarder = record->bgp.forwarder;
 	site->has_listened = site->forwarder || service->standby;

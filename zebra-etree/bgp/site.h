@@ -10,6 +10,7 @@
 #ifndef ETREE_ZEBRA_BGP_SITE_H
 #define ETREE_ZEBRA_BGP_SITE_H
 
+#include "zebra-etree/bgp/election.h"
 #include "zebra-etree/bgp/routes.h"
 #include "zebra-etree/service.h"
 
@@ -43,23 +44,23 @@ struct bgp_site {
 	bool limit_logged;
 
 	struct stream *sent_advert;
-	/* This PE, as last advertised. */
-	struct vpls_pe advertised;
 	/* Peers may hold routes of ours from before our labels last changed. */
 	bool unannounced;
-	/* Of an adopted site: see struct dp_bgp_record. */
+	/* As last synced or adopted: see struct dp_bgp_record. */
 	uint32_t identity;
 
 	/* Another PE has our VE ID without our being multi-homed, and peers prefer it. */
 	bool displaced;
-	/* Multi-homed only. The times are service_clock()'s, and 0 for not yet. */
+	/* Multi-homed only. */
 	bool forwarder;
 	bool has_listened;
-	int64_t listening_since;
-	int64_t elected_since;
+	struct election election;
 };
 
 extern const struct signalling_ops bgp_signalling;
+
+/* Peers read the frames of our VE ID by this advert. */
+void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe);
 
 void bgp_sites_hear(const struct vpls_routes *routes);
 /* bgpd has gone or is new. What it said is forgotten, or during a graceful restart is stale. */
