@@ -51,7 +51,9 @@ LDP = """
     exit
 """
 
+# The static route to 203.0.113.128/28 has zebra track an address that only a VPN route covers.
 ROUTER = f"""
+    ip route 203.0.113.128/28 203.0.113.49
     ip route {BY_LDP}/32 {CORE}
     ip route {ROUTES["over ldp"]} {BY_LDP}
     ip route {ROUTES["vpn over ldp"]} {CORE} 250

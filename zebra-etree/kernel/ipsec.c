@@ -150,7 +150,7 @@ static void refresh(struct event *event)
 	load();
 	if (read_error != old_error || memcmp(&defaults, &old_defaults, sizeof(defaults)) != 0 ||
 	    darr_len(policies) != darr_len(old) ||
-	    (old && memcmp(policies, old, darr_len(old) * sizeof(*old)) != 0))
+	    (old && policies && memcmp(policies, old, darr_len(old) * sizeof(*old)) != 0))
 		hook_call(ipsec_policies_changed);
 	darr_free(old);
 }
