@@ -109,6 +109,7 @@ static bool adopt(void (*old_label)(uint32_t label))
 			"VPLS: building the data path anew rather than adopting an earlier zebra's: %s",
 			problem);
 		leftovers_each_label(old_label);
+		leftovers_release_ports();
 	}
 	return !problem;
 }

@@ -11,6 +11,7 @@
 #include "zebra-etree/bpf/records.h"
 #include "zebra-etree/datapath/leftovers.h"
 #include "zebra-etree/datapath/raw_map.h"
+#include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/tc.h"
 
 /* The kernel's limit for a program, with room for those that are only bound to it. */
@@ -178,31 +179,52 @@ const char *leftovers_reuse(struct bpf_object *object)
 	return NULL;
 }
 
-static void each_label_in(int fd, void (*visit)(uint32_t label))
+static void walk_hash(int fd, map_visitor visit, void *arg)
 {
-	uint32_t label, *previous = NULL;
 	struct bpf_map_info info;
 
-	if (map_describe(fd, &info) || info.type != BPF_MAP_TYPE_HASH ||
-	    info.key_size != sizeof(label))
-		return;
-	for (; !bpf_map_get_next_key(fd, previous, &label); previous = &label)
-		visit(label);
+	if (!map_describe(fd, &info) && info.type == BPF_MAP_TYPE_HASH &&
+	    info.key_size == sizeof(uint32_t) && info.value_size >= sizeof(uint32_t))
+		map_walk(fd, visit, arg);
 }
 
-void leftovers_each_label(void (*visit)(uint32_t label))
+/* Of a table whose keys are 32-bit numbers, and whose values begin with one. */
+static void walk_table(const char *name, const char *slot_name, map_visitor visit, void *arg)
 {
-	const struct old_map *first = find_old("labels"), *slot = find_old("more_labels");
+	const struct old_map *first = find_old(name), *slot = find_old(slot_name);
 	int rest = slot && slot->info.type == BPF_MAP_TYPE_ARRAY_OF_MAPS
 			   ? map_open_inner(slot->fd, 0)
 			   : -ENOENT;
 
 	if (first)
-		each_label_in(first->fd, visit);
+		walk_hash(first->fd, visit, arg);
 	if (rest >= 0) {
-		each_label_in(rest, visit);
+		walk_hash(rest, visit, arg);
 		close(rest);
 	}
+}
+
+static void visit_label(const void *key, const void *value, void *arg)
+{
+	void (**visit)(uint32_t label) = arg;
+
+	(*visit)(*(const uint32_t *)key);
+}
+
+void leftovers_each_label(void (*visit)(uint32_t label))
+{
+	walk_table("labels", "more_labels", visit_label, &visit);
+}
+
+static void release_port(const void *key, const void *value, void *arg)
+{
+	if (*(const uint32_t *)value & DP_PORT_MADE_PROMISCUOUS)
+		link_release_promiscuous(*(const int *)key, true);
+}
+
+void leftovers_release_ports(void)
+{
+	walk_table("ports", "more_ports", release_port, NULL);
 }
 
 static int bind_maps(const struct bpf_object *object, const struct bpf_program *program)

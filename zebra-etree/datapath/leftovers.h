@@ -18,6 +18,8 @@ void leftovers_close(void);
 const char *leftovers_reuse(struct bpf_object *object);
 /* The keys of their map of labels, which every version has. */
 void leftovers_each_label(void (*visit)(uint32_t label));
+/* Ends promiscuous mode where, by their map of ports, that zebra began it. */
+void leftovers_release_ports(void);
 
 /* Makes a loaded object fit to be left over. */
 int leftovers_prepare(struct bpf_object *object);
