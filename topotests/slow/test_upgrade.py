@@ -99,9 +99,12 @@ def configuration(own, graceful):
     """
 
 
-def bpf_ids(kind):
-    shown = subprocess.check_output(["bpftool", "--json", kind, "show"])
-    return {(kind, each["id"]) for each in json.loads(shown)}
+def loaded_bpf_objects():
+    return {
+        (kind, each["id"])
+        for kind in ("prog", "map")
+        for each in json.loads(subprocess.check_output(["bpftool", "--json", kind, "show"]))
+    }
 
 
 class Pe:
@@ -181,7 +184,7 @@ class Pe:
     def upgrade(self, kill):
         self.router.vtysh("write memory")
         self.old_objects = self.bpf_objects()
-        assert {kind for kind, _ in self.old_objects} == {"prog", "map"}
+        assert {kind for kind, _ in self.old_objects & loaded_bpf_objects()} == {"prog", "map"}
         if kill:
             self.router.stop("zebra", kill=True)
         self.router.stop()
@@ -298,7 +301,7 @@ def lab(request):
 
 
 def wait_gone(objects, but=frozenset):
-    wait_equal(lambda: objects & (bpf_ids("prog") | bpf_ids("map")) - but(), set(), PATIENCE)
+    wait_equal(lambda: objects & loaded_bpf_objects() - but(), set(), PATIENCE)
 
 
 def wait_far_vlan(pe, root):
