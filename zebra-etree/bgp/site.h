@@ -10,6 +10,7 @@
 #ifndef ETREE_ZEBRA_BGP_SITE_H
 #define ETREE_ZEBRA_BGP_SITE_H
 
+#include "zebra-etree/bgp/election.h"
 #include "zebra-etree/bgp/routes.h"
 #include "zebra-etree/service.h"
 
@@ -45,16 +46,15 @@ struct bgp_site {
 	struct stream *sent_advert;
 	/* Peers may hold routes of ours from before our labels last changed. */
 	bool unannounced;
-	/* Of an adopted site: see struct dp_bgp_record. */
+	/* As last synced or adopted: see struct dp_bgp_record. */
 	uint32_t identity;
 
 	/* Another PE has our VE ID without our being multi-homed, and peers prefer it. */
 	bool displaced;
-	/* Multi-homed only. The times are service_clock()'s, and 0 for not yet. */
+	/* Multi-homed only. */
 	bool forwarder;
 	bool has_listened;
-	int64_t listening_since;
-	int64_t elected_since;
+	struct election election;
 };
 
 extern const struct signalling_ops bgp_signalling;

@@ -7,6 +7,7 @@
 #include "zebra-etree/bgp/site.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/ldp/service.h"
+#include "zebra-etree/mgmt/election_warnings.h"
 #include "zebra-etree/mgmt/warnings.h"
 #include "zebra-etree/ports.h"
 #include "zebra-etree/transport.h"
@@ -29,12 +30,12 @@ static void warn_of_deaf_links(char ***warnings, const struct transport *transpo
 
 static void add_isolation_warnings(const struct vpls_pseudowire *pw, char ***warnings)
 {
-	if (pw->up && pw->hold.leaves_held)
+	if (pw->up && hold_keeps_leaves(pw))
 		darr_push(
 			*warnings,
 			darr_strdup(
 				"Leaves' frames are held back, because by our former settings the peer would take them for roots'. They flow as soon as any frame arrives on our new label."));
-	if (pw->up && pw->hold.unconfirmed)
+	if (pw->up && hold_doubts_peer(pw))
 		darr_push(
 			*warnings,
 			darr_strdup(
@@ -95,6 +96,8 @@ char **service_warnings(const struct vpls_service *service)
 	ldp_service_warnings(service, &warnings);
 	if (service->bgp)
 		add_site_warnings(&service->bgp->routes, &warnings);
+	if (service->bgp)
+		election_warnings(service->bgp, &warnings);
 	if (service->fault[0])
 		darr_push(warnings, darr_sprintf("The data path failed: %s.", service->fault));
 	if (mac_alarm_active(service, DP_EVENT_MAC_LIMIT))
