@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """
 Two PEs run a release, and are upgraded to this tree one after the other while all their
-customers send. Each has an E-Tree by BGP, one by LDP and a static one, with circuits of both kinds.
-The PEs' root and leaf VLANs are crossed, so a frame that is misread is a leak.
+customers send. Each has an E-Tree by BGP, one by LDP, a static one, and a plain VPLS, all with
+whole-port and VLAN circuits. The PEs' root and leaf VLANs are crossed, so a misread frame leaks.
 """
 
 import json
@@ -23,7 +23,7 @@ from etreelab.waiting import TIMEOUT
 
 PREFIX = Path(os.environ["PREFIX"])
 DAEMONS = "mgmtd", "zebra", "bgpd", "ldpd"
-SERVICES = "bgp", "ldp", "static"
+SERVICES = "bgp", "ldp", "static", "plain"
 # It leaves frr.conf during the upgrade, so only the old zebra has heard of its circuits.
 RETIRED = "retired"
 # ldpd waits 15 s before it tries a session again.
@@ -68,6 +68,12 @@ def configuration(own, graceful):
          ve-id {own}
          route-target both 65000:1
          etree {vlans}
+        exit
+        ! No unknown tag and no hold-down keeps a stray frame from its customers.
+        vpls plain
+         ve-id {own}
+         route-target both 65000:2
+         hold-down 0
         exit
         vpls ldp
          signalling ldp
@@ -116,9 +122,10 @@ class Pe:
         trunk = self._add_port(lab, "trunk")
         text = ""
         for index, service in enumerate((*SERVICES, RETIRED), 1):
+            role = "root" if service == "plain" else "leaf"
             circuits = {
-                f"{service} leaf": (self._add_port(lab, service), ()),
-                f"trunk vlan {index}1 leaf": (trunk, (Tag(10 * index + 1),)),
+                f"{service} {role}": (self._add_port(lab, service), ()),
+                f"trunk vlan {index}1 {role}": (trunk, (Tag(10 * index + 1),)),
             }
             if number == 1:
                 circuits[f"{service}-r root"] = self._add_port(lab, f"{service}-r"), ()
