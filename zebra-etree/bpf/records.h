@@ -124,6 +124,8 @@ struct dp_range_record {
 	__u32 is_static;
 	/* Of a BGP block: its first VE ID. */
 	__u32 offset;
+	/* How many labels behind it are kept for the service's further blocks. */
+	__u32 spare;
 };
 
 #endif

@@ -6,6 +6,7 @@
 
 #include "zebra-etree/bgp/site.h"
 #include "zebra-etree/kernel/monitor.h"
+#include "zebra-etree/labels/rest.h"
 #include "zebra-etree/ldp/service.h"
 #include "zebra-etree/mgmt/warnings.h"
 #include "zebra-etree/ports.h"
@@ -73,6 +74,7 @@ char **service_warnings(const struct vpls_service *service)
 	char **warnings = NULL;
 
 	ldp_service_warnings(service, &warnings);
+	label_rest_warnings(&warnings);
 	if (service->bgp)
 		add_site_warnings(&service->bgp->routes, &warnings);
 	if (service->fault[0])
