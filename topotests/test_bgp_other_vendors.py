@@ -222,6 +222,42 @@ def test_a_block_lasts_as_long_as_a_ve_id_in_it_is_heard(pe, far, wire):
     assert peers_of(pe) == set() and wire.frames_from("root") == []
 
 
+def test_a_peer_that_ignores_our_offset_and_size(pe, far, wire):
+    """freeRtr sends on the base of the first block that it hears + its VE ID - 1."""
+
+    def arrives_as(ve_id, peer):
+        pe.wait_pseudowire("blue", peer)
+        wait_until(lambda: label_for(far, ve_id))
+        before = pe.pseudowires("blue")[peer]["rxFrames"]
+        assert wire.reached_by(far.routes()[0].base + ve_id - 1) == ["root", "leaf"]
+        assert pe.pseudowires("blue")[peer]["rxFrames"] == before + 1
+
+    def add_service(number):
+        pe.load(f"vpls other{number}\nve-id 1\nroute-target both 65000:7{number}\nexit")
+        wait_until(lambda: pe.show(f"vpls other{number}", "zebra")[f"other{number}"]["labelBlocks"])
+
+    pe.configure("no vpls blue")
+    wait_equal(far.routes, [])
+    pe.load(SERVICE.replace("ve-id 1", "ve-id 20"))
+    wait_until(far.routes)
+    try:
+        add_service(1)
+        for ve_id, peer in (2, FAR), (10, OTHER):
+            far.announce(block(ve_id, 5000, offset=17), next_hop=peer)
+            arrives_as(ve_id, peer)
+
+        # The labels are kept for a block that goes and comes back.
+        far.withdraw(block(10, 5000, offset=17))
+        wait_until(lambda: 9 not in [route.offset for route in far.routes()])
+        far.announce(block(10, 5000, offset=17), next_hop=OTHER)
+        arrives_as(10, OTHER)
+        add_service(2)
+        far.announce(block(32, 5000, offset=17), next_hop=THIRD)
+        arrives_as(32, THIRD)
+    finally:
+        pe.configure("no vpls other1", "no vpls other2")
+
+
 @pytest.mark.parametrize("vlans, fits", [((), (19, 5)), ((100, 200), (19, 4))], ids=["raw", "tag"])
 def test_encapsulations(pe, far, wire, vlans, fits):
     etree = [etree_info(*vlans)] if vlans else []

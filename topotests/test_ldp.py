@@ -575,6 +575,7 @@ def test_a_new_ldpd_is_given_no_resting_label(pes):
     pe1.router.vtysh("write memory")
     pe1.router.stop()
     resting = {"labels": [{"base": 16, "size": 5000}]}
+    pe1.router.path("/run/frr/zebra-etree-labels.copy.json").unlink()
     pe1.router.path("/var/lib/frr/zebra-etree-labels.json").write_text(json.dumps(resting))
     pe1.router.start()
     assert min(wait_until(lambda: allocated_labels(pe1.router))) == 5016

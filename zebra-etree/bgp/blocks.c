@@ -5,6 +5,7 @@
 
 #include "zebra-etree/bgp/blocks.h"
 #include "zebra-etree/bgp/link.h"
+#include "zebra-etree/labels/chunks.h"
 #include "zebra-etree/labels/labels.h"
 
 /* Longer than any label's quarantine. */
@@ -59,13 +60,34 @@ static struct vpls_block block_for(const struct bgp_site *site, uint16_t ve_id)
 	return vpls_block_around(ve_id, settings->block_size, settings->first_offset);
 }
 
-static void keep_block(struct bgp_site *site, uint16_t ve_id)
+/* Whether the VE ID's block is one of those that are laid out behind VE ID 1's. */
+static bool follows_first_block(const struct bgp_site *site, uint16_t ve_id)
+{
+	uint16_t offset = block_for(site, ve_id).offset;
+
+	return offset > 1 && offset <= SITE_SMALL_VE_ID_MAX;
+}
+
+static struct local_block *find_block_for(struct bgp_site *site, uint16_t ve_id)
 {
 	struct vpls_block shape = block_for(site, ve_id);
-	struct local_block *local = find_block(site, &shape);
+
+	return find_block(site, &shape);
+}
+
+static void keep_block(struct bgp_site *site, uint16_t ve_id)
+{
+	struct local_block *local = find_block_for(site, ve_id);
 
 	if (local)
 		local->needed = true;
+}
+
+static void keep_blocks(struct bgp_site *site, uint16_t ve_id)
+{
+	keep_block(site, ve_id);
+	if (follows_first_block(site, ve_id))
+		keep_block(site, 1);
 }
 
 void site_blocks_drop_unneeded(struct bgp_site *site)
@@ -75,9 +97,9 @@ void site_blocks_drop_unneeded(struct bgp_site *site)
 
 	darr_foreach_p (site->blocks, local)
 		local->needed = false;
-	keep_block(site, site->service->settings.ve_id);
+	keep_blocks(site, site->service->settings.ve_id);
 	frr_each (route_tree_const, &site->routes.tree, route)
-		keep_block(site, route->key.ve_id);
+		keep_blocks(site, route->key.ve_id);
 	drop_blocks(site, false);
 }
 
@@ -91,7 +113,32 @@ static bool may_add_block(struct bgp_site *site, uint16_t size)
 	       labels_held() + size <= SITE_LABELS_SHARED;
 }
 
-uint32_t site_label_for(struct bgp_site *site, uint16_t ve_id)
+/* For the blocks that a peer may hear first: VE ID 1's, or else our own. */
+static uint32_t spare_labels_for(const struct bgp_site *site, const struct vpls_block *shape)
+{
+	struct vpls_block last = block_for(site, SITE_SMALL_VE_ID_MAX);
+
+	if (vpls_block_covers(shape, 1))
+		return last.offset + last.size - shape->offset - shape->size;
+	if (vpls_block_covers(shape, site->service->settings.ve_id) &&
+	    shape->size < SITE_SMALL_VE_ID_MAX)
+		return SITE_SMALL_VE_ID_MAX - shape->size;
+	return 0;
+}
+
+static struct label_range *allocate(struct bgp_site *site, const struct vpls_block *shape)
+{
+	const struct local_block *first = find_block_for(site, 1);
+	struct label_range *labels = NULL;
+
+	if (first && follows_first_block(site, shape->offset))
+		labels = labels_allocate_spare(first->labels, shape->offset, shape->size);
+	return labels
+		       ?: labels_allocate(site->service->index, shape->offset, shape->size,
+					  spare_labels_for(site, shape), bgp_speaker.converged);
+}
+
+static uint32_t label_for(struct bgp_site *site, uint16_t ve_id)
 {
 	struct local_block fresh = { .block = block_for(site, ve_id) };
 	const struct local_block *local = find_block(site, &fresh.block);
@@ -102,8 +149,7 @@ uint32_t site_label_for(struct bgp_site *site, uint16_t ve_id)
 		return VPLS_NO_LABEL;
 
 	if (may_add_block(site, fresh.block.size))
-		fresh.labels = labels_allocate(site->service->index, fresh.block.offset,
-					       fresh.block.size, bgp_speaker.converged);
+		fresh.labels = allocate(site, &fresh.block);
 	if (!fresh.labels) {
 		site->starved = true;
 		service_retry_labels(site->service);
@@ -112,6 +158,16 @@ uint32_t site_label_for(struct bgp_site *site, uint16_t ve_id)
 	fresh.block.base = fresh.labels->base;
 	insert_block(site, &fresh);
 	return vpls_block_label(&fresh.block, ve_id);
+}
+
+uint32_t site_label_for(struct bgp_site *site, uint16_t ve_id)
+{
+	/* The first block is only a help to some peers, so it is done without if labels are scarce.
+	 */
+	if (follows_first_block(site, ve_id) && !find_block_for(site, ve_id) &&
+	    !label_chunks_scarce(SITE_SMALL_VE_ID_MAX))
+		label_for(site, 1);
+	return label_for(site, ve_id);
 }
 
 void site_blocks_drop_all(struct bgp_site *site)

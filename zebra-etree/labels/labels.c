@@ -51,6 +51,7 @@ static int write_record(const struct label_range *range, int64_t retired_until)
 		.retired_until = retired_until,
 		.is_static = range->is_static,
 		.offset = range->offset,
+		.spare = range->spare,
 	};
 
 	return datapath_update(DP_MAP_RANGE_RECORDS, &range->base, &record);
@@ -58,8 +59,13 @@ static int write_record(const struct label_range *range, int64_t retired_until)
 
 static void give_back(struct label_range *range)
 {
+	uint32_t end = range->base + range->size;
+
+	for (uint32_t label = end; label < end + range->spare; label++)
+		if (label_spare_owner(label) == range->base)
+			label_spare_set(label, 1, 0);
 	datapath_delete(DP_MAP_RANGE_RECORDS, &range->base);
-	for (uint32_t label = range->base; label < range->base + range->size; label++)
+	for (uint32_t label = range->base; label < end; label++)
 		datapath_delete(DP_MAP_LABELS, &label);
 	label_chunk_release(protocol_of(range->is_static), range->base, range->size);
 	event_cancel(&range->releaser);
@@ -81,6 +87,7 @@ static struct label_range *add(const struct label_range *wanted)
 	*range = *wanted;
 	label_ranges_add(&ranges, range);
 	held += range->size;
+	label_spare_set(range->base + range->size, range->spare, range->base);
 	return range;
 }
 
@@ -107,13 +114,46 @@ static struct label_range *take(const struct label_range *wanted)
 	return range;
 }
 
-struct label_range *labels_allocate(uint32_t service, uint16_t offset, uint32_t size,
-				    bool peers_informed)
+/* If they were another range's spare labels, it cannot have them back even once they are free. */
+static struct label_range *take_away(const struct label_range *wanted)
 {
-	struct label_range wanted = { .size = size, .service = service, .offset = offset };
+	label_spare_set(wanted->base, wanted->size, 0);
+	return take(wanted);
+}
 
-	wanted.base = label_chunk_allocate(protocol_of(false), size, peers_informed);
-	return wanted.base ? take(&wanted) : NULL;
+struct label_range *labels_allocate(uint32_t service, uint16_t offset, uint32_t size,
+				    uint32_t spare, bool peers_informed)
+{
+	struct label_range wanted = {
+		.size = size,
+		.service = service,
+		.offset = offset,
+		.spare = spare,
+	};
+
+	wanted.base = label_chunk_allocate(protocol_of(false), size, &wanted.spare, peers_informed);
+	return wanted.base ? take_away(&wanted) : NULL;
+}
+
+/* These labels have never meant anything else, so they need neither quarantine nor rest. */
+struct label_range *labels_allocate_spare(const struct label_range *first, uint16_t offset,
+					  uint32_t size)
+{
+	struct label_range wanted = {
+		.base = first->base + offset - first->offset,
+		.size = size,
+		.service = first->service,
+		.offset = offset,
+	};
+	struct label_range *former = labels_find(wanted.base);
+
+	for (uint32_t i = 0; i < size; i++)
+		if (label_spare_owner(wanted.base + i) != first->base)
+			return NULL;
+	if (former && former->releaser && former->service == first->service &&
+	    former->offset == offset)
+		labels_release(former);
+	return label_chunk_take_back(protocol_of(false), wanted.base, size) ? take(&wanted) : NULL;
 }
 
 struct label_range *labels_reserve(uint32_t service, uint32_t label)
@@ -125,7 +165,7 @@ struct label_range *labels_reserve(uint32_t service, uint32_t label)
 		.is_static = true,
 	};
 
-	return label_chunk_reserve(protocol_of(true), label, 1) ? take(&wanted) : NULL;
+	return label_chunk_reserve(protocol_of(true), label, 1) ? take_away(&wanted) : NULL;
 }
 
 static void release_retired(struct event *event)
@@ -173,6 +213,7 @@ static void adopt(const void *key, const void *value, void *arg)
 		.service = record->service,
 		.is_static = record->is_static,
 		.offset = record->offset,
+		.spare = record->spare,
 	};
 
 	if (!(wanted.is_static ? label_chunk_reserve
@@ -200,4 +241,5 @@ void labels_finish(void)
 
 	frr_each_safe (label_ranges, &ranges, range)
 		labels_release(range);
+	label_chunks_finish();
 }

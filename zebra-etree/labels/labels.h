@@ -19,16 +19,21 @@ struct label_range {
 	bool is_static;
 	/* Of a BGP block: its first VE ID. */
 	uint16_t offset;
+	/* So many labels after it are kept for labels_allocate_spare(). */
+	uint32_t spare;
 	/* Runs while it is retired. */
 	struct event *releaser;
 };
 
 /*
- * Both return NULL if the labels cannot be had. `peers_informed` says that every
+ * These return NULL if the labels cannot be had. `peers_informed` says that every
  * peer has heard our withdrawals, so that resting labels may serve if need be.
  */
 struct label_range *labels_allocate(uint32_t service, uint16_t offset, uint32_t size,
-				    bool peers_informed);
+				    uint32_t spare, bool peers_informed);
+/* Takes the labels that those VE IDs would have if the block `first` went on to them. */
+struct label_range *labels_allocate_spare(const struct label_range *first, uint16_t offset,
+					  uint32_t size);
 struct label_range *labels_reserve(uint32_t service, uint32_t label);
 
 void labels_release(struct label_range *range);

@@ -2,11 +2,11 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "lib/json.h"
 #include "lib/libfrr.h"
 #include "zebra/zebra_router.h"
 
 #include "zebra-etree/labels/chunks.h"
+#include "zebra-etree/labels/file.h"
 #include "zebra-etree/labels/rest.h"
 
 /* Beyond the longest restart time that BGP can signal, 4095 s. */
@@ -14,14 +14,26 @@
 /* Labels that are freed at about the same time make one entry in the file. */
 #define GRAIN_SECONDS 64
 #define SAVE_MSEC     100
-#define IN_USE	      UINT32_MAX
-
-#define FILE_NAME "zebra-etree-labels.json"
+#define RETRY_MSEC    1000
+/* After a slow write, so many times as long passes before the next. */
+#define SAVE_REST_FACTOR 10
+#define IN_USE		 UINT32_MAX
+#define SKIPPED_MIN	 (LABEL_FILE_SHARES / 2)
+#define SKIPPED_MAX	 (LABEL_FILE_SHARES / 8 * 7)
 
 /* A dynamic array by label: when (monotime) its rest ends, or IN_USE. */
 static uint32_t *rests;
+
+static char path[MAXPATHLEN], copy_path[MAXPATHLEN];
 static struct event *saver;
+static int64_t save_msec;
 static bool started;
+/* -errno of the last write. */
+static int write_error;
+
+/* In monotime: until when the copy is worth a warning, and the file's loss is made up for. */
+static time_t restored_until, incomplete_until;
+static uint32_t skipped;
 
 static void set_rests(uint32_t base, uint32_t size, uint32_t until)
 {
@@ -41,33 +53,36 @@ void label_rest_begin(uint32_t base, uint32_t size)
 	set_rests(base, size, (monotime(NULL) + REST_SECONDS) / GRAIN_SECONDS * GRAIN_SECONDS);
 }
 
-uint32_t label_rest_avoid(uint32_t first, uint32_t last, uint32_t size)
+bool label_is_recent(uint32_t label, time_t now)
 {
-	time_t now = monotime(NULL);
-	uint32_t base = first;
-
-	for (uint32_t label = first; label <= last && label < darr_len(rests); label++) {
-		if (label == base + size)
-			break;
-		if (rests[label] > now)
-			base = label + 1;
-	}
-	return base + size - 1 <= last ? base : 0;
+	return label < darr_len(rests) && rests[label] > now;
 }
 
-static json_object *add_range(json_object *array, uint32_t base, uint32_t size)
+uint32_t label_rest_first_choice(uint32_t first, uint32_t last)
 {
-	json_object *range = json_object_new_object();
-
-	json_object_int_add(range, "base", base);
-	json_object_int_add(range, "size", size);
-	json_object_array_add(array, range);
-	return range;
+	if (incomplete_until <= monotime(NULL))
+		return first;
+	return first + (uint64_t)(last - first) * skipped / LABEL_FILE_SHARES;
 }
 
-static json_object *list_rests(void)
+static int64_t wall_time_of(time_t until)
 {
-	json_object *array = json_object_new_array(), *range;
+	return time(NULL) + until - monotime(NULL);
+}
+
+/* The wall clock may have been set since, so nothing lasts longer than a new rest. */
+static time_t monotime_of(int64_t until)
+{
+	int64_t left = until - time(NULL);
+
+	return left > 0 ? monotime(NULL) + MIN(left, REST_SECONDS) : 0;
+}
+
+static struct label_file describe(void)
+{
+	const struct label_manager_chunk *chunk;
+	const struct listnode *node;
+	struct label_file file = {};
 	time_t now = monotime(NULL);
 
 	for (uint32_t base = 0, end = 0; base < darr_len(rests); base = end) {
@@ -75,104 +90,130 @@ static json_object *list_rests(void)
 			end++;
 		if (rests[base] <= now)
 			continue;
-		range = add_range(array, base, end - base);
+		darr_push(file.labels, ((struct saved_range){ base, end - base }));
 		if (rests[base] != IN_USE)
-			json_object_int_add(range, "until", time(NULL) + rests[base] - now);
+			darr_last(file.labels)->until = wall_time_of(rests[base]);
 	}
-	return array;
-}
-
-static json_object *list_ldp_chunks(void)
-{
-	json_object *array = json_object_new_array();
-	const struct label_manager_chunk *chunk;
-	const struct listnode *node;
-
 	for (ALL_LIST_ELEMENTS_RO(label_chunks(), node, chunk))
 		if (chunk->proto == ZEBRA_ROUTE_LDP)
-			add_range(array, chunk->start, chunk->end - chunk->start + 1);
-	return array;
-}
-
-static void file_path(char path[MAXPATHLEN], const char *suffix)
-{
-	snprintf(path, MAXPATHLEN, "%s/%s%s", frr_libstatedir, FILE_NAME, suffix);
+			darr_push(file.ldp_chunks,
+				  ((struct saved_range){ chunk->start,
+							 chunk->end - chunk->start + 1 }));
+	if (incomplete_until > now) {
+		file.incomplete_until = wall_time_of(incomplete_until);
+		file.skipped = skipped;
+	}
+	return file;
 }
 
 static void save(struct event *event)
 {
-	static bool complained;
-	json_object *json = json_object_new_object();
-	char path[MAXPATHLEN], draft[MAXPATHLEN];
-	bool failed;
+	struct label_file file;
+	struct timeval began;
+	int error;
 
-	json_object_object_add(json, "labels", list_rests());
-	json_object_object_add(json, "ldp", list_ldp_chunks());
-	file_path(path, "");
-	file_path(draft, ".new");
-	failed = json_object_to_file(draft, json) || rename(draft, path);
-	if (failed && !complained)
-		zlog_warn("VPLS: cannot write %s, so the next zebra may reuse labels at once: %m",
-			  path);
-	complained = failed;
-	json_object_free(json);
+	monotime(&began);
+	file = describe();
+	/* A copy that is out of date would hide the loss of the file. */
+	if (label_file_write(copy_path, &file))
+		unlink(copy_path);
+	error = label_file_write(path, &file);
+	label_file_clear(&file);
+	save_msec = MIN(monotime_since(&began, NULL) * SAVE_REST_FACTOR / 1000, RETRY_MSEC);
+
+	if (error && error != write_error)
+		zlog_warn("VPLS: cannot write %s: %s", path, safe_strerror(-error));
+	else if (!error && write_error)
+		zlog_notice("VPLS: %s is up to date again", path);
+	write_error = error;
+	if (error)
+		event_add_timer_msec(zrouter.master, save, NULL, RETRY_MSEC, &saver);
 }
 
 void label_rest_save(void)
 {
 	if (started)
-		event_add_timer_msec(zrouter.master, save, NULL, SAVE_MSEC, &saver);
+		event_add_timer_msec(zrouter.master, save, NULL, MAX(SAVE_MSEC, save_msec), &saver);
 }
 
-static int64_t number_in(const json_object *range, const char *key)
+void label_rest_warnings(char ***warnings)
 {
-	return json_object_get_int64(json_object_object_get(range, key));
+	time_t now = monotime(NULL);
+
+	if (write_error)
+		darr_push(
+			*warnings,
+			darr_sprintf(
+				"%s cannot be written: %s. zebra tries each second; until then, a reboot may give a label in use to another service.",
+				path, safe_strerror(-write_error)));
+	if (incomplete_until > now)
+		darr_push(
+			*warnings,
+			darr_sprintf(
+				"%s was damaged or out of date, so the labels used before are not known. For %lld more minutes, new ones come from the upper half of the dynamic block.",
+				path, (long long)(incomplete_until - now + 59) / 60));
+	else if (restored_until > now)
+		darr_push(
+			*warnings,
+			darr_sprintf(
+				"%s was damaged, and its copy was used, so no label was forgotten. Check the disk.",
+				path));
 }
 
-static bool is_valid(const json_object *range)
+/* A label may be listed in the file, its draft and its copy. */
+static void load_rest(const struct saved_range *range)
 {
-	int64_t base = number_in(range, "base"), size = number_in(range, "size");
+	uint32_t until = range->until ? monotime_of(range->until) : monotime(NULL) + REST_SECONDS;
 
-	return base >= MPLS_LABEL_UNRESERVED_MIN && base <= MPLS_LABEL_MAX && size > 0 &&
-	       size <= MPLS_LABEL_MAX + 1 - base;
+	darr_ensure_i(rests, range->base + range->size - 1);
+	for (uint32_t label = range->base; label < range->base + range->size; label++)
+		rests[label] = MAX(rests[label], until);
 }
 
-static size_t count_of(const json_object *array)
+/* Returns whether `file` then has every label that the last zebra knew of. */
+static bool read_files(struct label_file *file)
 {
-	return json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0;
-}
+	enum label_file_state state = label_file_read(path, file);
+	char *draft = darr_sprintf("%s" LABEL_FILE_DRAFT, path);
+	bool unfinished = label_file_read(draft, file) != LABEL_FILE_MISSING;
 
-static void load_rest(const json_object *range)
-{
-	int64_t until = number_in(range, "until");
-	int64_t left = until > 0 ? until - time(NULL) : REST_SECONDS;
+	darr_free(draft);
+	if (label_file_read(copy_path, file) != LABEL_FILE_WHOLE)
+		/* What this zebra cannot write, the last one may not have written either. */
+		return state != LABEL_FILE_DAMAGED && !unfinished && !access(frr_libstatedir, W_OK);
 
-	if (left > 0)
-		set_rests(number_in(range, "base"), number_in(range, "size"),
-			  monotime(NULL) + MIN(left, REST_SECONDS));
+	if (state == LABEL_FILE_DAMAGED) {
+		zlog_warn("VPLS: %s is damaged; using %s", path, copy_path);
+		restored_until = monotime(NULL) + REST_SECONDS;
+	}
+	return true;
 }
 
 void label_rest_init(void (*ldp_chunk)(uint32_t base, uint32_t size))
 {
-	const json_object *array, *range;
-	char path[MAXPATHLEN];
-	json_object *json;
+	const struct saved_range *range;
+	struct label_file file = {};
 
-	file_path(path, "");
-	json = json_object_from_file(path);
-	if (!json && !access(path, F_OK))
-		zlog_warn("VPLS: ignoring %s, which cannot be read", path);
+	snprintf(path, sizeof(path), "%s/zebra-etree-labels.json", frr_libstatedir);
+	snprintf(copy_path, sizeof(copy_path), "%s/zebra-etree-labels.copy.json", frr_runstatedir);
+	if (read_files(&file)) {
+		incomplete_until = monotime_of(file.incomplete_until);
+		skipped = file.skipped;
+	} else {
+		zlog_warn("VPLS: %s is damaged or may be out of date; avoiding the lower labels",
+			  path);
+		incomplete_until = monotime(NULL) + REST_SECONDS;
+		/* FRR seeds random() with the time, which may be the same at each boot. */
+		skipped = SKIPPED_MIN + arc4random_uniform(SKIPPED_MAX - SKIPPED_MIN);
+	}
 
-	array = json_object_object_get(json, "labels");
-	for (size_t i = 0; i < count_of(array); i++)
-		if (is_valid(range = json_object_array_get_idx(array, i)))
-			load_rest(range);
-	array = json_object_object_get(json, "ldp");
-	for (size_t i = 0; i < count_of(array); i++)
-		if (is_valid(range = json_object_array_get_idx(array, i)))
-			ldp_chunk(number_in(range, "base"), number_in(range, "size"));
-	json_object_free(json);
+	darr_foreach_p (file.labels, range)
+		load_rest(range);
+	darr_foreach_p (file.ldp_chunks, range)
+		ldp_chunk(range->base, range->size);
+	label_file_clear(&file);
 	started = true;
+	label_rest_save();
 }
 
 void label_rest_finish(void)
