@@ -3,11 +3,12 @@
 
 #include "zebra/zebra_router.h"
 
-#include "zebra-etree/bgp/history.h"
 #include "zebra-etree/bgp/link.h"
 #include "zebra-etree/bgp/site.h"
 #include "zebra-etree/debug.h"
 #include "zebra-etree/opaque.h"
+#include "zebra-etree/restart.h"
+#include "zebra-etree/transport.h"
 
 /* A multi-homed site must be blocked by the time that its rival takes over. */
 #define RESTART_MARGIN_MSEC 500
@@ -23,6 +24,8 @@ static struct event *replay_ender;
 static struct event *restart_timer;
 /* What the neighbours granted when that was started; 0 if they keep nothing of ours. */
 static uint16_t granted_time;
+/* bgpd lost the routes to its neighbours before a restarted zebra had all of them back. */
+static bool isolated_by_restart;
 
 static bool streams_same(const struct stream *a, const struct stream *b)
 {
@@ -77,6 +80,12 @@ bool bgp_link_restarting(void)
 	return restart_timer;
 }
 
+bool bgp_link_routes_may_stand(void)
+{
+	return bgp_link_restarting() ||
+	       (isolated_by_restart && restart_in_progress() && bgp_speaker.connected);
+}
+
 int64_t bgp_link_deaf_msec(void)
 {
 	return (int64_t)bgp_speaker.longest_restart_time * 2 * 1000;
@@ -116,8 +125,12 @@ static void set_speaker(struct vpls_speaker speaker)
 	if (!speaker.converged)
 		speaker.longest_restart_time = MAX(speaker.longest_restart_time,
 						   bgp_speaker.longest_restart_time);
+	if (speaker.version != bgp_speaker.version || speaker.connected != bgp_speaker.connected ||
+	    speaker.converged != bgp_speaker.converged || speaker.isolated != bgp_speaker.isolated)
+		bgp_speaker_since = service_clock();
 	bgp_speaker = speaker;
-	bgp_speaker_since = service_clock();
+	isolated_by_restart = speaker.isolated && (isolated_by_restart || bgp_link_restarting() ||
+						   transports_inherited());
 
 	if (bgp_link_restarting() && speaker.converged) {
 		zlog_notice(
@@ -146,6 +159,7 @@ void bgp_link_adopt(const struct dp_bgp_record *record)
 {
 	bgp_speaker.router_id.s_addr = record->router_id;
 	bgp_speaker.longest_restart_time = record->longest_restart_time;
+	bgp_speaker.isolated = true;
 	granted_time = record->restart_time;
 	event_add_timer(zrouter.master, give_up_restart, NULL, MAX(granted_time, ADOPTION_SECONDS),
 			&restart_timer);
@@ -173,7 +187,7 @@ static void lose_bgpd(void)
 				     &restart_timer);
 	}
 	bgp_sites_reset();
-	set_speaker((struct vpls_speaker){ .router_id = bgp_speaker.router_id });
+	set_speaker((struct vpls_speaker){ .router_id = bgp_speaker.router_id, .isolated = true });
 }
 
 static bool receive_hello(struct zserv *client, struct stream *payload)
@@ -258,5 +272,4 @@ void bgp_link_finish(void)
 	event_cancel(&replay_ender);
 	event_cancel(&restart_timer);
 	bgp_sites_finish();
-	bgp_history_finish();
 }

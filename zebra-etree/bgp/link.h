@@ -8,7 +8,7 @@
 
 /* What bgpd last said. The router id outlives the connection, so a restart changes no address. */
 extern struct vpls_speaker bgp_speaker;
-/* When that last changed, by service_clock(). */
+/* When it last came, went, or began or ceased to be connected or converged, by service_clock(). */
 extern int64_t bgp_speaker_since;
 
 /* Sends the advert unless it equals `*sent`, a copy of the last one that this keeps. */
@@ -22,6 +22,8 @@ void bgp_link_adopt(const struct dp_bgp_record *record);
 
 /* zebra has restarted, or bgpd has under graceful restart, and bgpd has yet to converge. */
 bool bgp_link_restarting(void);
+/* bgpd is isolated, or seems so, only for a restart, during which neighbours keep our routes. */
+bool bgp_link_routes_may_stand(void);
 /*
  * How long a peer may forward on without hearing us, under graceful restart:
  * one restart time for a speaker to return, and one for it to converge.

@@ -4,6 +4,7 @@
 #define ETREE_BPF_DECAP_H
 
 #include "zebra-etree/bpf/flood.h"
+#include "zebra-etree/bpf/probe.h"
 
 #define EXPLICIT_NULLS_MAX 3
 /*
@@ -141,9 +142,8 @@ static __always_inline enum dp_counter check_tunnel(struct __sk_buff *skb,
 	if ((pw->flags & (DP_PW_UDP | DP_PW_IPV6)) != decap->tunnel ||
 	    !same_address(&decap->source, &pw->peer))
 		return DP_WRONG_SOURCE;
-	/* RFC 7510 §3.1: only IPv4 may go without. */
 	if (!decap->has_checksum)
-		return ipv6 ? DP_BAD_CHECKSUM : ACCEPTED;
+		return needs_udp_checksum(pw) ? DP_BAD_CHECKSUM : ACCEPTED;
 	return udp_checksum(skb, start, decap->end - start, ipv6) ? DP_BAD_CHECKSUM : ACCEPTED;
 }
 
@@ -226,7 +226,7 @@ static __always_inline enum dp_counter take_payload_head(struct __sk_buff *skb, 
 		return DP_MALFORMED;
 	decap->head = *head;
 	if (!(pw->flags & DP_PW_TAGGED)) {
-		decap->leaf = pw->flags & DP_PW_RAW_IS_LEAF;
+		decap->leaf |= pw->flags & DP_PW_RAW_IS_LEAF;
 		decap->priority = (decap->label_entry & MPLS_LS_TC_MASK) >>
 				  MPLS_LS_TC_SHIFT << VLAN_PCP_SHIFT;
 		return ACCEPTED;
@@ -240,8 +240,10 @@ static __always_inline enum dp_counter take_payload_head(struct __sk_buff *skb, 
 	vlan = bpf_ntohs(tag[0]) & VLAN_ID_MASK;
 	decap->priority = bpf_ntohs(tag[0]) & ~VLAN_ID_MASK;
 	decap->head.type = tag[1];
-	decap->leaf = vlan != pw->root_vlan && !(pw->flags & DP_PW_ANY_TAG);
-	return decap->leaf && vlan != pw->leaf_vlan ? DP_UNKNOWN_TAG : ACCEPTED;
+	if (vlan == pw->root_vlan || (pw->flags & DP_PW_ANY_TAG))
+		return ACCEPTED;
+	decap->leaf = true;
+	return vlan == pw->leaf_vlan ? ACCEPTED : DP_UNKNOWN_TAG;
 }
 
 /*
@@ -280,6 +282,25 @@ static __always_inline long strip_headers(struct __sk_buff *skb, const struct de
 	       write_head(skb, &decap->head);
 }
 
+static __always_inline __u32 label_of(const struct decap *decap)
+{
+	return decap->label_entry >> MPLS_LS_LABEL_SHIFT;
+}
+
+/*
+ * Any frame on our label shows that the peer has heard the advert that came with it.
+ * Returns whether the peer's own advert, by which we read its frames, may be outdated.
+ */
+static __always_inline bool weigh_proof(__u32 id, const struct dp_pseudowire *pw)
+{
+	struct dp_pseudowire_state *state = FIND(pw_states, &id);
+
+	if (!state)
+		return true;
+	state->proof.heard_label = pw->local_label;
+	return (pw->flags & DP_PW_UNCONFIRMED) && state->proof.confirmed_label != pw->remote_label;
+}
+
 static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
 							  struct decap *decap,
 							  struct transit *transit)
@@ -287,7 +308,7 @@ static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
 	struct dp_pseudowire pw;
 	enum dp_counter verdict;
 
-	if (!fetch_pseudowire(transit->from, &pw))
+	if (!fetch_pseudowire(transit->from, &pw) || pw.local_label != label_of(decap))
 		return DP_NO_PSEUDOWIRE;
 	if (skb->gso_size)
 		return DP_MALFORMED;
@@ -296,6 +317,8 @@ static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
 	verdict = take_flow_label(skb, decap);
 	if (verdict == ACCEPTED)
 		verdict = check_tunnel(skb, decap, &pw);
+	if (verdict == ACCEPTED && (pw.flags & (DP_PW_LEAVES_HELD | DP_PW_UNCONFIRMED)))
+		decap->leaf = weigh_proof(transit->from, &pw);
 	if (verdict == ACCEPTED)
 		verdict = take_control_word(skb, decap, transit, &pw);
 	if (verdict == ACCEPTED)
@@ -320,6 +343,20 @@ static __always_inline bool is_addressed_to(const struct decap *decap, __u32 ind
 	       same_address(&decap->destination, &service.address);
 }
 
+/* A probe fails as a frame, in one of three ways, so only frames that fail are looked at. */
+static __always_inline int refuse(struct __sk_buff *skb, const struct decap *decap,
+				  const struct transit *transit, __u32 labels_end,
+				  enum dp_counter verdict)
+{
+	bool up = verdict == DP_UNKNOWN_TAG || verdict == DP_INVALID_SOURCE_MAC;
+	__u32 word = up || verdict == DP_NO_PSEUDOWIRE ? read_probe(skb, labels_end) : 0;
+
+	if (!word)
+		return drop(transit->service, verdict);
+	return probe_receive(skb, transit->service, up ? transit->from : DP_PLACE_NONE,
+			     label_of(decap), word);
+}
+
 /* An untagged packet for this host, on a port with these DP_PORT flags. */
 static __always_inline int core_receive(struct __sk_buff *skb, __u32 port)
 {
@@ -327,6 +364,7 @@ static __always_inline int core_receive(struct __sk_buff *skb, __u32 port)
 	struct dp_label label;
 	enum dp_counter verdict;
 	struct transit transit;
+	__u32 labels_end;
 
 	if (!take_tunnel(skb, &decap, port) || !take_label(skb, &decap, &label))
 		return TC_ACT_UNSPEC;
@@ -334,9 +372,10 @@ static __always_inline int core_receive(struct __sk_buff *skb, __u32 port)
 	if (decap.tunnel && !is_addressed_to(&decap, transit.service))
 		return TC_ACT_UNSPEC;
 
+	labels_end = decap.offset + (decap.label_entry & MPLS_LS_S_MASK ? 0 : LABEL_SIZE);
 	verdict = pseudowire_receive(skb, &decap, &transit);
 	if (verdict != ACCEPTED)
-		return drop(transit.service, verdict);
+		return refuse(skb, &decap, &transit, labels_end, verdict);
 	return deliver_from_pseudowire(skb, &transit);
 }
 
