@@ -66,11 +66,15 @@ def up(pe, peer):
     return pe.wait(peer)
 
 
+def last_mapping(peer):
+    return wait_until(lambda: peer.speaker.pending(ldp.MAPPING, PW_ID), "a mapping")[-1]
+
+
 def send_frame(pe, peer, vlan=100, source=None):
     """Returns the sites that it reached."""
     marker = new_marker()
     frame = tagged(ethernet("ff:ff:ff:ff:ff:ff", source or new_mac(), marker), Tag(vlan))
-    label = peer.speaker.pending(ldp.MAPPING, PW_ID)[-1].number(ldp.LABEL)
+    label = last_mapping(peer).number(ldp.LABEL)
     return pe.delivery(peer, label, control_word() + frame, marker)
 
 
@@ -206,7 +210,7 @@ def test_a_mapping_that_we_released_gives_way_to_one_of_another_type(pe, peer):
 def wait_control_word(pe, peer, used):
     wait_equal(lambda: pe.wait(peer)["controlWord"], used)
     assert_carried(pe, pe.leaf, peer, 200, control_word() if used else b"")
-    wait_equal(lambda: peer.speaker.pending(ldp.MAPPING, PW_ID)[-1].control_word, used)
+    wait_equal(lambda: last_mapping(peer).control_word, used)
 
 
 def test_the_c_bit_follows_a_peer_that_does_not_negotiate(pe, peer, up):
@@ -245,7 +249,7 @@ def test_a_peer_that_keeps_its_c_bit_is_named(pe, peer):
 def offered_label(pe, peer):
     """Waits for the mapping of the label that zebra has now."""
     label = pe.pseudowire(peer)["localLabel"]
-    assert peer.speaker.pending(ldp.MAPPING, PW_ID)[-1].number(ldp.LABEL) == label
+    assert last_mapping(peer).number(ldp.LABEL) == label
     return label
 
 
