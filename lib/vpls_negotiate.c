@@ -29,6 +29,7 @@ static const char *const reason_names[VPLS_REASON_COUNT] = {
 	[VPLS_CONTROL_WORD_MISMATCH] = "control-word-mismatch",
 	[VPLS_REMOTE_STANDBY] = "remote-standby",
 	[VPLS_ADDRESS_FAMILY_MISMATCH] = "address-family-mismatch",
+	[VPLS_IPSEC_POLICY] = "ipsec-policy",
 };
 
 static const char *const mode_names[VPLS_MODE_COUNT] = {

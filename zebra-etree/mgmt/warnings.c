@@ -9,6 +9,7 @@
 #include "zebra-etree/labels/rest.h"
 #include "zebra-etree/ldp/service.h"
 #include "zebra-etree/mgmt/election_warnings.h"
+#include "zebra-etree/mgmt/kernel_warnings.h"
 #include "zebra-etree/mgmt/warnings.h"
 #include "zebra-etree/ports.h"
 #include "zebra-etree/transport.h"
@@ -96,6 +97,7 @@ char **service_warnings(const struct vpls_service *service)
 
 	ldp_service_warnings(service, &warnings);
 	label_rest_warnings(&warnings);
+	add_kernel_warnings(service, &warnings);
 	if (service->bgp)
 		add_site_warnings(&service->bgp->routes, &warnings);
 	if (service->bgp)
