@@ -15,6 +15,7 @@
 #include "cli/nodes.h"
 #include "cli/vpls_cli.h"
 #include "lib/vpls_claims.h"
+#include "lib/vpls_rd.h"
 
 #include "cli/vpls_commands_clippy.c"
 
@@ -55,7 +56,9 @@ static struct vpls_claim find_rival(struct vty *vty, struct vpls_claim claim, co
 {
 	const struct lyd_node *service = current_service(vty);
 
-	if (!service)
+	/* A dry run is refused as a whole, so one check at its end replaces a scan for each line.
+	 */
+	if (!service || vty->private_config)
 		return (struct vpls_claim){};
 	claim.node = yang_dnode_get(service, own);
 	return vpls_find_rival(lyd_parent(service), &claim);
@@ -117,15 +120,20 @@ DEFPY_YANG(no_vpls, no_vpls_cmd, "no vpls VPLS$name", NO_STR VPLS_STR VPLS_NAME_
 	return apply_leaf(vty, xpath, NULL);
 }
 
+#define SIGNALLING_STR                                                                             \
+	"How pseudowires are set up\n"                                                             \
+	"BGP finds the remote PEs\n"                                                               \
+	"Those of ldpd's l2vpn of the same name\n"                                                 \
+	"Static pseudowires only\n"
+
 DEFPY_YANG(vpls_signalling, vpls_signalling_cmd, "[no] signalling ![<bgp|ldp|static>$kind]",
-	   NO_STR
-	   "How pseudowires are set up\n"
-	   "BGP finds the remote PEs\n"
-	   "Those of ldpd's l2vpn of the same name\n"
-	   "Static pseudowires only\n")
+	   NO_STR SIGNALLING_STR)
 {
 	return apply_leaf(vty, "./signalling", no ? NULL : kind);
 }
+
+ALIAS_SPELLING(vpls_signalling, vpls_signaling_cmd, "[no] signaling ![<bgp|ldp|static>$kind]",
+	       NO_STR SIGNALLING_STR)
 
 DEFPY_YANG(vpls_ve_id, vpls_ve_id_cmd, "[no] ve-id ![(0-65535)$id]",
 	   NO_STR
@@ -165,10 +173,12 @@ DEFPY_YANG(vpls_rd, vpls_rd_cmd, "[no] rd ![RD$rd]",
 	   "Route distinguisher\n"
 	   "ASN:NN or A.B.C.D:NN\n")
 {
+	char canonical[VPLS_RD_TEXT_SIZE];
 	struct vpls_claim rival;
 
 	if (no)
 		return apply_leaf(vty, "./rd", NULL);
+	rd = vpls_rd_respell(rd, canonical);
 	if (!check_value(vty, VPLS_XPATH "/service/rd", rd))
 		return CMD_WARNING_CONFIG_FAILED;
 
@@ -196,8 +206,11 @@ DEFPY_YANG(vpls_route_target, vpls_route_target_cmd,
 	   "Import and export\n"
 	   "ASN:NN or A.B.C.D:NN\n")
 {
+	char canonical[VPLS_RD_TEXT_SIZE];
+
 	if (!target)
 		return apply_leaf(vty, "./route-target", NULL);
+	target = vpls_rd_respell(target, canonical);
 	if (!check_value(vty, VPLS_XPATH "/service/route-target/import", target))
 		return CMD_WARNING_CONFIG_FAILED;
 
@@ -277,6 +290,21 @@ DEFPY_YANG(vpls_transport, vpls_transport_cmd, "[no] transport ![<mpls|udp>$kind
 	return apply_leaf(vty, "./transport", no ? NULL : kind);
 }
 
+DEFPY_YANG(vpls_udp_checksum, vpls_udp_checksum_cmd, "[no] udp-checksum",
+	   NO_STR
+	   "With transport udp, send and require checksums over IPv4 too\n")
+{
+	return apply_leaf(vty, "./udp-checksum", no ? NULL : "true");
+}
+
+DEFPY_YANG(vpls_delimiting_vlan, vpls_delimiting_vlan_cmd, "[no] delimiting-vlan ![(0-4094)$vlan]",
+	   NO_STR
+	   "Service-delimiting tag of a tagged-mode pseudowire, if the peer requests none\n"
+	   "VLAN, or 0 for a null tag\n")
+{
+	return apply_leaf(vty, "./delimiting-vlan", no ? NULL : vlan_str);
+}
+
 DEFPY_YANG(vpls_hold_down, vpls_hold_down_cmd, "[no] hold-down ![(0-60000)$milliseconds]",
 	   NO_STR
 	   "Silence after a change to what a frame means, so that peers hear of it first\n"
@@ -293,13 +321,16 @@ DEFPY_YANG(vpls_mac_limit, vpls_mac_limit_cmd, "[no] mac-limit ![(1-4194304)$lim
 	return apply_leaf(vty, "./mac-limit", no ? NULL : limit_str);
 }
 
+#define MAC_AGEING_STR "How long a silent address is remembered\nSeconds\n"
+
 DEFPY_YANG(vpls_mac_ageing, vpls_mac_ageing_cmd, "[no] mac-ageing ![(1-1000000)$seconds]",
-	   NO_STR
-	   "How long a silent address is remembered\n"
-	   "Seconds\n")
+	   NO_STR MAC_AGEING_STR)
 {
 	return apply_leaf(vty, "./mac-ageing", no ? NULL : seconds_str);
 }
+
+ALIAS_SPELLING(vpls_mac_ageing, vpls_mac_aging_cmd, "[no] mac-aging ![(1-1000000)$seconds]",
+	       NO_STR MAC_AGEING_STR)
 
 DEFPY_YANG(vpls_etree, vpls_etree_cmd,
 	   "[no] etree ![root-vlan (0-65535)$root leaf-vlan (0-65535)$leaf]",
@@ -331,6 +362,16 @@ DEFPY_YANG(vpls_etree_encoding, vpls_etree_encoding_cmd,
 	    current_service_has(vty, "flow-label[. = 'true']"))
 		return refuse_flow_label(vty);
 	return apply_leaf(vty, "./etree/encoding", no ? NULL : encoding);
+}
+
+DEFPY_YANG(vpls_etree_tag_type, vpls_etree_tag_type_cmd,
+	   "[no] etree tag-type ![<dot1q|dot1ad>$tag_type]",
+	   NO_STR ETREE_STR
+	   "Kind of the root and leaf tags that are sent on pseudowires\n"
+	   "C-tag, 0x8100\n"
+	   "S-tag, 0x88A8\n")
+{
+	return apply_leaf(vty, "./etree/tag-type", no ? NULL : tag_type);
 }
 
 static void circuit_xpath(char xpath[XPATH_MAXLEN], const char *ifname, long vlan, long inner)
@@ -518,6 +559,7 @@ void vpls_commands_install(void)
 	install_element(CONFIG_NODE, &vpls_cmd);
 	install_element(CONFIG_NODE, &no_vpls_cmd);
 	install_element(VPLS_NODE, &vpls_signalling_cmd);
+	install_element(VPLS_NODE, &vpls_signaling_cmd);
 	install_element(VPLS_NODE, &vpls_ve_id_cmd);
 	install_element(VPLS_NODE, &vpls_local_address_cmd);
 	install_element(VPLS_NODE, &vpls_multi_homed_cmd);
@@ -531,12 +573,16 @@ void vpls_commands_install(void)
 	install_element(VPLS_NODE, &vpls_sequencing_cmd);
 	install_element(VPLS_NODE, &vpls_flow_label_cmd);
 	install_element(VPLS_NODE, &vpls_transport_cmd);
+	install_element(VPLS_NODE, &vpls_udp_checksum_cmd);
+	install_element(VPLS_NODE, &vpls_delimiting_vlan_cmd);
 	install_element(VPLS_NODE, &vpls_hold_down_cmd);
 	install_element(VPLS_NODE, &vpls_mac_limit_cmd);
 	install_element(VPLS_NODE, &vpls_mac_ageing_cmd);
+	install_element(VPLS_NODE, &vpls_mac_aging_cmd);
 	install_element(VPLS_NODE, &vpls_etree_cmd);
 	install_element(VPLS_NODE, &vpls_etree_mapping_cmd);
 	install_element(VPLS_NODE, &vpls_etree_encoding_cmd);
+	install_element(VPLS_NODE, &vpls_etree_tag_type_cmd);
 	install_element(VPLS_NODE, &vpls_attachment_cmd);
 	install_element(VPLS_NODE, &no_vpls_attachment_cmd);
 	install_element(VPLS_NODE, &vpls_pseudowire_cmd);

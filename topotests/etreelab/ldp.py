@@ -133,8 +133,9 @@ class Pe(Lsr):
         neighbors: Sequence[int],
         daemons: Sequence[str] = DAEMONS,
         modules: bool = True,
+        config: str = "",
     ) -> None:
-        config = lsr_config(number, neighbors, "ospfd" in daemons)
+        config = config or lsr_config(number, neighbors, "ospfd" in daemons)
         self.router = lab.router(f"pe{number}", config, daemons, modules)
         super().__init__(self.router, number)
         self.root = lab.site(f"root{number}", self.router, "eth1")
@@ -281,6 +282,9 @@ class ScriptedPe(Lsr):
         tlvs = ldp.status(0x28), ldp.pw_status(status), ldp.pw_fec(PW_ID, pw_type)
         self.speaker.send(ldp.NOTIFICATION, *tlvs)
 
+    def withdraw(self, pw_type: int = ldp.RAW, status: bytes = b"") -> None:
+        self.speaker.send(ldp.WITHDRAW, ldp.pw_fec(PW_ID, pw_type), ldp.label(self.label), status)
+
     def take(self, kind: int) -> ldp.Message:
         return self.speaker.take(kind, PW_ID)
 
@@ -308,6 +312,6 @@ def assert_carried(
 ) -> list[int]:
     """Checks what follows the labels when the site sends a frame, and returns the labels."""
     frame, packets = pe.crossing(site, far)
-    expected = prefix + (tagged(frame, Tag(vlan)) if vlan else frame)
+    expected = prefix + (frame if vlan is None else tagged(frame, Tag(vlan)))
     assert [contents for _, contents in packets] == [expected], packets
     return packets[0][0]
