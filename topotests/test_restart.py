@@ -185,7 +185,7 @@ def kill_zebra(router):
     router.restart("zebra", kill=True)
 
 
-def kill_zebra_under_watchfrr(router):
+def kill_zebra_and_restart_all(router):
     router.stop("zebra", kill=True)
     router.stop("mgmtd", "bgpd")
     router.start(boot=False)
@@ -216,7 +216,7 @@ def commit_before_zebra_is_configured(router):
 
 @pytest.mark.parametrize(
     "event",
-    [kill_zebra, kill_zebra_under_watchfrr, kill_all_twice, commit_before_zebra_is_configured],
+    [kill_zebra, kill_zebra_and_restart_all, kill_all_twice, commit_before_zebra_is_configured],
 )
 def test_zebra_adopts_the_data_path_without_losing_a_frame(pes, sites, event):
     pe1, pe2 = pes

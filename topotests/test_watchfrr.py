@@ -49,7 +49,7 @@ def core_config(address, links):
          ip ospf hello-interval 1
          ip ospf dead-interval 40
          ip ospf graceful-restart hello-delay 1
-         mpls enable
+         {"mpls enable" if KERNEL_HAS_MPLS else ""}
         exit"""
         for name, host in links.items()
     )
