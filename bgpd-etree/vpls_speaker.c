@@ -219,6 +219,9 @@ enum vpls_loss vpls_path_loss(struct bgp_dest *dest, const struct peer *peer)
 	if (!path || peer == peer->bgp->peer_self)
 		return VPLS_LOSS_PE_GONE;
 
+	if (peer->connection->status == Deleted &&
+	    !CHECK_FLAG(peer->flags, PEER_FLAG_DYNAMIC_NEIGHBOR))
+		return VPLS_LOSS_NEIGHBOR_REMOVED;
 	if (!peer_established(peer->connection)) {
 		if (vpls_path_is_relayed(path))
 			return VPLS_LOSS_RELAY_DOWN;

@@ -122,6 +122,8 @@ enum vpls_loss {
 	VPLS_LOSS_SESSION_RESET,
 	/* The session with the neighbour that relayed it is down. */
 	VPLS_LOSS_RELAY_DOWN,
+	/* Its neighbour is no longer configured. */
+	VPLS_LOSS_NEIGHBOR_REMOVED,
 };
 
 /*

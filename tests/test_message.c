@@ -61,7 +61,7 @@ static void random_routes(struct vpls_routes *routes, uint16_t paths)
 	memset(routes, 0, sizeof(*routes));
 	routes->service_id = seeded_random();
 	randomize(&routes->key, sizeof(routes->key));
-	routes->loss = seeded_random() % (VPLS_LOSS_RELAY_DOWN + 1);
+	routes->loss = seeded_random() % (VPLS_LOSS_NEIGHBOR_REMOVED + 1);
 	routes->path_count = paths;
 	for (struct vpls_path *path = routes->paths; path < routes->paths + paths; path++) {
 		random_address(&path->next_hop);

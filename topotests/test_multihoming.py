@@ -419,6 +419,19 @@ class TestLostSessions:
             crossed.wait_forwarders(net.pe1, net.pe2)
         assert cut_off == [[], [net.pe2]]
 
+    def test_a_former_neighbor_is_not_taken_for_the_reflector(self, net, crossed):
+        """pe2 last heard red's rival directly, as the reflector hides the worse of one RD."""
+        crossed.peer([[RR, PE2], [RR, PE1], [RR]])
+        net.pe2.wait_pseudowire("red", PE1, "standby")
+        net.pe2.wait_pseudowire("red", PE3)
+        net.pe2.configure("router bgp 65000", f"no neighbor {PE1}")
+        wait_until(lambda: PE1 not in net.pe2.pseudowires("red"))
+        net.rr.configure("router bgp 65000", f"neighbor {PE2} shutdown")
+        try:
+            wait_until(lambda: net.pe2 not in crossed.forwarders()[1])
+        finally:
+            net.rr.configure("router bgp 65000", f"no neighbor {PE2} shutdown")
+
     def test_a_lost_reflector_is_no_lost_rival_though_another_session_stays(self, net, crossed):
         crossed.peer([[RR, PE3], [RR, PE3], [RR, PE1, PE2]])
         crossed.wait_forwarders(net.pe1, net.pe2)

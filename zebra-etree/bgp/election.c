@@ -110,6 +110,8 @@ void election_hear(struct bgp_site *site, const struct vpls_routes *routes)
 
 	if (routes->key.ve_id != site->service->settings.ve_id)
 		return;
+	if (routes->loss == VPLS_LOSS_NEIGHBOR_REMOVED)
+		election->only_neighbor_is_rival = false;
 	if (routes->path_count)
 		election->sessions_awaited = 0;
 	if (routes->path_count || routes->loss == VPLS_LOSS_PE_GONE || site->forwarder)
@@ -121,17 +123,11 @@ void election_hear(struct bgp_site *site, const struct vpls_routes *routes)
 		election->sessions_awaited = bgp_speaker.sessions + 1;
 }
 
-/* Then the loss of all sessions is the only sign that the rival has failed. */
-static bool only_neighbor_is_rival(const struct bgp_site *site)
-{
-	return bgp_speaker.neighbors == 1 && site->election.rival_is_neighbor;
-}
-
 bool election_isolated(const struct bgp_site *site)
 {
 	if (site->forwarder && bgp_link_routes_may_stand())
 		return false;
-	return bgp_speaker.isolated && !only_neighbor_is_rival(site);
+	return bgp_speaker.isolated && !site->election.only_neighbor_is_rival;
 }
 
 static void follow_isolation(struct bgp_site *site)
@@ -173,10 +169,12 @@ static void follow_rivals(struct election *election, const struct rival *rivals)
 	const struct rival *rival;
 	int64_t now = service_clock();
 
+	election->only_neighbor_is_rival &= bgp_speaker.neighbors == 1;
 	darr_foreach_p (rivals, rival) {
 		uint8_t flags = rival->path->signal.layer2.flags;
 
-		election->rival_is_neighbor = !rival->path->relayed;
+		election->only_neighbor_is_rival = bgp_speaker.neighbors == 1 &&
+						   !rival->path->relayed;
 		if ((flags & (VPLS_FLAG_FORWARDER | VPLS_FLAG_DOWN)) != VPLS_FLAG_FORWARDER)
 			continue;
 		forwards |= !rival->candidate.down;
@@ -211,7 +209,8 @@ static bool may_take_over(struct bgp_site *site)
 	if (site->service->recovering || site->routes.stale_count ||
 	    (site->routes.path_count && !bgp_speaker.connected))
 		return false;
-	if (bgp_speaker.neighbors && !bgp_speaker.sessions && !only_neighbor_is_rival(site))
+	if (bgp_speaker.neighbors && !bgp_speaker.sessions &&
+	    !site->election.only_neighbor_is_rival)
 		return false;
 	return !site->election.rival_forwards &&
 	       !service_waits_until(site->service, site->election.opens_at);

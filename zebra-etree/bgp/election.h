@@ -27,8 +27,8 @@ struct election {
 	int64_t rival_lost_at;
 	/* If that was a relay's: how many sessions there were with it. */
 	uint16_t sessions_awaited;
-	/* The last rival that was heard is a BGP neighbour. */
-	bool rival_is_neighbor;
+	/* Then the loss of all sessions is the only sign that the rival has failed. */
+	bool only_neighbor_is_rival;
 	bool rival_forwards;
 	/* The LOCAL_PREF that we advertise, and when we may act on it. */
 	uint32_t claim;
