@@ -323,3 +323,16 @@ def test_an_unchanged_file_lists_nothing(pe1, text):
     assert reload(pe1, whole + text)[0] == 0
     assert sorted(running(pe1).splitlines()) == sorted(as_at_boot.splitlines())
     assert reload(pe1, whole + text, "--test") == (0, "")
+
+
+def test_a_file_may_allow_reserved_ranges_and_use_one_at_once(pe1):
+    before = reload_as_new(pe1, TWO_CUSTOMERS)
+    reserved = before + "allow-reserved-ranges\ninterface lo\n ip address 127.0.0.9/32\nexit\n"
+    config = running(pe1)
+    assert reload(pe1, reserved, "--test")[0] == 0
+    assert reload(pe1, reserved + "vpls c\n rd 65000\nexit\n")[0] == 1
+    assert running(pe1) == config
+
+    status, output = reload(pe1, reserved)
+    assert status == 0, output
+    assert "127.0.0.9/32" in running(pe1)
