@@ -225,6 +225,20 @@ def test_vlans_that_are_swapped_while_frr_is_stopped_leak_nothing(net, file):
         router.restart()
 
 
+def test_a_failed_write_of_the_adverts_is_warned_of_and_retried(net):
+    def warned():
+        return any("adverts.json" in each for each in net.pe2.state(net.service)["warnings"])
+
+    obstacle = net.pe2.router.path(f"{ADVERTS}.new")
+    wait_until(lambda: not obstacle.exists())
+    obstacle.mkdir()
+    net.serve()
+    wait_until(warned)
+    obstacle.rmdir()
+    wait_until(lambda: not warned())
+    assert f'"bgp {net.service}"' in net.pe2.router.path(ADVERTS).read_text()
+
+
 def test_a_hold_outlasts_a_crash_of_zebra(net):
     net.serve()
     router = net.pe2.router

@@ -45,10 +45,10 @@ static struct advert_tree_head adverts = INIT_RBTREE_UNIQ(adverts);
 /* The last zebra's file was damaged, so until then any advert may be in use. */
 static int64_t unknown_until;
 static struct event *saver;
+static int write_error;
 
 static void save(struct event *event)
 {
-	static int last_error;
 	struct stored_advert *all = NULL;
 	const struct advert *advert;
 	int error;
@@ -57,11 +57,11 @@ static void save(struct event *event)
 		darr_push(all, advert->stored);
 	error = history_file_save(all);
 	darr_free(all);
-	if (error && error != last_error)
-		zlog_warn("VPLS: cannot save the adverts for the next zebra: %s", strerror(-error));
+	if (error && error != write_error)
+		zlog_warn("VPLS: cannot write %s: %s", HISTORY_FILE_NAME, safe_strerror(-error));
 	if (error)
 		event_add_timer_msec(zrouter.master, save, NULL, SAVE_RETRY_MSEC, &saver);
-	last_error = error;
+	write_error = error;
 }
 
 static void save_soon(void)
@@ -191,8 +191,20 @@ void history_init(void)
 	if (history_file_load(inherit))
 		return;
 	zlog_warn(
-		"VPLS: the last zebra's file of adverts is damaged; leaves' frames wait until each peer is heard");
+		"VPLS: %s is damaged or out of date; leaves' frames wait until each peer is heard",
+		HISTORY_FILE_NAME);
+	save_soon();
 	unknown_until = service_clock() + HISTORY_DEFAULT_MSEC;
+}
+
+void history_warnings(char ***warnings)
+{
+	if (write_error)
+		darr_push(
+			*warnings,
+			darr_sprintf(
+				"%s cannot be written: %s. Until it can, do not change an E-Tree while FRR is stopped.",
+				HISTORY_FILE_NAME, safe_strerror(-write_error)));
 }
 
 void history_finish(void)

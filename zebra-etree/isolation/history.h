@@ -44,6 +44,9 @@ void history_settle(struct service_history *history);
 int64_t history_leaks_until(const struct service_history *history, const struct vpls_pe *peer,
 			    const struct vpls_agreement *ours);
 
+/* Adds what is wrong with the file to a dynamic array of dynamic strings. */
+void history_warnings(char ***warnings);
+
 void history_init(void);
 void history_finish(void);
 

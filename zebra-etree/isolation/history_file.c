@@ -5,14 +5,14 @@
 #include "lib/libfrr.h"
 
 #include "zebra-etree/isolation/history_file.h"
+#include "zebra-etree/state_file.h"
 
-#define FILE_NAME "zebra-etree-adverts.json"
 /* Twice the longest restart time that BGP can signal, and the longest hold-down. */
 #define KEEP_SECONDS_MAX (2 * 4095 + 60)
 
 static void file_path(char path[MAXPATHLEN], const char *suffix)
 {
-	snprintf(path, MAXPATHLEN, "%s/%s%s", frr_libstatedir, FILE_NAME, suffix);
+	snprintf(path, MAXPATHLEN, "%s/%s%s", frr_libstatedir, HISTORY_FILE_NAME, suffix);
 }
 
 static json_object *json_of(const struct stored_advert *advert)
@@ -35,18 +35,14 @@ static json_object *json_of(const struct stored_advert *advert)
 int history_file_save(const struct stored_advert *adverts)
 {
 	json_object *json = json_object_new_object(), *array = json_object_new_array();
-	char path[MAXPATHLEN], draft[MAXPATHLEN];
 	const struct stored_advert *advert;
-	int error;
+	char path[MAXPATHLEN];
 
 	json_object_object_add(json, "adverts", array);
 	darr_foreach_p (adverts, advert)
 		json_object_array_add(array, json_of(advert));
 	file_path(path, "");
-	file_path(draft, ".new");
-	error = json_object_to_file(draft, json) || rename(draft, path) ? -errno : 0;
-	json_object_free(json);
-	return error;
+	return state_file_write(path, json);
 }
 
 /* NULL unless it is of that type. */
@@ -89,12 +85,13 @@ bool history_file_load(void (*take)(const struct stored_advert *advert))
 	char path[MAXPATHLEN];
 	bool whole;
 
+	file_path(path, STATE_FILE_DRAFT);
+	whole = access(path, F_OK) != 0;
 	file_path(path, "");
-	if (access(path, F_OK) && errno == ENOENT)
-		return true;
-	json = json_object_from_file(path);
+	if (!state_file_read(path, &json))
+		return whole;
 	array = member(json, "adverts", json_type_array);
-	whole = array;
+	whole = whole && array;
 	for (size_t i = 0; array && i < json_object_array_length(array); i++) {
 		if (read_advert(json_object_array_get_idx(array, i), &advert))
 			take(&advert);

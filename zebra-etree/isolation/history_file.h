@@ -3,9 +3,9 @@
 #ifndef ETREE_ZEBRA_ISOLATION_HISTORY_FILE_H
 #define ETREE_ZEBRA_ISOLATION_HISTORY_FILE_H
 
-#include "lib/json.h"
-
 #include "lib/vpls_negotiate.h"
+
+#define HISTORY_FILE_NAME "zebra-etree-adverts.json"
 
 struct stored_advert {
 	const char *scope;
@@ -14,7 +14,7 @@ struct stored_advert {
 	int64_t keep_msec;
 };
 
-/* Returns false if there is a file, and some or all of it cannot be read. */
+/* Returns false if the file is damaged, or its last write did not finish. */
 bool history_file_load(void (*take)(const struct stored_advert *advert));
 /* Takes a dynamic array. Returns 0 or -errno. */
 int history_file_save(const struct stored_advert *adverts);

@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include <fcntl.h>
-
 #include "lib/darr.h"
-#include "lib/json.h"
 #include "lib/mpls.h"
 
 #include "zebra-etree/labels/file.h"
+#include "zebra-etree/state_file.h"
 
 /* 0 if it is absent, or no number. */
 static int64_t number_in(const json_object *object, const char *key)
@@ -53,15 +51,11 @@ static bool read_incomplete(const json_object *object, struct label_file *file)
 
 enum label_file_state label_file_read(const char *path, struct label_file *file)
 {
-	int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
 	json_object *json, *part;
 	bool whole;
 
-	if (fd < 0)
-		return errno == ENOENT ? LABEL_FILE_MISSING : LABEL_FILE_DAMAGED;
-	json = json_object_from_fd(fd);
-	close(fd);
-
+	if (!state_file_read(path, &json))
+		return LABEL_FILE_MISSING;
 	whole = read_ranges(json_object_object_get(json, "labels"), &file->labels);
 	if (json_object_object_get_ex(json, "ldp", &part))
 		whole &= read_ranges(part, &file->ldp_chunks);
@@ -103,31 +97,9 @@ static json_object *json_of_file(const struct label_file *file)
 	return json;
 }
 
-static int write_text(const char *path, const char *text)
-{
-	FILE *stream = fopen(path, "we");
-	int error = 0;
-
-	if (!stream)
-		return -errno;
-	if (fputs(text, stream) < 0 || fflush(stream) || fdatasync(fileno(stream)))
-		error = -errno;
-	if (fclose(stream) && !error)
-		error = -errno;
-	return error;
-}
-
 int label_file_write(const char *path, const struct label_file *file)
 {
-	json_object *json = json_of_file(file);
-	char *draft = darr_sprintf("%s" LABEL_FILE_DRAFT, path);
-	int error = write_text(draft, json_object_to_json_string_ext(json, JSON_C_TO_STRING_PLAIN));
-
-	if (!error && rename(draft, path))
-		error = -errno;
-	darr_free(draft);
-	json_object_free(json);
-	return error;
+	return state_file_write(path, json_of_file(file));
 }
 
 void label_file_clear(struct label_file *file)

@@ -6,9 +6,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* A file is written under this suffix and then renamed. A write that fails leaves it there. */
-#define LABEL_FILE_DRAFT ".new"
-
 #define LABEL_FILE_SHARES 1000000
 
 struct saved_range {

@@ -8,6 +8,7 @@
 #include "zebra-etree/labels/chunks.h"
 #include "zebra-etree/labels/file.h"
 #include "zebra-etree/labels/rest.h"
+#include "zebra-etree/state_file.h"
 
 /* Beyond the longest restart time that BGP can signal, 4095 s. */
 #define REST_SECONDS 7200
@@ -174,7 +175,7 @@ static void load_rest(const struct saved_range *range)
 static bool read_files(struct label_file *file)
 {
 	enum label_file_state state = label_file_read(path, file);
-	char *draft = darr_sprintf("%s" LABEL_FILE_DRAFT, path);
+	char *draft = darr_sprintf("%s" STATE_FILE_DRAFT, path);
 	bool unfinished = label_file_read(draft, file) != LABEL_FILE_MISSING;
 
 	darr_free(draft);

@@ -97,6 +97,7 @@ char **service_warnings(const struct vpls_service *service)
 
 	ldp_service_warnings(service, &warnings);
 	label_rest_warnings(&warnings);
+	history_warnings(&warnings);
 	add_kernel_warnings(service, &warnings);
 	if (service->bgp)
 		add_site_warnings(&service->bgp->routes, &warnings);
