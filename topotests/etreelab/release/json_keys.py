@@ -20,8 +20,8 @@ TYPES = {
 # Of a command of FRR's own, only what we add.
 OURS_IN = {"show bgp neighbors": re.compile(r"l2VpnVpls \w+$|orfMac")}
 
-# Their keys are those of YANG nodes, or of the file of labels.
-NOT_OF_COMMANDS = re.compile(r"^tests/|^netconf/|/notify\.c$|/labels/")
+# Their keys are those of YANG nodes, or of the files that zebra stores.
+NOT_OF_COMMANDS = re.compile(r"^tests/|^netconf/|/notify\.c$|/labels/|_file\.c$")
 KEYS_IN_SOURCE = [
     r'(?:\badd_\w+|_addf?|evpn_show_object|show_json)\(\w+,\s*"(\w+)"',
     r'\badd_\w+\(\w+, "\w+", "(\w+)", &',
