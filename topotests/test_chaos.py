@@ -115,5 +115,7 @@ def test_nothing_leaks_and_the_network_ends_up_as_the_model_says(network, pytest
         finally:
             network.resume()
         network.wait_quiet()
-    print(f"{network.traffic.sent} frames sent, {network.traffic.delivered} copies judged")
-    assert len(network.traffic.sent_by_cpu) == min(2, len(os.sched_getaffinity(0)))
+    traffic = network.traffic
+    print(f"{traffic.sent} frames sent, {traffic.delivered} copies judged")
+    print(f"{traffic.sites_judged} times a site had to have one forwarder at most")
+    assert len(traffic.sent_by_cpu) == min(2, len(os.sched_getaffinity(0)))

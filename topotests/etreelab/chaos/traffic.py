@@ -47,6 +47,7 @@ class Traffic:
         self.lock = threading.RLock()
         self.sent = 0
         self.delivered = 0
+        self.sites_judged = 0
         self.sent_by_cpu: Counter[int] = Counter()
         # Gives the services whose multi-homed site may have two forwarders now.
         self.excused: Callable[[], set[str]] = set
@@ -211,9 +212,16 @@ class Traffic:
                 circuits = random.sample([random.choice(CIRCUITS), random.choice(self._busiest)], 2)
                 first, second = (self._probes_about(random, circuit) for circuit in circuits)
                 copies = self.exchange(at_site + first, second)[: len(at_site)]
-                if at_site and all(copies) and service not in self.excused():
-                    senders = f"{at_site[0].sender} and {at_site[1].sender}"
-                    self._blame(f"a site has two forwarders: {senders} both passed, in {service}")
+                if at_site and service not in self.excused():
+                    self._judge_site(service, at_site, copies)
+
+    def _judge_site(
+        self, service: str, probes: list[Probe], copies: list[Counter[Circuit]]
+    ) -> None:
+        self.sites_judged += 1
+        if all(copies):
+            senders = f"{probes[0].sender} and {probes[1].sender}"
+            self._blame(f"a site has two forwarders: {senders} both passed, in {service}")
 
 
 def clock() -> str:
