@@ -6,6 +6,7 @@
 
 #include "zebra-etree/bgp/site.h"
 #include "zebra-etree/kernel/monitor.h"
+#include "zebra-etree/labels/rest.h"
 #include "zebra-etree/ldp/service.h"
 #include "zebra-etree/mgmt/election_warnings.h"
 #include "zebra-etree/mgmt/kernel_warnings.h"
@@ -95,6 +96,8 @@ char **service_warnings(const struct vpls_service *service)
 	char **warnings = NULL;
 
 	ldp_service_warnings(service, &warnings);
+	label_rest_warnings(&warnings);
+	history_warnings(&warnings);
 	add_kernel_warnings(service, &warnings);
 	if (service->bgp)
 		add_site_warnings(&service->bgp->routes, &warnings);
