@@ -96,11 +96,11 @@ def test_a_file_that_is_out_of_date_is_not_trusted(pe, spoil, meanwhile, reboote
 
 
 def test_a_file_that_was_written_but_not_renamed_counts(pe):
-    """The file is as the first release wrote it. Only one place is free in either."""
-    old, new = ({"labels": [{"base": base, "size": 500_000}], "ldp": []} for base in (16, 548_576))
+    """The file is as the first release wrote it. Together they leave only the last block free."""
+    old, new = ({"labels": [{"base": base, "size": 524_276}], "ldp": []} for base in (16, 524_292))
     write = f"echo '{json.dumps(old)}' > {FILE}; echo '{json.dumps(new)}' > {FILE}.new"
     replace_zebra(pe, f"{write}; chown frr {FILE}*", rebooted=True)
-    assert serve(pe, "red")[1] == 500_016
+    assert serve(pe, "red")[1] == 2**20 - 8
     assert "out of date" in warnings(pe)[0]
     wait_until(lambda: not pe.router.path(f"{FILE}.new").exists())
 
