@@ -28,6 +28,8 @@ LABELS_FILE = "/var/lib/frr/zebra-etree-labels.json"
 PE, VPLS_PEER, EVPN_PEER = "192.0.2.1", "192.0.2.2", "192.0.2.3"
 NEAR_MAC, FAR_MAC, STRANGER = "00:00:5e:00:53:10", "00:00:5e:00:53:11", "00:00:5e:00:53:ee"
 PATH_SOURCE = "00:00:5e:00:53:0a"
+# A key in the JSON, so it must not depend on the tests that ran before.
+EVPN_CUSTOMER = "02:00:00:00:00:02"
 MED, LARGE_COMMUNITIES = 4, 32
 PORT_STATUS, INTERFACE_STATUS = 2, 4
 
@@ -52,6 +54,7 @@ class Scene:
         self.sites = {
             port: lab.site(port, pe, port) for port in ("eth1", "eth2", "eth3", "eth6", "eth9")
         }
+        self.sites["eth2"].mac = EVPN_CUSTOMER
         lab.link(pe, "eth4", pe, "eth5")
         pe.port("eth2").set("master br100")
         pe.port("eth3").set(f"address {PATH_SOURCE}")
@@ -111,6 +114,7 @@ class Scene:
         wait_until(asked, "a request")
         speaker.announce_macs(100, EVPN_PEER, [FAR_MAC])
         wait_until(lambda: "remoteVtep" in asked(), "its answer")
+        wait_until(lambda: EVPN_CUSTOMER in requests(self.pe, 100), "the check for a move")
         wait_until(lambda: "lastFault" in orf_state(self.pe, EVPN_PEER, "receive"), "the bad ORF")
 
     def _offend_mep(self) -> None:
