@@ -6,6 +6,7 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/labels/file.h"
+#include "zebra-etree/state_file.h"
 
 /* As the first release writes it. */
 #define RELEASED                                                                                   \
@@ -22,7 +23,7 @@ static void make_folder(void)
 	strlcpy(folder + sizeof(folder) - 7, "XXXXXX", 7);
 	ck_assert(mkdtemp(folder));
 	snprintf(path, sizeof(path), "%s/file", folder);
-	snprintf(draft, sizeof(draft), "%s" LABEL_FILE_DRAFT, path);
+	snprintf(draft, sizeof(draft), "%s" STATE_FILE_DRAFT, path);
 }
 
 static void remove_folder(void)
