@@ -71,6 +71,7 @@ def core_config(address, links):
          discovery hello interval 1
          address-family ipv4
           discovery transport-address {address}
+          session holdtime 15
           {discovery}
          exit-address-family
         exit
@@ -327,7 +328,10 @@ def test_a_route_that_went_while_ospfd_was_dead_is_swept(core):
 
 
 def test_the_services_return_after_a_restart_by_the_init_script(core):
-    """That is a clean stop. The next ospfd must not take it for a graceful restart."""
+    """
+    That is a clean stop, which the next ospfd must not take for a graceful restart. The routes
+    may go before ldpd has closed its sessions, so the neighbours find out by their keepalives.
+    """
     core.pe1.init_script("restart")
     core.wait_settled()
     with core.traffic() as lost:
