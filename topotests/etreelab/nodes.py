@@ -157,6 +157,7 @@ class Router(Node):
         faults = []
         for daemon in reversed(daemons or list(self.processes)):
             process = self.processes.pop(daemon)
+            logged = len(self.log(daemon))
             process.send_signal(signal.SIGKILL if kill else signal.SIGTERM)
             try:
                 status = process.wait(TIMEOUT)
@@ -167,7 +168,9 @@ class Router(Node):
             # With --retain, stock zebra does not free its routing tables.
             tidy = not kill and "--retain" not in str(process.args)
             leaked = tidy and "memstats:" in self._errors(daemon)
-            if leaked or status != (-signal.SIGKILL if kill else 0):
+            # ldpd ends with status 0 even if one of its own processes has crashed.
+            crashed = tidy and "terminated; signal" in self.log(daemon)[logged:]
+            if leaked or crashed or status != (-signal.SIGKILL if kill else 0):
                 faults.append(self._obituary(daemon, status))
         if faults:
             raise RuntimeError("\n".join(faults))
