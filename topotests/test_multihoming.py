@@ -331,6 +331,21 @@ def test_a_winner_waits_for_a_forwarder_that_hangs(net):
     net.wait_forwarder(net.pe2)
 
 
+def test_a_hung_forwarders_leaves_are_not_read_as_its_rivals_roots(net):
+    """pe3 has one label for the site, and would read pe2's tagged frames as pe1's raw ones."""
+    etree = "etree root-vlan 100 leaf-vlan 200"
+    net.serve([], [etree, "attachment eth2 leaf", "site-preference 200"])
+    net.pe3.load(f"vpls blue\n{etree}\nattachment eth1 leaf\nattachment absent0 root")
+    net.wait_forwarder(net.pe2)
+    wait_until(lambda: not net.pe2.pseudowires("blue")[PE3]["leavesHeld"])
+    with net.pe2.paused("zebra"):
+        net.pe1.configure("vpls blue", "site-preference 300")
+        net.pe3.wait_pseudowire("blue", PE2, "standby")
+        assert net.annex.probe(net.sites) == {"site": 1}
+    net.wait_forwarder(net.pe1)
+    assert "differ in their E-Tree settings" in net.pe3.vtysh("show vpls")
+
+
 def test_both_pes_keep_their_roles_when_their_zebras_are_killed(net):
     net.serve()
     net.wait_forwarder(net.pe1)

@@ -3,6 +3,7 @@
 
 #include "lib/darr.h"
 
+#include "lib/vpls_encoding.h"
 #include "zebra-etree/bgp/election.h"
 #include "zebra-etree/bgp/link.h"
 #include "zebra-etree/bgp/site.h"
@@ -76,6 +77,34 @@ const struct rival *rivals_best(const struct rival *rivals)
 	darr_foreach_p (rivals, rival)
 		if (!best || vpls_candidate_beats(&rival->candidate, &best->candidate))
 			best = rival;
+	return best;
+}
+
+static struct vpls_pe pe_of(const struct vpls_service *service, const struct rival *rival)
+{
+	return vpls_pe_from_signal(&rival->path->signal, &rival->path->next_hop,
+				   service->settings.encoding);
+}
+
+bool rival_is_misread(const struct vpls_service *service, const struct rival *sender,
+		      const struct rival *elected)
+{
+	const struct vpls_conditions conditions = { .ignore_mtu = true, .has_transport = true };
+	struct vpls_pe sending = pe_of(service, sender), expected = pe_of(service, elected);
+	struct vpls_agreement sent = vpls_negotiate(&sending, &service->local, &conditions);
+
+	return sender != elected && vpls_former_advert_leaks(&service->local, &expected, &sent);
+}
+
+const struct rival *rivals_elect(const struct vpls_service *service, const struct rival *rivals)
+{
+	const struct rival *best = rivals_best(rivals), *rival;
+
+	darr_foreach_p (rivals, rival)
+		if (rival != best && !rival->candidate.down &&
+		    (rival->path->signal.layer2.flags & VPLS_FLAG_FORWARDER) &&
+		    rival_is_misread(service, rival, best))
+			return NULL;
 	return best;
 }
 

@@ -52,6 +52,12 @@ bool path_is_unreachable(const struct vpls_path *path);
 struct rival *rivals_gather(struct bgp_site *site, const struct heard_route **route);
 /* NULL if there are none. */
 const struct rival *rivals_best(const struct rival *rivals);
+/* The PEs of a VE ID send on one label. Whether, read as `elected`'s, these leaves would be roots.
+ */
+bool rival_is_misread(const struct vpls_service *service, const struct rival *sender,
+		      const struct rival *elected);
+/* The best of a remote site, or NULL while another that would be misread still forwards. */
+const struct rival *rivals_elect(const struct vpls_service *service, const struct rival *rivals);
 
 /* This PE, as it stands for its own VE ID. */
 struct vpls_candidate election_candidate(const struct vpls_service *service);

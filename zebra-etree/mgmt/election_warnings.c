@@ -50,6 +50,24 @@ static void warn_of_local_pref(uint16_t ve_id, const struct vpls_candidate *winn
 	}
 }
 
+static void warn_of_settings(const struct vpls_service *service, uint16_t ve_id,
+			     const struct rival *rivals, char ***warnings)
+{
+	const struct rival *best = rivals_best(rivals), *rival;
+
+	darr_foreach_p (rivals, rival) {
+		if (!rival_is_misread(service, rival, best) &&
+		    !rival_is_misread(service, best, rival))
+			continue;
+		darr_push(
+			*warnings,
+			darr_sprintf(
+				"%pIA and %pIA share VE ID %u but differ in their E-Tree settings. Should both forward, the leaves of one could pass for roots. Give them the same etree lines and control-word.",
+				&best->path->next_hop, &rival->path->next_hop, ve_id));
+		return;
+	}
+}
+
 static void check_site(const struct bgp_site *site, uint16_t ve_id, const struct rival *rivals,
 		       char ***warnings)
 {
@@ -60,6 +78,8 @@ static void check_site(const struct bgp_site *site, uint16_t ve_id, const struct
 
 	if (!best)
 		return;
+	if (ve_id != settings->ve_id)
+		warn_of_settings(site->service, ve_id, rivals, warnings);
 	darr_foreach_p (rivals, rival)
 		if (own_site && memcmp(rival->rd, &site->rd, sizeof(site->rd)) != 0)
 			warn_of_rd(site, rival, warnings);
