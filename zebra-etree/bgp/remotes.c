@@ -93,7 +93,7 @@ void site_report_remotes(struct bgp_site *site)
 	while (route) {
 		uint16_t ve_id = route->key.ve_id;
 		struct rival *rivals = rivals_gather(site, &route), *rival;
-		const struct rival *best = rivals_best(rivals);
+		const struct rival *best = rivals_elect(site->service, rivals);
 
 		darr_foreach_p (rivals, rival)
 			report_rival(site, ve_id, rival, rival == best);
