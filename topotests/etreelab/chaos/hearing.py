@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """
-When both PEs of a multi-homed site may forward, by doc/configuration.md: they
-are cut off from each other, or one decides before it can hear the other.
+What doc/configuration.md lets happen until the PEs have heard each other. Both PEs
+of a site may forward if they are cut apart, or one decides before it can hear the
+other. And a PE may read frames by settings that are not their sender's.
 """
 
 import time
 from collections import Counter
-from typing import Any
+from typing import Any, Callable, Sequence
 
 from .config import HOLD_TIME
 from .model import ONE_RD, PES, REFLECTOR, SITES, World
@@ -29,6 +30,17 @@ def _meaning(world: World, pe: int, service: str) -> Any:
     return settings and settings._replace(preference=0, mtu=0)
 
 
+def _framing(world: World, pe: int, service: str) -> Any:
+    """Whether a tag and a control word come before a customer's frame."""
+    settings = world.services.get((pe, service))
+    return settings and (bool(settings.vlans), settings.control_word)
+
+
+def _reading(world: World, pe: int, service: str) -> Any:
+    settings = world.services.get((pe, service))
+    return settings and (settings.vlans, settings.can_map, settings.control_word)
+
+
 def _on_the_way(world: World, service: str) -> list[int]:
     """The routers that carry the election."""
     return [*SITES[service], *[REFLECTOR] * world.reflected]
@@ -47,8 +59,9 @@ class Hearing:
         self._slow: set[str] = set()
         self._changes: Counter[str] = Counter()
         self._paused_at: float | None = None
+        self._worlds = [world]
 
-    def excused(self) -> set[str]:
+    def may_both_forward(self) -> set[str]:
         """The services whose site may have two forwarders."""
         # A pause ends a session once the last keepalive is a hold time ago.
         expired = self._paused_at and time.monotonic() - self._paused_at > HOLD_TIME / 2
@@ -56,10 +69,26 @@ class Hearing:
             service for service in self._slow if expired or self._changes[service] >= CONFUSING
         }
 
+    def _seen(self, aspect: Callable[..., Any], pes: Sequence[int], service: str) -> set[Any]:
+        return {aspect(world, pe, service) for world in self._worlds for pe in pes} - {None}
+
+    def may_garble(self, sender: int, service: str) -> bool:
+        """Whether a root's frame may keep its tag or control word at another PE, or lose octets."""
+        site = SITES.get(service, ())
+        return len(self._seen(_framing, site if sender in site else [sender], service)) > 1
+
+    def may_misread(self, sender: int, receiver: int, service: str) -> bool:
+        """Whether the third PE may read one forwarder's frames by the other's settings."""
+        site = SITES.get(service, ())
+        if sender not in site or receiver in site or service not in self.may_both_forward():
+            return False
+        return len(self._seen(_reading, site, service)) > 1
+
     def follow(self, before: World, step: Step) -> None:
         after = step.world
+        self._worlds.append(after)
         if before.paused and not after.paused:
-            self._changes.update(dict.fromkeys(self.excused(), CONFUSING))
+            self._changes.update(dict.fromkeys(self.may_both_forward(), CONFUSING))
         self._paused_at = (self._paused_at or time.monotonic()) if after.paused else None
 
         for service in SITES:

@@ -45,12 +45,10 @@ class Network:
         # For each router's daemon, the world that it was last configured for.
         self._configured = {(pe, daemon): self.world for pe in ROUTERS for daemon in config.CHANGES}
         self._pauses = {pe: ExitStack() for pe in ROUTERS}
-        self._hearing = Hearing(self.world)
         self._links = {link: self._add_link(lab, link) for link in LINKS}
         self._ports: dict[tuple[int, str], Port] = {}
         sites = {circuit: self._add_site(lab, circuit) for circuit in CIRCUITS}
         self.traffic = Traffic(sites, self.world)
-        self.traffic.excused = lambda: self._hearing.excused()
 
     def _add_router(self, lab: Lab, pe: int) -> Router:
         daemons = [daemon for daemon in DAEMONS if (pe, daemon) != (REFLECTOR, "ldpd")]
@@ -79,7 +77,7 @@ class Network:
         before, self.world = self.world, step.world
         changed = self.world.services.items() - before.services.items()
         with self.traffic.lock:
-            self._hearing.follow(before, step)
+            self.traffic.hearing.follow(before, step)
             circuits = [each for key, _ in changed for each in self.world.circuits(*key)]
             self.traffic.allow(self.world, circuits)
         self._cut_and_mend(before)
@@ -186,7 +184,7 @@ class Network:
 
         wait_until(agrees, timeout=timeout)
         self.check()
-        self._hearing = Hearing(self.world)
+        self.traffic.hearing = Hearing(self.world)
         print(f"{clock()} quiet, and as the model says", flush=True)
 
     def _check_sessions(self) -> None:

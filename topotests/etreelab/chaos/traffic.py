@@ -9,12 +9,13 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle, product
 from random import Random
-from typing import Callable, NamedTuple, Sequence
+from typing import NamedTuple, Sequence
 
 from ..frames import BROADCAST, parse
 from ..ports import Port, send_together
 from ..sites import Site
-from .model import CIRCUITS, SITES, Circuit, World, leak
+from .hearing import Hearing
+from .model import CIRCUITS, SITES, Circuit, Membership, World, leak
 
 INTERVAL = 0.01
 NUMBER = re.compile(rb"<chaos (\d+)>")
@@ -49,8 +50,7 @@ class Traffic:
         self.delivered = 0
         self.sites_judged = 0
         self.sent_by_cpu: Counter[int] = Counter()
-        # Gives the services whose multi-homed site may have two forwarders now.
-        self.excused: Callable[[], set[str]] = set
+        self.hearing = Hearing(world)
         self._sites = sites
         self._ports = {site.port: circuit for circuit, site in sites.items()}
         self._faults: list[str] = []
@@ -151,7 +151,8 @@ class Traffic:
         fault = self._leak(probe.sender, receiver)
         if not fault and (receiver == probe.sender or copies[number][receiver] > 1):
             fault = "a frame came back, or came twice"
-        if not fault and frame != self._frame(receiver, probe, number):
+        changed = frame != self._frame(receiver, probe, number)
+        if not fault and changed and not self._may_be_garbled(probe.sender, receiver):
             fault = f"a frame was changed into {frame.hex()}"
         if fault:
             ends = " and ".join(map(self._describe, (probe.sender, receiver)))
@@ -160,8 +161,18 @@ class Traffic:
     def _leak(self, sender: Circuit, receiver: Circuit) -> str | None:
         """None if any roles that the two may have would let the frame pass."""
         pairs = product(self._possible[sender], self._possible[receiver])
-        verdicts = [leak(*pair) for pair in pairs]
+        verdicts = [leak(self._as_read(role, sender, receiver), other) for role, other in pairs]
         return verdicts[0] if all(verdicts) else None
+
+    def _as_read(self, role: Membership | None, sender: Circuit, at: Circuit) -> Membership | None:
+        if role and self.hearing.may_misread(sender.pe, at.pe, role.service):
+            return role._replace(leaf=False)
+        return role
+
+    def _may_be_garbled(self, sender: Circuit, receiver: Circuit) -> bool:
+        services = (member.service for member in self._possible[sender] if member)
+        garbling = any(self.hearing.may_garble(sender.pe, service) for service in services)
+        return garbling and sender.pe != receiver.pe
 
     def _describe(self, circuit: Circuit) -> str:
         roles = (str(member or "in no service") for member in self._possible[circuit])
@@ -212,7 +223,7 @@ class Traffic:
                 circuits = random.sample([random.choice(CIRCUITS), random.choice(self._busiest)], 2)
                 first, second = (self._probes_about(random, circuit) for circuit in circuits)
                 copies = self.exchange(at_site + first, second)[: len(at_site)]
-                if at_site and service not in self.excused():
+                if at_site and service not in self.hearing.may_both_forward():
                     self._judge_site(service, at_site, copies)
 
     def _judge_site(
