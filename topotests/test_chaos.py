@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Random changes, cuts, pauses and kills on three PEs and a reflector, with seven services, under traffic."""
+"""Random changes, cuts, pauses and kills on three PEs and a reflector, under traffic."""
 
 import grp
 import os

@@ -65,9 +65,11 @@ def service(ve_id, *lines):
     return "\n".join(["vpls blue", *common, *lines])
 
 
-def established(router):
+def sessions(router):
+    """The neighbours that are in session, and how often each has been before."""
     peers = router.show("bgp l2vpn vpls summary", "bgpd").get("peers", {})
-    return {address for address, peer in peers.items() if peer["state"] == "Established"}
+    up = {address: peer for address, peer in peers.items() if peer["state"] == "Established"}
+    return {address: peer["connectionsDropped"] for address, peer in up.items()}
 
 
 def seconds_up(router, pe):
@@ -137,7 +139,7 @@ class Network:
 
 
 class Crossed:
-    """Two services, of which pe1 forwards for blue and pe2 for red. So one event meets both roles."""
+    """Two services, so that one event meets both roles: pe1 forwards for blue, and pe2 for red."""
 
     VLANS = {"blue": 10, "red": 20}
 
@@ -178,7 +180,7 @@ class Crossed:
             removals = (f"no neighbor {address}" for address in former)
             pe.configure("router bgp 65000", *removals, *restart, *map(neighbor, addresses))
         for pe, addresses in zip(self.net.pes, neighbors):
-            wait_equal(lambda: established(pe), set(addresses))
+            wait_equal(lambda: set(sessions(pe)), set(addresses))
 
     def forwarders(self):
         shown = {pe: pe.show("vpls", "zebra") for pe in self.pair}
@@ -418,8 +420,10 @@ class TestLostSessions:
         crossed.wait_forwarders(net.pe1, net.pe2)
         for router in [net.pe1, net.rr] if neighbors is BEHIND_A_REFLECTOR else [net.pe1]:
             with crossed.loop_free():
+                before = sessions(net.pe1)
                 router.vtysh("clear bgp *")
-                wait_until(lambda: PE3 not in net.pe1.pseudowires("blue"))
+                for address, drops in before.items():
+                    wait_until(lambda: sessions(net.pe1).get(address, 0) > drops)
                 net.pe1.wait_pseudowire("blue", PE3)
                 crossed.wait_forwarders(net.pe1, net.pe2)
 

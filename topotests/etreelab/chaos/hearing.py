@@ -126,7 +126,7 @@ class Hearing:
         if any(_meaning(before, pe, service) != _meaning(after, pe, service) for pe in watched):
             return CONFUSING
 
-        moves = sum(
+        moves: int = sum(
             _standing(before, pe, service) != _standing(after, pe, service) for pe in SITES[service]
         )
         # Of two routes with one RD a reflector passes on one, so the loser is not heard.

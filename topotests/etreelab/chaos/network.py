@@ -37,7 +37,7 @@ DAEMONS = ("mgmtd", "zebra", "staticd", "bgpd", "ldpd")
 
 
 class Network:
-    """PEs in a full mesh of double links, each with whole-port and VLAN circuits, and a reflector."""
+    """A reflector, and PEs in a full mesh of double links, with whole-port and VLAN circuits."""
 
     def __init__(self, lab: Lab) -> None:
         self.world = first_world()
