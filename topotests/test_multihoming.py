@@ -65,9 +65,11 @@ def service(ve_id, *lines):
     return "\n".join(["vpls blue", *common, *lines])
 
 
-def established(router):
+def sessions(router):
+    """The neighbours that are in session, and how often each has been before."""
     peers = router.show("bgp l2vpn vpls summary", "bgpd").get("peers", {})
-    return {address for address, peer in peers.items() if peer["state"] == "Established"}
+    up = {address: peer for address, peer in peers.items() if peer["state"] == "Established"}
+    return {address: peer["connectionsDropped"] for address, peer in up.items()}
 
 
 def seconds_up(router, pe):
@@ -137,7 +139,7 @@ class Network:
 
 
 class Crossed:
-    """Two services, of which pe1 forwards for blue and pe2 for red. So one event meets both roles."""
+    """Two services, so that one event meets both roles: pe1 forwards for blue, and pe2 for red."""
 
     VLANS = {"blue": 10, "red": 20}
 
@@ -178,7 +180,7 @@ class Crossed:
             removals = (f"no neighbor {address}" for address in former)
             pe.configure("router bgp 65000", *removals, *restart, *map(neighbor, addresses))
         for pe, addresses in zip(self.net.pes, neighbors):
-            wait_equal(lambda: established(pe), set(addresses))
+            wait_equal(lambda: set(sessions(pe)), set(addresses))
 
     def forwarders(self):
         shown = {pe: pe.show("vpls", "zebra") for pe in self.pair}
@@ -331,6 +333,21 @@ def test_a_winner_waits_for_a_forwarder_that_hangs(net):
     net.wait_forwarder(net.pe2)
 
 
+def test_a_hung_forwarders_leaves_are_not_read_as_its_rivals_roots(net):
+    """pe3 has one label for the site, and would read pe2's tagged frames as pe1's raw ones."""
+    etree = "etree root-vlan 100 leaf-vlan 200"
+    net.serve([], [etree, "attachment eth2 leaf", "site-preference 200"])
+    net.pe3.load(f"vpls blue\n{etree}\nattachment eth1 leaf\nattachment absent0 root")
+    net.wait_forwarder(net.pe2)
+    wait_until(lambda: not net.pe2.pseudowires("blue")[PE3]["leavesHeld"])
+    with net.pe2.paused("zebra"):
+        net.pe1.configure("vpls blue", "site-preference 300")
+        net.pe3.wait_pseudowire("blue", PE2, "standby")
+        assert net.annex.probe(net.sites) == {"site": 1}
+    net.wait_forwarder(net.pe1)
+    assert "differ in their E-Tree settings" in net.pe3.vtysh("show vpls")
+
+
 def test_both_pes_keep_their_roles_when_their_zebras_are_killed(net):
     net.serve()
     net.wait_forwarder(net.pe1)
@@ -403,8 +420,10 @@ class TestLostSessions:
         crossed.wait_forwarders(net.pe1, net.pe2)
         for router in [net.pe1, net.rr] if neighbors is BEHIND_A_REFLECTOR else [net.pe1]:
             with crossed.loop_free():
+                before = sessions(net.pe1)
                 router.vtysh("clear bgp *")
-                wait_until(lambda: PE3 not in net.pe1.pseudowires("blue"))
+                for address, drops in before.items():
+                    wait_until(lambda: sessions(net.pe1).get(address, 0) > drops)
                 net.pe1.wait_pseudowire("blue", PE3)
                 crossed.wait_forwarders(net.pe1, net.pe2)
 
