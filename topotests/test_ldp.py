@@ -602,3 +602,12 @@ def test_a_new_ldpd_is_given_no_resting_label(pes):
     pe1.router.path("/var/lib/frr/zebra-etree-labels.json").write_text(json.dumps(resting))
     pe1.router.start()
     assert min(wait_until(lambda: allocated_labels(pe1.router))) == 5016
+
+
+def test_the_services_control_word_leaves_ldpds_pseudowires_alone(etree):
+    pe1, pe2 = etree
+    wait_etree(pe1.sites + pe2.sites)
+    with Stream(pe1.leaf, [pe2.root]) as stream:
+        pe1.set("hold-down 1000", "control-word", "no control-word", "sequencing", "flow-label")
+        wait_etree(pe1.sites + pe2.sites)
+    assert set(stream.copies(pe2.root)) == {1}

@@ -148,6 +148,7 @@ def test_a_change_of_meaning_retires_the_labels_and_holds_down(pes, line):
     wait_until(lambda: not pe2.router.pseudowires("blue"))
     pe1.configure("hold-down 0")
     wait_until(lambda: pe2.wait(pe1)["remoteLabel"] == pe1.pseudowire(pe2)["localLabel"])
+    wait_etree(sites_of(pes))
 
 
 def test_the_hold_down_ends_after_a_second_and_retired_labels_return_later(pes):

@@ -214,3 +214,18 @@ def test_udp_checksums_over_ipv4_are_sent_and_required_when_set(started, pe):
 
     other.configure("udp-checksum")
     wait_etree(pe.sites + other.sites)
+
+
+def test_a_pe_whose_pseudowires_are_all_under_ipsec_tells_its_peers(started, pe, peer):
+    other = started[0][1]
+    for each in pe, other:
+        each.serve(ETREE, ROOT, LEAF, "transport udp")
+    wait_etree(pe.sites + other.sites)
+    pe.router.run(f"ip xfrm policy add dir out dst {other.address} proto udp action block")
+    try:
+        other.wait(pe, "remote-down")
+        pe.configure(peer.line())
+        other.wait(pe)
+    finally:
+        pe.router.run("ip xfrm policy flush")
+    wait_etree(pe.sites + other.sites)

@@ -80,6 +80,23 @@ uint32_t pseudowires_up(const struct vpls_service *service)
 	return count;
 }
 
+/* One that is down for another reason may be waiting for us, so it must keep us from saying down.
+ */
+static bool all_under_ipsec(const struct vpls_service *service)
+{
+	const struct vpls_pseudowire *pw;
+	bool any = false;
+
+	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw) {
+		if (pw->remote.local_label == VPLS_NO_LABEL)
+			continue;
+		if (!(pw->agreement.reasons & VPLS_REASON_BIT(VPLS_IPSEC_POLICY)))
+			return false;
+		any = true;
+	}
+	return any;
+}
+
 bool pseudowires_all_failed(const struct vpls_service *service)
 {
 	const struct vpls_pseudowire *pw;
@@ -87,7 +104,7 @@ bool pseudowires_all_failed(const struct vpls_service *service)
 	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
 		if (pw->error)
 			return !pseudowires_up(service);
-	return false;
+	return all_under_ipsec(service);
 }
 
 uint32_t pseudowire_payload_max(const struct vpls_pseudowire *pw)

@@ -113,7 +113,7 @@ struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service,
 const struct vpls_pe *pseudowire_local(const struct vpls_pseudowire *pw);
 
 uint32_t pseudowires_up(const struct vpls_service *service);
-/* Some could not be programmed, and none is up. */
+/* Some could not be programmed, and none is up; or IPsec policies stop every one. */
 bool pseudowires_all_failed(const struct vpls_service *service);
 
 /* The longest customer payload that the core carries on it; 0 if that is not known. */

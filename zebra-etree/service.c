@@ -278,6 +278,8 @@ static void sync_signalling(struct vpls_service *service)
 	if (service->lacks)
 		return;
 
+	if (protocol->has_own_control_word)
+		before.control_word = service->local.control_word;
 	/* A start is such a change too: peers may still know the service as it last was. */
 	if (!service->signalling || vpls_meaning_changed(&before, &service->local)) {
 		if (service->signalling && protocol->retire_labels)
@@ -496,6 +498,8 @@ void service_configure(struct vpls_service *service, struct vpls_settings settin
 {
 	settings_free(&service->settings);
 	service->settings = settings;
+	service->hold_down_until = MIN(service->hold_down_until,
+				       service_clock() + settings.hold_down);
 
 	/*
 	 * A commit may hand a port or a label from one service to another, so

@@ -43,6 +43,8 @@ struct signalling_ops {
 	struct in_addr (*router_id)(void);
 	/* Overrides what the protocol has settings of its own for. */
 	void (*describe)(const struct vpls_service *service, struct vpls_pe *local);
+	/* The service's control word is then for its static pseudowires alone. */
+	bool has_own_control_word;
 	uint32_t (*lacks)(const struct vpls_service *service);
 	/* Advertises service->local, notes that in the history, and reports every remote PE. */
 	void (*sync)(struct vpls_service *service);

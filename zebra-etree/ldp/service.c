@@ -355,6 +355,7 @@ static bool recovering(struct vpls_service *service)
 const struct signalling_ops ldp_signalling = {
 	.router_id = ldp_lsr_id,
 	.describe = describe,
+	.has_own_control_word = true,
 	.lacks = find_lacks,
 	.sync = report_pseudowires,
 	.add_circuits = add_circuits,

@@ -199,6 +199,9 @@ static const char *explain_ldp_reason(const struct vpls_pseudowire *pw, enum vpl
 		return SAY("Another pseudowire to %pIA has PW ID %u. Give each its own pw-id.",
 			   &remote->pe.address, remote->pw_id);
 	case VPLS_ENCAPSULATION_MISMATCH:
+		if (remote->local.has_vlans && remote->pe.has_vlans)
+			return SAY(
+				"Both PEs are E-Trees, but the peer has yet to change its PW type to ethernet-tagged. If this lasts, look for the cause there.");
 		return SAY(
 			"The PW type is %s here and %s there. Set the same vc type on both; beside an E-Tree, a plain VPLS needs ethernet.",
 			pw_type_name(remote->local.encapsulation),

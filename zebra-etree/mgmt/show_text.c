@@ -233,7 +233,9 @@ static void show_pseudowire_detail(struct vty *vty, const struct vpls_pseudowire
 	show_problems(vty, pw);
 	show_both_ends(vty, pw);
 
-	if (agreement->tagged)
+	if (agreement->any_tag)
+		vty_out(vty, "  On the wire: tagged, VLAN %u", agreement->wire.root);
+	else if (agreement->tagged)
 		vty_out(vty, "  On the wire: root VLAN %u, leaf VLAN %u", agreement->wire.root,
 			agreement->wire.leaf);
 	else
