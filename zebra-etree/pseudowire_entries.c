@@ -171,8 +171,12 @@ int pseudowire_install(struct vpls_pseudowire *pw)
 
 void pseudowire_uninstall(struct vpls_pseudowire *pw)
 {
-	if (pw->programmed.remote_label == VPLS_NO_LABEL)
+	if (pw->programmed.remote_label == VPLS_NO_LABEL) {
+		/* It may have gone down before this PE became the standby. */
+		if (pw->id && pw->service->standby)
+			hold_stop_probing(pw);
 		return;
+	}
 	unbind(pw);
 	datapath_delete(DP_MAP_PSEUDOWIRES, &pw->id);
 	datapath_delete(DP_MAP_PSEUDOWIRE_RECORDS, &pw->id);
