@@ -333,13 +333,31 @@ def test_a_winner_waits_for_a_forwarder_that_hangs(net):
     net.wait_forwarder(net.pe2)
 
 
-def test_a_hung_forwarders_leaves_are_not_read_as_its_rivals_roots(net):
-    """pe3 has one label for the site, and would read pe2's tagged frames as pe1's raw ones."""
+@pytest.fixture
+def unlike(net):
+    """pe2 forwards for an E-Tree, whose tagged frames pe3 would misread as pe1's raw ones."""
     etree = "etree root-vlan 100 leaf-vlan 200"
     net.serve([], [etree, "attachment eth2 leaf", "site-preference 200"])
     net.pe3.load(f"vpls blue\n{etree}\nattachment eth1 leaf\nattachment absent0 root")
     net.wait_forwarder(net.pe2)
     wait_until(lambda: not net.pe2.pseudowires("blue")[PE3]["leavesHeld"])
+
+
+def test_leaves_are_held_again_if_the_pseudowire_was_down_before_the_standby(net, unlike):
+    net.far.port.set("down")
+    net.pe2.wait_pseudowire("blue", PE3, "remote-down")
+    net.pe2.configure("vpls blue", "site-preference 50")
+    wait_equal(net.forwarders, [net.pe1])
+    net.far.port.set("up")
+    net.wait_forwarder(net.pe1)
+    with net.pe3.paused("zebra"):
+        net.pe2.configure("vpls blue", "site-preference 200")
+        net.pe2.wait_pseudowire("blue", PE3)
+        assert net.annex.probe(net.sites) == {"site": 1}
+    net.wait_forwarder(net.pe2)
+
+
+def test_a_hung_forwarders_leaves_are_not_read_as_its_rivals_roots(net, unlike):
     with net.pe2.paused("zebra"):
         net.pe1.configure("vpls blue", "site-preference 300")
         net.pe3.wait_pseudowire("blue", PE2, "standby")
