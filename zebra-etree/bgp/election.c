@@ -19,8 +19,6 @@
 #define SKEW_MSEC 200
 /* When our own link fails, the route to a rival may go so long before those to our neighbours. */
 #define ROUTES_SETTLE_MSEC 100
-/* A forwarder that is isolated for less, as in a reroute, blocks but keeps the site. */
-#define REROUTE_MSEC 500
 /* The PEs of one VE ID that are considered. */
 #define RIVALS_MAX 64
 
@@ -159,21 +157,6 @@ bool election_isolated(const struct bgp_site *site)
 	return bgp_speaker.isolated && !site->election.only_neighbor_is_rival;
 }
 
-static void follow_isolation(struct bgp_site *site)
-{
-	struct election *election = &site->election;
-
-	if (!election_isolated(site)) {
-		election->isolated_since = 0;
-		return;
-	}
-	if (!election->isolated_since)
-		election->isolated_since = service_clock();
-	if (!site->forwarder ||
-	    !service_waits_until(site->service, election->isolated_since + REROUTE_MSEC))
-		election_listen_again(site);
-}
-
 /* Whether a rival, if there is one, has had its chance to be heard. */
 static bool listened_enough(struct bgp_site *site)
 {
@@ -181,7 +164,7 @@ static bool listened_enough(struct bgp_site *site)
 
 	if (bgp_speaker.converged || bgp_speaker.sessions >= election->sessions_awaited)
 		election->sessions_awaited = 0;
-	if (election->isolated_since || election->sessions_awaited)
+	if (election_isolated(site) || election->sessions_awaited)
 		return false;
 	if (!election->listening_since)
 		election->listening_since = service_clock();
@@ -264,7 +247,8 @@ static void run_multi_homed(struct bgp_site *site, const struct rival *rivals)
 	struct vpls_candidate own;
 
 	follow_rivals(&site->election, rivals);
-	follow_isolation(site);
+	if (election_isolated(site))
+		election_listen_again(site);
 	if (!site->has_listened)
 		site->has_listened = listened_enough(site);
 
@@ -290,6 +274,6 @@ void election_run(struct bgp_site *site)
 		site->election = (struct election){};
 	}
 	site->displaced = !multi_homed && !wins(&own, rivals);
-	service->standby = multi_homed && (!site->forwarder || site->election.isolated_since);
+	service->standby = multi_homed && !site->forwarder;
 	darr_free(rivals);
 }

@@ -22,7 +22,6 @@ struct vpls_service;
 /* What a multi-homed site remembers between elections. Times are service_clock()'s, or 0. */
 struct election {
 	int64_t listening_since;
-	int64_t isolated_since;
 	/* When a rival's route last went with a session. */
 	int64_t rival_lost_at;
 	/* If that was a relay's: how many sessions there were with it. */
