@@ -84,7 +84,7 @@ def test_a_loss_made_behind_the_models_back_is_seen(network):
     network.routers[1].configure("vpls blue", "no attachment eth6 vlan 300")
     network.routers[1].ask("zebra", "show vpls")
     with pytest.raises(AssertionError, match="pe1:eth6.300 to all reached nobody"):
-        network.wait_quiet(timeout=0)
+        network.check_reachability()
     network.routers[1].configure("vpls blue", "attachment eth6 vlan 300 leaf")
     network.wait_quiet()
 

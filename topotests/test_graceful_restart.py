@@ -388,6 +388,7 @@ def test_a_site_never_has_two_forwarders_while_one_of_its_pes_cannot_hear(net):
     for pe in net.pes:
         pe.serve(ETREE, ROOT, "multi-homed", "ve-id 1")
     wait_equal(forwarders, [pe1])
+    wait_until(lambda: "F (forwarder)" in pe2.router.vtysh("show bgp l2vpn vpls"), "pe1's claim")
     pe1.router.stop("bgpd", kill=True)
     pe2.configure("site-preference 200")
     seen = []

@@ -538,6 +538,15 @@ def test_leaf_that_is_a_member_too_never_leaks_while_zebra_restarts(etree):
     assert any(stream.copies(pe2.root)) and not any(stream.copies(pe2.leaf))
 
 
+def test_the_services_control_word_leaves_ldpds_pseudowires_alone(etree):
+    pe1, pe2 = etree
+    wait_etree(pe1.sites + pe2.sites)
+    with Stream(pe1.leaf, [pe2.root]) as stream:
+        pe1.set("hold-down 1000", "control-word", "no control-word", "sequencing", "flow-label")
+        wait_etree(pe1.sites + pe2.sites)
+    assert set(stream.copies(pe2.root)) == {1}
+
+
 def test_ldpd_restarts(etree):
     pe1, pe2 = etree
     pe1.router.vtysh("write memory")
@@ -602,12 +611,3 @@ def test_a_new_ldpd_is_given_no_resting_label(pes):
     pe1.router.path("/var/lib/frr/zebra-etree-labels.json").write_text(json.dumps(resting))
     pe1.router.start()
     assert min(wait_until(lambda: allocated_labels(pe1.router))) == 5016
-
-
-def test_the_services_control_word_leaves_ldpds_pseudowires_alone(etree):
-    pe1, pe2 = etree
-    wait_etree(pe1.sites + pe2.sites)
-    with Stream(pe1.leaf, [pe2.root]) as stream:
-        pe1.set("hold-down 1000", "control-word", "no control-word", "sequencing", "flow-label")
-        wait_etree(pe1.sites + pe2.sites)
-    assert set(stream.copies(pe2.root)) == {1}

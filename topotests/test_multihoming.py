@@ -404,7 +404,7 @@ def test_a_site_that_bgp_would_treat_otherwise_is_warned_of(net):
 
     net.serve()
     wait_until(lambda: f"{PE1} serves this site under another RD" in warnings(net.pe2))
-    assert f"{PE2} serves this site under another RD" in net.pe1.vtysh("show vpls")
+    wait_until(lambda: f"{PE2} serves this site under another RD" in net.pe1.vtysh("show vpls"))
     for pe in net.pe1, net.pe2:
         pe.configure("vpls blue", "rd 65000:1")
     net.wait_forwarder(net.pe1)

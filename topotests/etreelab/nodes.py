@@ -255,6 +255,7 @@ class Router(Node):
     def pseudowires(self, service: str) -> dict[str, Any]:
         """The entries of `show vpls SERVICE pseudowires detail json`, by peer."""
         shown = self.show(f"vpls {service} pseudowires detail", "zebra")
+        assert service in shown, f"{self} has no service {service}"
         return {entry["peer"]: entry for entry in shown[service]["pseudowires"]}
 
     def wait_pseudowire(self, service: str, peer: str, *reasons: str) -> Any:
