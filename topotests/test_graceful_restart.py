@@ -23,29 +23,13 @@ from etreelab.bgp import (
     route_target,
 )
 from etreelab.sites import Stream, wait_etree
-from etreelab.vpls import ETREE, LEAF, ROOT, Pe
+from etreelab.vpls import ETREE, LEAF, ROOT, SWAPPED, Pe, reflector_config
 
 RR, CLIENT, NEIGHBOR = "192.0.2.9", "192.0.2.20", "192.0.2.21"
-SWAPPED = "etree root-vlan 200 leaf-vlan 100"
 BLUE = (route_target(f"65000:{sum(b'blue')}"), layer2_info())
 RESTART_TIME = 120
 
-REFLECTOR = f"""
-    interface eth0
-     ip address {RR}/24
-    router bgp 65000
-     bgp graceful-restart
-     no bgp default ipv4-unicast
-     coalesce-time 0
-     neighbor PE peer-group
-     neighbor PE remote-as 65000
-     neighbor PE timers connect 1
-     neighbor 192.0.2.1 peer-group PE
-     neighbor 192.0.2.2 peer-group PE
-     address-family l2vpn vpls
-      neighbor PE activate
-      neighbor PE route-reflector-client
-"""
+REFLECTOR = reflector_config(RR, "bgp graceful-restart")
 
 
 class Network:

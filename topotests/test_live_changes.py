@@ -7,9 +7,7 @@ import pytest
 from etreelab import Site, wait_until
 from etreelab.footprint import allocated_labels
 from etreelab.sites import Stream, wait_etree
-from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, reset, start_mesh, wait_mesh
-
-SWAPPED_ETREE = "etree root-vlan 200 leaf-vlan 100"
+from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, SWAPPED, reset, start_mesh, wait_mesh
 
 
 def sessions(pes):
@@ -112,7 +110,7 @@ def test_harmless_changes_keep_the_labels_and_lose_no_frame(pes):
         ("no ve-id", "ve-id 1"),
         ("no etree", ETREE),
         ("mtu 1400", "no mtu"),
-        (OTHER_ETREE, SWAPPED_ETREE),
+        (OTHER_ETREE, SWAPPED),
     ],
 )
 def test_a_setting_is_changed_and_changed_back_without_a_leak(pes, line, undo):
@@ -130,7 +128,7 @@ def test_a_setting_is_changed_and_changed_back_without_a_leak(pes, line, undo):
     assert max(out.copies(pe2.root)) == max(back.copies(pe1.root)) == 1
 
 
-@pytest.mark.parametrize("line", [SWAPPED_ETREE, "no etree vlan-mapping", "control-word"])
+@pytest.mark.parametrize("line", [SWAPPED, "no etree vlan-mapping", "control-word"])
 def test_a_change_of_meaning_retires_the_labels_and_holds_down(pes, line):
     pe1, pe2 = pes
     old_label, _ = labels(pe1, pe2)
@@ -156,7 +154,7 @@ def test_the_hold_down_ends_after_a_second_and_retired_labels_return_later(pes):
     old_label, _ = labels(pe1, pe2)
     pe1.configure("no hold-down")
     started = time.monotonic()
-    pe1.configure(SWAPPED_ETREE)
+    pe1.configure(SWAPPED)
     wait_until(lambda: pe1.wait(pe2)["localLabel"] != old_label)
     assert time.monotonic() - started >= 1
     wait_etree(sites_of(pes))
@@ -180,7 +178,7 @@ def test_a_pe_of_roots_drops_to_plain_vpls_and_back(pes):
 def test_a_new_local_address_hands_the_mapping_to_the_peer(pes):
     pe1, pe2 = pes
     pe1.router.configure("interface eth0", "ip address 192.0.2.101/24")
-    pe1.configure(SWAPPED_ETREE, "hold-down 1000")
+    pe1.configure(SWAPPED, "hold-down 1000")
     wait_until(lambda: pe1.wait(pe2)["modes"] == ["vlan-mapping"])
     wait_etree(sites_of(pes))
 

@@ -25,12 +25,11 @@ from etreelab.footprint import (
 from etreelab.frames import BROADCAST, Tag
 from etreelab.netconf import LOCK_RUNNING, Session, service, vpls
 from etreelab.sites import Site, Stream, wait_etree
-from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, Pe, reset
+from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, SWAPPED, Pe, reset
 from etreelab.waiting import TIMEOUT
 
 BARE_LINKS = ["eth0", "eth1", "eth2", "eth3", "eth4", "lo"]
 STATIC_MAC = "02:00:5e:00:53:01"
-SWAPPED = "etree root-vlan 200 leaf-vlan 100"
 
 # The first release's programs had a map of labels, and none that gave a version.
 UNVERSIONED = """

@@ -19,30 +19,25 @@ from etreelab import Site, wait_equal, wait_until
 from etreelab.bgp import Speaker, block, etree_info, layer2_info, route_target
 from etreelab.frames import Tag, tagged
 from etreelab.sites import Stream, new_marker, wait_etree
-from etreelab.vpls import ETREE, LEAF, NO_MAPPING, OTHER_ETREE, ROOT, ForeignPe, Pe, service_number
+from etreelab.vpls import (
+    ETREE,
+    LEAF,
+    NO_MAPPING,
+    OTHER_ETREE,
+    ROOT,
+    SWAPPED,
+    ForeignPe,
+    Pe,
+    reflector_config,
+    service_number,
+)
 
-SWAPPED = "etree root-vlan 200 leaf-vlan 100"
 ADVERTS = "/var/lib/frr/zebra-etree-adverts.json"
 NAMES = (f"tree{'s' * length}" for length in itertools.count())
 
 
 def reflector(number):
-    return f"""
-        interface eth0
-         ip address 192.0.2.{number}/24
-        router bgp 65000
-         no bgp default ipv4-unicast
-         coalesce-time 0
-         neighbor PE peer-group
-         neighbor PE remote-as 65000
-         neighbor PE timers connect 1
-         neighbor 192.0.2.1 peer-group PE
-         neighbor 192.0.2.2 peer-group PE
-         bgp listen range 192.0.2.20/32 peer-group PE
-         address-family l2vpn vpls
-          neighbor PE activate
-          neighbor PE route-reflector-client
-    """
+    return reflector_config(f"192.0.2.{number}", "bgp listen range 192.0.2.20/32 peer-group PE")
 
 
 class Network:

@@ -10,9 +10,7 @@ from etreelab import Site, wait_until
 from etreelab.frames import Tag
 from etreelab.ldp import Pe, connect, wait_both
 from etreelab.sites import Stream, wait_etree
-from etreelab.vpls import ETREE, LEAF, NO_MAPPING, ROOT
-
-SWAPPED = "etree root-vlan 200 leaf-vlan 100"
+from etreelab.vpls import ETREE, LEAF, NO_MAPPING, ROOT, SWAPPED
 
 
 @pytest.fixture(scope="module")

@@ -13,6 +13,7 @@ from .waiting import wait_equal, wait_until
 SERVICE = "blue"
 ETREE = "etree root-vlan 100 leaf-vlan 200"
 OTHER_ETREE = "etree root-vlan 300 leaf-vlan 400"
+SWAPPED = "etree root-vlan 200 leaf-vlan 100"
 NO_MAPPING = "no etree vlan-mapping"
 ROOT = "attachment eth1 root"
 LEAF = "attachment eth2 leaf"
@@ -41,6 +42,27 @@ def _config(number: int, neighbors: Sequence[int]) -> str:
             "exit",
         ]
     return "\n".join(lines)
+
+
+def reflector_config(address: str, *lines: str) -> str:
+    """A route reflector for pe1 and pe2, with these further lines under `router bgp`."""
+    more = "\n".join(lines)
+    return f"""
+        interface eth0
+         ip address {address}/24
+        router bgp 65000
+         no bgp default ipv4-unicast
+         coalesce-time 0
+         neighbor PE peer-group
+         neighbor PE remote-as 65000
+         {more}
+         neighbor PE timers connect 1
+         neighbor 192.0.2.1 peer-group PE
+         neighbor 192.0.2.2 peer-group PE
+         address-family l2vpn vpls
+          neighbor PE activate
+          neighbor PE route-reflector-client
+    """
 
 
 class Pe:

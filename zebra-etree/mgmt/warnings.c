@@ -99,10 +99,10 @@ char **service_warnings(const struct vpls_service *service)
 	label_rest_warnings(&warnings);
 	history_warnings(&warnings);
 	add_kernel_warnings(service, &warnings);
-	if (service->bgp)
+	if (service->bgp) {
 		add_site_warnings(&service->bgp->routes, &warnings);
-	if (service->bgp)
 		election_warnings(service->bgp, &warnings);
+	}
 	if (service->fault[0])
 		darr_push(warnings, darr_sprintf("The data path failed: %s.", service->fault));
 	if (mac_alarm_active(service, DP_EVENT_MAC_LIMIT))
