@@ -59,8 +59,8 @@ include bgpd-etree/subdir.am
 include bgpd-etree/evpn/subdir.am
 include zebra-etree/subdir.am
 include cfm/subdir.am
-include zebra-etree/evpn/subdir.am
-include zebra-etree/ldp/subdir.am
+include zebra-etree/on_demand/subdir.am
+include zebra-etree/signalling/ldp/subdir.am
 include cli/subdir.am
 include loader/subdir.am
 include netconf/subdir.am

@@ -9,7 +9,7 @@
 #include "lib/checksum.h"
 #include "lib/prefix.h"
 
-#include "zebra-etree/evpn/bpf/evpn_maps.h"
+#include "zebra-etree/on_demand/bpf/evpn_maps.h"
 
 #include "tests/bpf/edge_hook.skel.h"
 #include "tests/bpf/relay_hook.skel.h"

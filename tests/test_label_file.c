@@ -5,8 +5,8 @@
 
 #include "lib/darr.h"
 
-#include "zebra-etree/labels/file.h"
-#include "zebra-etree/state_file.h"
+#include "zebra-etree/underlay/labels/file.h"
+#include "zebra-etree/base/state_file.h"
 
 /* As the first release writes it. */
 #define RELEASED                                                                                   \

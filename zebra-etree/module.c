@@ -10,30 +10,31 @@
 #include "zebra/redistribute.h"
 
 #include "cfm/zebra/module.h"
-#include "zebra-etree/bgp/link.h"
-#include "zebra-etree/datapath/datapath.h"
-#include "zebra-etree/datapath/probe.h"
-#include "zebra-etree/debug.h"
-#include "zebra-etree/evpn/evpn.h"
-#include "zebra-etree/journal.h"
+#include "zebra-etree/signalling/bgp/link.h"
+#include "zebra-etree/fib/datapath.h"
+#include "zebra-etree/fib/probe.h"
+#include "zebra-etree/base/debug.h"
+#include "zebra-etree/on_demand/evpn.h"
+#include "zebra-etree/service/journal.h"
 #include "zebra-etree/kernel/ipsec.h"
 #include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/kernel/namespace.h"
+#include "zebra-etree/frr/namespace.h"
 #include "zebra-etree/kernel/netlink.h"
 #include "zebra-etree/kernel/rib_labels.h"
-#include "zebra-etree/labels/chunks.h"
-#include "zebra-etree/labels/labels.h"
-#include "zebra-etree/labels/rest.h"
-#include "zebra-etree/ldp/chunks.h"
-#include "zebra-etree/ldp/service.h"
+#include "zebra-etree/underlay/labels/chunks.h"
+#include "zebra-etree/underlay/labels/labels.h"
+#include "zebra-etree/underlay/labels/rest.h"
+#include "zebra-etree/signalling/ldp/chunks.h"
+#include "zebra-etree/signalling/ldp/service.h"
 #include "zebra-etree/mgmt/northbound.h"
 #include "zebra-etree/mgmt/notify.h"
 #include "zebra-etree/mgmt/show.h"
 #include "zebra-etree/mgmt/state.h"
-#include "zebra-etree/opaque.h"
-#include "zebra-etree/ports.h"
-#include "zebra-etree/restart.h"
-#include "zebra-etree/transport.h"
+#include "zebra-etree/base/opaque.h"
+#include "zebra-etree/base/pacer.h"
+#include "zebra-etree/underlay/ports.h"
+#include "zebra-etree/service/restart.h"
+#include "zebra-etree/underlay/transport.h"
 
 /* zebra's --retain, which no header of its declares. */
 extern int retain_mode;
@@ -57,6 +58,7 @@ static void take_over(struct event *event)
 
 static int module_start(struct event_loop *loop)
 {
+	pacer_init(loop);
 	vpls_debug_init();
 	vpls_commands_init();
 	rib_labels_init();
@@ -111,6 +113,7 @@ static int module_stop(void)
 	opaque_finish();
 	monitor_finish();
 	rtnl_close();
+	pacer_finish();
 	return 0;
 }
 

@@ -6,7 +6,7 @@
 #include "lib/yang.h"
 
 #include "cfm/mep.h"
-#include "zebra-etree/settings.h"
+#include "zebra-etree/service/settings.h"
 
 #define CFM_XPATH "/frr-cfm:cfm"
 

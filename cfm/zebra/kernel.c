@@ -8,8 +8,8 @@
 
 #include "cfm/engine.h"
 #include "cfm/zebra/kernel.h"
-#include "zebra-etree/kernel/namespace.h"
-#include "zebra-etree/kernel/privileges.h"
+#include "zebra-etree/frr/namespace.h"
+#include "zebra-etree/frr/privileges.h"
 #include "zebra-etree/kernel/tc.h"
 
 DEFINE_MTYPE_STATIC(CFM, CFM_PORT, "CFM port");

@@ -18,8 +18,8 @@
 #include "cfm/zebra/probe.h"
 #include "cfm/zebra/thread.h"
 #include "cfm/zebra/vty.h"
-#include "zebra-etree/circuit.h"
-#include "zebra-etree/kernel/namespace.h"
+#include "zebra-etree/service/circuit.h"
+#include "zebra-etree/frr/namespace.h"
 
 /* Gathers a burst of changes to interfaces. */
 #define SETTLE_MSEC 10

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A test run's super-frame has no kind, so the kernel will not encapsulate it. This only asks. */
-#include "zebra-etree/evpn/bpf/evpn_edge.bpf.c"
+#include "zebra-etree/on_demand/bpf/evpn_edge.bpf.c"
 
 SEC("tc")
 int would_steer(struct __sk_buff *skb)

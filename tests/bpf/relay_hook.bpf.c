@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The EVPN relay as BPF_PROG_TEST_RUN can drive it, which gives a frame no tunnel metadata. */
-#include "zebra-etree/evpn/bpf/evpn_relay.bpf.c"
+#include "zebra-etree/on_demand/bpf/evpn_relay.bpf.c"
 
 /* Addresses are in host order. `recipient` is where the frame, or its last copy, was sent. */
 struct {

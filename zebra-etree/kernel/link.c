@@ -7,7 +7,7 @@
 #include "lib/network.h"
 
 #include "zebra-etree/bpf/layout.h"
-#include "zebra-etree/debug.h"
+#include "zebra-etree/base/debug.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/link_intent.h"
 #include "zebra-etree/kernel/netlink.h"

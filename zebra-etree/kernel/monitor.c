@@ -10,10 +10,10 @@
 #include "lib/vrf.h"
 #include "zebra/zebra_router.h"
 
-#include "zebra-etree/alarm.h"
+#include "zebra-etree/base/alarm.h"
 #include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/kernel/namespace.h"
-#include "zebra-etree/kernel/privileges.h"
+#include "zebra-etree/frr/namespace.h"
+#include "zebra-etree/frr/privileges.h"
 #include "zebra-etree/kernel/tc.h"
 
 /* Less than zebra's own sockets have, whose overrun ends the process. */

@@ -14,8 +14,8 @@
 #include "zebra/zebra_vrf.h"
 
 #include "zebra-etree/kernel/rib_labels.h"
-#include "zebra-etree/service.h"
-#include "zebra-etree/transport.h"
+#include "zebra-etree/service/service.h"
+#include "zebra-etree/underlay/transport.h"
 
 /* zebra has no hook for a newly tracked next hop, nor for the kernel's MPLS. */
 #define POLL_SECONDS 1

@@ -10,7 +10,7 @@
 #include "lib/frrstr.h"
 #include "zebra/zebra_router.h"
 
-#include "zebra-etree/kernel/privileges.h"
+#include "zebra-etree/frr/privileges.h"
 #include "zebra-etree/kernel/tc.h"
 
 /* Tells our filters from others of the same priority. */

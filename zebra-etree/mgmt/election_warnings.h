@@ -3,7 +3,7 @@
 #ifndef ETREE_ZEBRA_MGMT_ELECTION_WARNINGS_H
 #define ETREE_ZEBRA_MGMT_ELECTION_WARNINGS_H
 
-#include "zebra-etree/bgp/site.h"
+#include "zebra-etree/signalling/bgp/site.h"
 
 /* Adds to a dynamic array of dynamic strings. */
 void election_warnings(struct bgp_site *site, char ***warnings);

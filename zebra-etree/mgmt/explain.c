@@ -6,10 +6,10 @@
 
 #include "lib/vpls_ldp.h"
 #include "lib/vpls_message.h"
-#include "zebra-etree/bgp/blocks.h"
-#include "zebra-etree/datapath/maps.h"
+#include "zebra-etree/signalling/bgp/blocks.h"
+#include "zebra-etree/fib/maps.h"
 #include "zebra-etree/mgmt/explain.h"
-#include "zebra-etree/transport.h"
+#include "zebra-etree/underlay/transport.h"
 
 #define SAY(...) (snprintfrr(text, EXPLAIN_TEXT_SIZE, __VA_ARGS__), text)
 

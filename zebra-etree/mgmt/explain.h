@@ -3,7 +3,7 @@
 #ifndef ETREE_ZEBRA_MGMT_EXPLAIN_H
 #define ETREE_ZEBRA_MGMT_EXPLAIN_H
 
-#include "zebra-etree/service.h"
+#include "zebra-etree/service/service.h"
 
 #define EXPLAIN_TEXT_SIZE 512
 

@@ -4,7 +4,7 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/kernel/netfilter.h"
-#include "zebra-etree/ldp/link.h"
+#include "zebra-etree/signalling/ldp/link.h"
 #include "zebra-etree/mgmt/kernel_warnings.h"
 
 #define TAG_SIZE 4

@@ -3,7 +3,7 @@
 #ifndef ETREE_ZEBRA_MGMT_KERNEL_WARNINGS_H
 #define ETREE_ZEBRA_MGMT_KERNEL_WARNINGS_H
 
-#include "zebra-etree/service.h"
+#include "zebra-etree/service/service.h"
 
 /* Appends to a dynamic array of dynamic strings. */
 void add_kernel_warnings(const struct vpls_service *service, char ***warnings);

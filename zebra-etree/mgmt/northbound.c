@@ -6,12 +6,12 @@
 #include "zebra/zebra_nb.h"
 #include "zebra/zebra_router.h"
 
-#include "zebra-etree/ldp/service.h"
+#include "zebra-etree/signalling/ldp/service.h"
 #include "zebra-etree/mgmt/northbound.h"
 #include "zebra-etree/mgmt/rpcs.h"
 #include "zebra-etree/mgmt/state.h"
-#include "zebra-etree/restart.h"
-#include "zebra-etree/service.h"
+#include "zebra-etree/service/restart.h"
+#include "zebra-etree/service/service.h"
 
 #define VPLS_XPATH "/frr-etree:vpls"
 

@@ -3,7 +3,7 @@
 
 #include "lib/northbound.h"
 
-#include "zebra-etree/journal.h"
+#include "zebra-etree/service/journal.h"
 #include "zebra-etree/mgmt/json_nodes.h"
 #include "zebra-etree/mgmt/notify.h"
 #include "zebra-etree/mgmt/show.h"

@@ -4,7 +4,7 @@
 #include "lib/yang_wrappers.h"
 
 #include "zebra-etree/mgmt/rpcs.h"
-#include "zebra-etree/service.h"
+#include "zebra-etree/service/service.h"
 
 /* mgmtd passes the input on without validating it. */
 static struct vpls_service *named_service(struct nb_cb_rpc_args *args)

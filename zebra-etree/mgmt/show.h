@@ -6,8 +6,8 @@
 #include "lib/json.h"
 #include "lib/vty.h"
 
-#include "zebra-etree/journal.h"
-#include "zebra-etree/service.h"
+#include "zebra-etree/service/journal.h"
+#include "zebra-etree/service/service.h"
 
 void show_services_table(struct vty *vty);
 void show_service_text(struct vty *vty, struct vpls_service *service);

@@ -4,14 +4,14 @@
 #include "lib/darr.h"
 #include "lib/vrf.h"
 
-#include "zebra-etree/bgp/site.h"
-#include "zebra-etree/datapath/counters.h"
+#include "zebra-etree/signalling/bgp/site.h"
+#include "zebra-etree/fib/counters.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/mgmt/explain.h"
 #include "zebra-etree/mgmt/json_array.h"
 #include "zebra-etree/mgmt/show.h"
 #include "zebra-etree/mgmt/warnings.h"
-#include "zebra-etree/transport.h"
+#include "zebra-etree/underlay/transport.h"
 
 static json_object *add_array(json_object *json, const char *key)
 {
@@ -264,15 +264,15 @@ void show_place_json(json_object *json, struct vpls_service *service, uint32_t p
 void show_mac_json(json_object *json, struct vpls_service *service, const struct mac_entry *entry)
 {
 	json_object_string_addf(json, "mac", "%pEA", &entry->mac);
-	json_object_boolean_add(json, "static", entry->value.is_static);
-	show_place_json(json, service, entry->value.place);
-	if (!entry->value.is_static)
-		json_object_int_add(json, "ageSeconds", mac_age(&entry->value));
+	json_object_boolean_add(json, "static", entry->is_static);
+	show_place_json(json, service, entry->endpoint);
+	if (!entry->is_static)
+		json_object_int_add(json, "ageSeconds", entry->age);
 }
 
 void show_macs_json(json_object *json, struct vpls_service *service)
 {
-	struct mac_entry *entries = mac_table_read(service), *entry;
+	struct mac_entry *entries = mac_table_read(service, NULL, UINT32_MAX), *entry;
 	json_object *array;
 
 	json_object_int_add(json, "macCount", darr_len(entries));

@@ -4,12 +4,12 @@
 #include "lib/darr.h"
 #include "lib/vrf.h"
 
-#include "zebra-etree/bgp/site.h"
-#include "zebra-etree/datapath/counters.h"
+#include "zebra-etree/signalling/bgp/site.h"
+#include "zebra-etree/fib/counters.h"
 #include "zebra-etree/mgmt/explain.h"
 #include "zebra-etree/mgmt/show.h"
 #include "zebra-etree/mgmt/warnings.h"
-#include "zebra-etree/transport.h"
+#include "zebra-etree/underlay/transport.h"
 
 #define NUMBER_SIZE sizeof("4294967295")
 
@@ -261,7 +261,7 @@ void show_pseudowires_detail_text(struct vty *vty, struct vpls_service *service)
 
 void show_macs_text(struct vty *vty, struct vpls_service *service)
 {
-	struct mac_entry *entries = mac_table_read(service), *entry;
+	struct mac_entry *entries = mac_table_read(service, NULL, UINT32_MAX), *entry;
 	char place[MAC_PLACE_SIZE];
 
 	vty_out(vty, "%u addresses, of at most %u\n", darr_len(entries),
@@ -269,9 +269,9 @@ void show_macs_text(struct vty *vty, struct vpls_service *service)
 	vty_out(vty, "%-17s %-7s %7s  %s\n", "MAC", "Type", "Age (s)", "Circuit or peer");
 	darr_foreach_p (entries, entry)
 		vty_out(vty, "%pEA %-7s %7s  %s\n", &entry->mac,
-			entry->value.is_static ? "static" : "learnt",
-			NUMBER(!entry->value.is_static, mac_age(&entry->value)),
-			mac_place_format(service, entry->value.place, place));
+			entry->is_static ? "static" : "learnt",
+			NUMBER(!entry->is_static, entry->age),
+			mac_place_format(service, entry->endpoint, place));
 	darr_free(entries);
 }
 

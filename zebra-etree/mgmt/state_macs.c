@@ -36,7 +36,7 @@ static void need_snapshot(const struct vpls_service *service)
 {
 	if (!has_snapshot(service)) {
 		drop_snapshot();
-		snapshot.entries = mac_table_read(service);
+		snapshot.entries = mac_table_read(service, NULL, UINT32_MAX);
 		snapshot.service_index = service->index;
 	}
 	snapshot.last_used = monotime(NULL);

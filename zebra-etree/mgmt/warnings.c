@@ -4,15 +4,15 @@
 #include "lib/darr.h"
 #include "lib/vrf.h"
 
-#include "zebra-etree/bgp/site.h"
+#include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/labels/rest.h"
-#include "zebra-etree/ldp/service.h"
+#include "zebra-etree/underlay/labels/rest.h"
+#include "zebra-etree/signalling/ldp/service.h"
 #include "zebra-etree/mgmt/election_warnings.h"
 #include "zebra-etree/mgmt/kernel_warnings.h"
 #include "zebra-etree/mgmt/warnings.h"
-#include "zebra-etree/ports.h"
-#include "zebra-etree/transport.h"
+#include "zebra-etree/underlay/ports.h"
+#include "zebra-etree/underlay/transport.h"
 
 static void warn_of_deaf_links(char ***warnings, const struct transport *transport)
 {

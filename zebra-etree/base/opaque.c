@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "lib/zclient.h"
+
+#include "zebra-etree/base/opaque.h"
+
+#define DRAIN_MSEC 2000
+
+static struct registration {
+	uint32_t type;
+	opaque_handler handler;
+} * registrations;
+
+void opaque_register(uint32_t type, opaque_handler handler)
+{
+	darr_push(registrations, ((struct registration){ type, handler }));
+}
+
+struct stream *opaque_begin(uint32_t type)
+{
+	struct stream *message = stream_new(ZEBRA_MAX_PACKET_SIZ);
+
+	zclient_create_header(message, ZEBRA_OPAQUE_MESSAGE, VRF_DEFAULT);
+	stream_putl(message, type);
+	/* No flags, and zebra itself as the sender: protocol, instance, session. */
+	stream_putw(message, 0);
+	stream_putc(message, ZEBRA_ROUTE_SYSTEM);
+	stream_putw(message, 0);
+	stream_putl(message, 0);
+	return message;
+}
+
+void opaque_send(struct zserv *client, struct stream *message)
+{
+	stream_putw_at(message, 0, stream_get_endp(message));
+	/* A queue of thousands should not hold a full-size buffer for each. */
+	zserv_send_message(client, stream_dup(message));
+	stream_free(message);
+}
+
+void opaque_drain(struct zserv *client)
+{
+	for (int msec = 0; msec < DRAIN_MSEC && stream_fifo_count_safe(client->obuf_fifo); msec++)
+		usleep(1000);
+}
+
+static int opaque_receive(struct zserv *client, struct stream *message)
+{
+	size_t start = stream_get_getp(message);
+	const struct registration *entry;
+	struct zapi_opaque_msg header;
+
+	if (zclient_opaque_decode(message, &header) == 0) {
+		darr_foreach_p (registrations, entry) {
+			if (entry->type != header.type)
+				continue;
+			if (!entry->handler(client, message))
+				zlog_warn("Ignoring a malformed message of type %#x from %s",
+					  header.type, zebra_route_string(client->proto));
+			return 1;
+		}
+	}
+	stream_set_getp(message, start);
+	return 0;
+}
+
+void opaque_init(void)
+{
+	hook_register(zserv_opaque_message, opaque_receive);
+}
+
+void opaque_finish(void)
+{
+	darr_free(registrations);
+}

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Opaque ZAPI messages between this module and other daemons. */
+#ifndef ETREE_ZEBRA_BASE_OPAQUE_H
+#define ETREE_ZEBRA_BASE_OPAQUE_H
+
+#include "lib/stream.h"
+#include "zebra/zserv.h"
+
+/* `payload` is positioned after the opaque header. Return false if it is malformed. */
+typedef bool (*opaque_handler)(struct zserv *client, struct stream *payload);
+
+void opaque_register(uint32_t type, opaque_handler handler);
+
+/* Starts a message, to which the caller adds the payload. */
+struct stream *opaque_begin(uint32_t type);
+
+/* Sends and frees it. */
+void opaque_send(struct zserv *client, struct stream *message);
+
+/* At exit, when zebra would discard it: waits briefly for what is queued to be written. */
+void opaque_drain(struct zserv *client);
+
+void opaque_init(void);
+void opaque_finish(void);
+
+#endif

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+#include <bpf/bpf.h>
+
+#include "lib/memory.h"
+
+#include "zebra-etree/fib/raw_map.h"
+#include "zebra-etree/frr/privileges.h"
+
+#define BATCH_SIZE 1024
+
+int map_describe(int fd, struct bpf_map_info *info)
+{
+	uint32_t size = sizeof(*info);
+
+	memset(info, 0, size);
+	return bpf_obj_get_info_by_fd(fd, info, &size);
+}
+
+int map_open_inner(int outer, uint32_t index)
+{
+	uint32_t id;
+	int fd = bpf_map_lookup_elem(outer, &index, &id);
+
+	if (!fd)
+		frr_with_privs (&zserv_privs)
+			fd = bpf_map_get_fd_by_id(id);
+	return fd;
+}
+
+int map_make_hash(const char *name, const struct bpf_map_info *shape)
+{
+	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = BPF_F_NO_PREALLOC);
+	int fd = -1;
+
+	frr_with_privs (&zserv_privs)
+		fd = bpf_map_create(shape->type, name, shape->key_size, shape->value_size,
+				    shape->max_entries, &options);
+	return fd;
+}
+
+int map_walk(int fd, map_visitor visit, void *arg)
+{
+	struct bpf_map_info info;
+	int error = map_describe(fd, &info);
+	uint32_t bucket, *from = NULL;
+	uint8_t *keys, *values;
+
+	if (error)
+		return error;
+	keys = XMALLOC(MTYPE_TMP, (size_t)BATCH_SIZE * info.key_size);
+	values = XMALLOC(MTYPE_TMP, (size_t)BATCH_SIZE * info.value_size);
+	while (!error) {
+		uint32_t count = BATCH_SIZE;
+
+		error = bpf_map_lookup_batch(fd, from, &bucket, keys, values, &count, NULL);
+		/* The last batch comes with -ENOENT. */
+		for (size_t i = 0; (!error || error == -ENOENT) && i < count; i++)
+			visit(keys + i * info.key_size, values + i * info.value_size, arg);
+		from = &bucket;
+	}
+	XFREE(MTYPE_TMP, keys);
+	XFREE(MTYPE_TMP, values);
+	return error == -ENOENT ? 0 : error;
+}

@@ -1,0 +1,339 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include <bpf/bpf.h>
+#include <linux/if_link.h>
+
+#include "lib/darr.h"
+#include "lib/typesafe.h"
+#include "zebra/zebra_router.h"
+
+#include "zebra-etree/on_demand/config.h"
+#include "zebra-etree/on_demand/relay.h"
+#include "zebra-etree/on_demand/reports.h"
+#include "zebra-etree/on_demand/speaker.h"
+#include "zebra-etree/kernel/netlink.h"
+#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/kernel/tc.h"
+
+#include "zebra-etree/on_demand/bpf/evpn_relay.skel.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, EVPN_MEMBER, "EVPN on-demand relay member");
+
+/* How often the device is checked, and what has failed is tried again. */
+#define CHECK_SECONDS 2
+
+PREDECL_RBTREE_UNIQ(members);
+
+struct member {
+	struct members_item item;
+	struct evpn_member_key key;
+};
+
+static int member_compare(const struct member *a, const struct member *b)
+{
+	if (a->key.vni != b->key.vni)
+		return numcmp(a->key.vni, b->key.vni);
+	return numcmp(ntohl(a->key.address), ntohl(b->key.address));
+}
+
+DECLARE_RBTREE_UNIQ(members, struct member, item, member_compare);
+
+static struct evpn_relay_bpf *object;
+static struct evpn_reports relayed;
+static struct members_head members = INIT_RBTREE_UNIQ(members);
+static size_t owner_count;
+static bool overflow_logged;
+
+/* Both are 0 without a device. */
+static int device_index;
+static uint16_t device_port;
+static int error;
+static struct event *check_timer;
+
+/* A darr: what bgpd has been told. */
+static struct evpn_default_entry *announced;
+
+static void device_delete(void)
+{
+	struct rtnl_request request;
+
+	rtnl_begin_link(&request, RTM_DELLINK, 0, 0, EVPN_RELAY_DEVICE);
+	rtnl_send(&request, NULL, NULL);
+	device_index = 0;
+	device_port = 0;
+}
+
+static int device_create(void)
+{
+	struct rtnl_request request;
+	struct nlmsghdr *message = &request.header;
+	struct nlattr *info;
+	struct nlattr *data;
+
+	rtnl_begin_link(&request, RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL, 0, EVPN_RELAY_DEVICE);
+	info = mnl_attr_nest_start(message, IFLA_LINKINFO);
+	mnl_attr_put_strz(message, IFLA_INFO_KIND, "vxlan");
+	data = mnl_attr_nest_start(message, IFLA_INFO_DATA);
+	mnl_attr_put_u8(message, IFLA_VXLAN_COLLECT_METADATA, 1);
+	mnl_attr_put_u8(message, IFLA_VXLAN_LEARNING, 0);
+	mnl_attr_put_u16(message, IFLA_VXLAN_PORT, htons(evpn_config.udp_port));
+	mnl_attr_nest_end(message, data);
+	mnl_attr_nest_end(message, info);
+	return rtnl_send(&request, NULL, NULL);
+}
+
+static int device_set_up(void)
+{
+	struct rtnl_request request;
+	struct ifinfomsg *link = rtnl_begin_link(&request, RTM_SETLINK, 0, 0, EVPN_RELAY_DEVICE);
+
+	link->ifi_flags = IFF_UP;
+	link->ifi_change = IFF_UP;
+	return rtnl_send(&request, NULL, NULL);
+}
+
+/* The program goes on before the device comes up, so that no frame reaches the stack. */
+static int device_reconcile(void)
+{
+	int result;
+
+	if (device_port != evpn_config.udp_port ||
+	    device_index != (int)if_nametoindex(EVPN_RELAY_DEVICE)) {
+		device_delete();
+		result = device_create();
+		if (result)
+			return result;
+		device_index = (int)if_nametoindex(EVPN_RELAY_DEVICE);
+		result = tc_attach(device_index, BPF_TC_INGRESS, TC_SLOT_EVPN,
+				   object->progs.evpn_relay);
+		if (result)
+			return result;
+		device_port = evpn_config.udp_port;
+	}
+	return device_set_up();
+}
+
+static void pass_on_request(const void *report)
+{
+	const struct evpn_relayed *request = report;
+	struct evpn_record record = {
+		.kind = EVPN_RECORD_RELAYED,
+		.vni = request->destination.vni,
+		.address.s_addr = request->sender,
+	};
+
+	memcpy(&record.mac, request->destination.mac, ETH_ALEN);
+	evpn_speaker_send(&record);
+}
+
+static void unload(void)
+{
+	struct member *member;
+
+	evpn_reports_close(&relayed);
+	evpn_relay_bpf__destroy(object);
+	object = NULL;
+	while ((member = members_pop(&members)))
+		XFREE(MTYPE_EVPN_MEMBER, member);
+	owner_count = 0;
+	overflow_logged = false;
+}
+
+static int load(void)
+{
+	int result = 0;
+
+	frr_with_privs (&zserv_privs) {
+		object = evpn_relay_bpf__open_and_load();
+		result = object ? evpn_reports_open(&relayed, object->maps.reports, pass_on_request)
+				: -errno;
+	}
+	if (result)
+		unload();
+	return result;
+}
+
+static bool holds(const struct evpn_default_entry *entries, const struct evpn_default_entry *wanted)
+{
+	const struct evpn_default_entry *entry;
+
+	darr_foreach_p (entries, entry)
+		if (!memcmp(entry, wanted, sizeof(*entry)))
+			return true;
+	return false;
+}
+
+/* Sends a record for each of `entries` that `others` lacks. */
+static void send_difference(enum evpn_record_kind kind, const struct evpn_default_entry *entries,
+			    const struct evpn_default_entry *others)
+{
+	const struct evpn_default_entry *entry;
+
+	darr_foreach_p (entries, entry) {
+		const struct evpn_record record = {
+			.kind = kind,
+			.vni = entry->vni,
+			.address = entry->next_hop,
+			.target = entry->target,
+		};
+
+		if (!holds(others, entry))
+			evpn_speaker_send(&record);
+	}
+}
+
+static void announce(const struct evpn_default_entry *entries)
+{
+	const struct evpn_default_entry *entry;
+
+	send_difference(EVPN_RECORD_RELAY_DELETE, announced, entries);
+	send_difference(EVPN_RECORD_RELAY_ADD, entries, announced);
+	darr_free(announced);
+	darr_foreach_p (entries, entry)
+		darr_push(announced, *entry);
+}
+
+static const char *fault(void)
+{
+	if (!evpn_speaker())
+		return "bgpd is not running with the etree module";
+	if (error == -EADDRINUSE || error == -EEXIST)
+		return "another VXLAN device has the UDP port";
+	return error ? safe_strerror(-error) : NULL;
+}
+
+static void check(struct event *event);
+
+/* Returns whether the relay has begun or ceased to work. */
+static bool bring_up(void)
+{
+	const int before = error;
+
+	error = object ? 0 : load();
+	if (!error) {
+		evpn_config_export(&object->bss->settings);
+		error = device_reconcile();
+	}
+	if (error && error != before)
+		zlog_warn("No EVPN default entry is advertised, since the relay failed: %s",
+			  fault());
+
+	/* A program that does not load now will not load in a moment. */
+	if (object)
+		event_add_timer(zrouter.master, check, NULL, CHECK_SECONDS, &check_timer);
+	return !error != !before;
+}
+
+static void check(struct event *event)
+{
+	if (bring_up())
+		announce(error ? NULL : evpn_config.default_entries);
+}
+
+void evpn_relay_stop(void)
+{
+	event_cancel(&check_timer);
+	announce(NULL);
+	if (if_nametoindex(EVPN_RELAY_DEVICE))
+		device_delete();
+	unload();
+	error = 0;
+}
+
+void evpn_relay_reconcile(void)
+{
+	if (!evpn_speaker() || !darr_len(evpn_config.default_entries)) {
+		evpn_relay_stop();
+		return;
+	}
+	bring_up();
+	announce(error ? NULL : evpn_config.default_entries);
+}
+
+static void owner_update(const struct evpn_record *record)
+{
+	const int map = bpf_map__fd(object->maps.owners);
+	struct evpn_mac_key key = { .vni = record->vni };
+
+	memcpy(key.mac, &record->mac, ETH_ALEN);
+	if (!record->address.s_addr) {
+		if (!bpf_map_delete_elem(map, &key))
+			owner_count--;
+	} else if (!bpf_map_update_elem(map, &key, &record->address, BPF_NOEXIST)) {
+		owner_count++;
+	} else if (bpf_map_update_elem(map, &key, &record->address, BPF_EXIST) &&
+		   !overflow_logged) {
+		zlog_warn(
+			"The EVPN relay has no room for more than %zu MACs, and floods to the rest",
+			owner_count);
+		overflow_logged = true;
+	}
+}
+
+/* The member of the VNI before or after this one, going round. */
+static const struct member *ring_before(const struct member *member)
+{
+	const struct member end = { .key.vni = member->key.vni + 1 };
+	const struct member *other = members_find_lt(&members, member);
+
+	return other && other->key.vni == member->key.vni ? other : members_find_lt(&members, &end);
+}
+
+static const struct member *ring_after(const struct member *member)
+{
+	const struct member start = { .key.vni = member->key.vni };
+	const struct member *other = members_const_next(&members, member);
+
+	return other && other->key.vni == member->key.vni ? other
+							  : members_find_gteq(&members, &start);
+}
+
+static void ring_link(const struct member *from, const struct member *to)
+{
+	const struct evpn_member value = { .next = to->key.address };
+
+	if (bpf_map_update_elem(bpf_map__fd(object->maps.members), &from->key, &value, BPF_ANY))
+		zlog_warn("The EVPN relay cannot serve PE %pI4 in VNI %u: %m", &from->key.address,
+			  from->key.vni);
+}
+
+/* The ring is whole after each step, since frames walk it meanwhile. */
+static void member_update(const struct evpn_record *record)
+{
+	const struct member wanted = { .key = { record->vni, record->address.s_addr } };
+	struct member *member = members_find(&members, &wanted);
+
+	if (record->kind == EVPN_RECORD_MEMBER_ADD && !member) {
+		member = XCALLOC(MTYPE_EVPN_MEMBER, sizeof(*member));
+		member->key = wanted.key;
+		members_add(&members, member);
+		ring_link(member, ring_after(member));
+		ring_link(ring_before(member), member);
+	} else if (record->kind == EVPN_RECORD_MEMBER_DELETE && member) {
+		ring_link(ring_before(member), ring_after(member));
+		bpf_map_delete_elem(bpf_map__fd(object->maps.members), &member->key);
+		members_del(&members, member);
+		XFREE(MTYPE_EVPN_MEMBER, member);
+	}
+}
+
+void evpn_relay_update(const struct evpn_record *record)
+{
+	if (!object)
+		return;
+	if (record->kind == EVPN_RECORD_OWNER)
+		owner_update(record);
+	else
+		member_update(record);
+}
+
+struct evpn_relay_status evpn_relay_status(void)
+{
+	return (struct evpn_relay_status){
+		.fault = fault(),
+		.owners = owner_count,
+		.members = members_count(&members),
+		.counters = object ? object->bss->counters : (struct evpn_relay_counters){},
+	};
+}

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "zebra/zebra_router.h"
+
+#include "zebra-etree/on_demand/speaker.h"
+#include "zebra-etree/base/opaque.h"
+
+static struct zserv *speaker;
+static struct stream *batch;
+static size_t batch_count;
+static struct event *flush_event;
+
+static void flush(struct event *event)
+{
+	event_cancel(&flush_event);
+	opaque_send(speaker, batch);
+	batch = NULL;
+}
+
+void evpn_speaker_send(const struct evpn_record *record)
+{
+	if (!speaker)
+		return;
+	if (!batch) {
+		batch = opaque_begin(EVPN_MESSAGE_RECORDS);
+		batch_count = 0;
+		event_add_event(zrouter.master, flush, NULL, 0, &flush_event);
+	}
+	evpn_record_encode(batch, record);
+	if (++batch_count == EVPN_RECORDS_MAX)
+		flush(NULL);
+}
+
+void evpn_speaker_set(struct zserv *client)
+{
+	event_cancel(&flush_event);
+	stream_free(batch);
+	batch = NULL;
+	speaker = client;
+}
+
+struct zserv *evpn_speaker(void)
+{
+	return speaker;
+}

@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "zebra/zebra_router.h"
+
+#include "zebra-etree/base/clock.h"
+#include "zebra-etree/service/history.h"
+#include "zebra-etree/service/history_file.h"
+#include "zebra-etree/service/service.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_HISTORY, "VPLS advert history");
+
+#define SCOPE_SIZE	128
+#define SAVE_MSEC	100
+#define SAVE_RETRY_MSEC 2000
+
+PREDECL_RBTREE_UNIQ(advert_tree);
+
+struct advert {
+	struct advert_tree_item item;
+	struct stored_advert stored;
+	/* How often it is in force. With none it is former, and goes at `until`. */
+	uint32_t users;
+	int64_t until;
+	struct event *expiry;
+	char scope[];
+};
+
+static int advert_cmp(const struct advert *one, const struct advert *other)
+{
+	const struct vpls_pe *a = &one->stored.pe, *b = &other->stored.pe;
+
+	return strcmp(one->stored.scope, other->stored.scope)
+	       ?: numcmp(a->control_word, b->control_word)
+	       ?: numcmp(a->has_vlans, b->has_vlans)
+	       ?: numcmp(a->vlans.root, b->vlans.root)
+	       ?: numcmp(a->vlans.leaf, b->vlans.leaf)
+	       ?: numcmp(a->can_map, b->can_map)
+	       ?: vpls_address_cmp(&a->address, &b->address);
+}
+
+DECLARE_RBTREE_UNIQ(advert_tree, struct advert, item, advert_cmp);
+
+static struct advert_tree_head adverts = INIT_RBTREE_UNIQ(adverts);
+/* The last zebra's file was damaged, so until then any advert may be in use. */
+static int64_t unknown_until;
+static struct event *saver;
+static int write_error;
+
+static void save(struct event *event)
+{
+	struct stored_advert *all = NULL;
+	const struct advert *advert;
+	int error;
+
+	frr_each (advert_tree_const, &adverts, advert)
+		darr_push(all, advert->stored);
+	error = history_file_save(all);
+	darr_free(all);
+	if (error && error != write_error)
+		zlog_warn("VPLS: cannot write %s: %s", HISTORY_FILE_NAME, safe_strerror(-error));
+	if (error)
+		event_add_timer_msec(zrouter.master, save, NULL, SAVE_RETRY_MSEC, &saver);
+	write_error = error;
+}
+
+static void save_soon(void)
+{
+	event_add_timer_msec(zrouter.master, save, NULL, SAVE_MSEC, &saver);
+}
+
+static void advert_free(struct advert *advert)
+{
+	event_cancel(&advert->expiry);
+	advert_tree_del(&adverts, advert);
+	XFREE(MTYPE_VPLS_HISTORY, advert);
+}
+
+static void expire(struct event *event)
+{
+	advert_free(EVENT_ARG(event));
+	save_soon();
+}
+
+static struct advert *advert_hold(const struct stored_advert *stored)
+{
+	struct advert *advert = advert_tree_find(&adverts, &(struct advert){ .stored = *stored });
+	size_t size = strlen(stored->scope) + 1;
+
+	if (!advert) {
+		advert = XCALLOC(MTYPE_VPLS_HISTORY, sizeof(*advert) + size);
+		advert->stored.scope = memcpy(advert->scope, stored->scope, size);
+		advert->stored.pe = stored->pe;
+		advert_tree_add(&adverts, advert);
+	}
+	if (advert->stored.keep_msec != stored->keep_msec)
+		save_soon();
+	advert->stored.keep_msec = stored->keep_msec;
+	advert->users++;
+	event_cancel(&advert->expiry);
+	return advert;
+}
+
+static void advert_release(struct advert *advert)
+{
+	if (--advert->users)
+		return;
+	advert->until = clock_msec() + advert->stored.keep_msec;
+	event_add_timer_msec(zrouter.master, expire, advert, advert->stored.keep_msec,
+			     &advert->expiry);
+}
+
+void history_note(struct service_history *history, const struct vpls_pe *pe, int64_t keep_msec,
+		  const char *scope, ...)
+{
+	char text[SCOPE_SIZE];
+	struct stored_advert stored = { text, { .control_word = pe->control_word }, keep_msec };
+	va_list arguments;
+
+	va_start(arguments, scope);
+	vsnprintfrr(text, sizeof(text), scope, arguments);
+	va_end(arguments);
+	if (pe->has_vlans) {
+		stored.pe.has_vlans = true;
+		stored.pe.vlans = pe->vlans;
+		stored.pe.can_map = pe->can_map;
+		stored.pe.address = pe->address;
+	}
+	darr_push(history->noted, advert_hold(&stored));
+}
+
+/* The pseudowires of one service mostly have the same past, which is listed once. */
+static void add_former(struct service_history *history, const struct advert *advert)
+{
+	struct former_advert *former, fresh = { advert->stored.pe, advert->until };
+
+	darr_foreach_p (history->formers, former) {
+		if (!vpls_meaning_changed(&former->pe, &fresh.pe)) {
+			former->until = MAX(former->until, fresh.until);
+			return;
+		}
+	}
+	darr_push(history->formers, fresh);
+}
+
+static void add_formers_of(struct service_history *history, const char *scope)
+{
+	const struct advert key = { .stored.scope = scope };
+
+	for (const struct advert *advert = advert_tree_const_find_gteq(&adverts, &key);
+	     advert && strmatch(advert->scope, scope);
+	     advert = advert_tree_const_next(&adverts, advert))
+		if (!advert->users)
+			add_former(history, advert);
+}
+
+void history_settle(struct service_history *history)
+{
+	struct advert **advert;
+
+	darr_foreach_p (history->in_force, advert)
+		advert_release(*advert);
+	darr_free(history->in_force);
+	history->in_force = history->noted;
+	history->noted = NULL;
+
+	darr_free(history->formers);
+	darr_foreach_p (history->in_force, advert)
+		add_formers_of(history, (*advert)->scope);
+}
+
+int64_t history_leaks_until(const struct service_history *history, const struct vpls_pe *peer,
+			    const struct vpls_agreement *ours)
+{
+	int64_t until = peer->has_vlans && unknown_until > clock_msec() ? unknown_until : 0;
+	const struct former_advert *former;
+
+	darr_foreach_p (history->formers, former)
+		if (vpls_former_advert_leaks(peer, &former->pe, ours))
+			until = MAX(until, former->until);
+	return until;
+}
+
+static void inherit(const struct stored_advert *stored)
+{
+	advert_release(advert_hold(stored));
+}
+
+void history_init(void)
+{
+	if (history_file_load(inherit))
+		return;
+	zlog_warn(
+		"VPLS: %s is damaged or out of date; leaves' frames wait until each peer is heard",
+		HISTORY_FILE_NAME);
+	save_soon();
+	unknown_until = clock_msec() + HISTORY_DEFAULT_MSEC;
+}
+
+void history_warnings(char ***warnings)
+{
+	if (write_error)
+		darr_push(
+			*warnings,
+			darr_sprintf(
+				"%s cannot be written: %s. Until it can, do not change an E-Tree while FRR is stopped.",
+				HISTORY_FILE_NAME, safe_strerror(-write_error)));
+}
+
+void history_finish(void)
+{
+	struct advert *advert;
+
+	if (saver)
+		save(NULL);
+	event_cancel(&saver);
+	while ((advert = advert_tree_first(&adverts)))
+		advert_free(advert);
+}

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "zebra/zebra_router.h"
+
+#include "zebra-etree/base/clock.h"
+#include "zebra-etree/service/journal.h"
+#include "zebra-etree/mgmt/explain.h"
+#include "zebra-etree/service/service.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_CHANGE, "VPLS pseudowire change");
+DEFINE_HOOK(vpls_pseudowire_changed, (const struct pseudowire_change *change), (change));
+
+/* A burst is over after so long without a change. */
+#define LULL_MSEC 100
+/* So many changes of a burst are told at once, and so many of the rest in one turn. */
+#define PROMPT_COUNT 64
+#define TURN_COUNT   256
+/* If a burst goes on, its changes are told after so long, or when there are so many. */
+#define DELAY_MSEC_MAX 5000
+#define BACKLOG_MAX    262144
+
+PREDECL_DLIST(backlog);
+
+struct entry {
+	struct backlog_item item;
+	int64_t due;
+	struct pseudowire_change change;
+	char service[];
+};
+
+DECLARE_DLIST(backlog, struct entry, item);
+
+static struct backlog_head backlog = INIT_DLIST(backlog);
+static int64_t last_change;
+static uint32_t burst_count;
+static struct event *teller;
+
+static void tell_oldest(void)
+{
+	struct entry *entry = backlog_pop(&backlog);
+	const struct pseudowire_change *change = &entry->change;
+	char reasons[EXPLAIN_TEXT_SIZE];
+
+	if (!change->reasons)
+		zlog_notice("vpls %s: pseudowire to %pIA is up", change->service, &change->peer);
+	else if (change->logged)
+		zlog_notice("vpls %s: pseudowire to %pIA is down: %s", change->service,
+			    &change->peer, list_reasons(change->reasons, reasons));
+	hook_call(vpls_pseudowire_changed, change);
+	XFREE(MTYPE_VPLS_CHANGE, entry);
+}
+
+static int64_t msec_until_due(void)
+{
+	return MIN(last_change + LULL_MSEC, backlog_first(&backlog)->due) - clock_msec();
+}
+
+static void tell_backlog(struct event *event)
+{
+	for (int i = 0; i < TURN_COUNT && backlog_count(&backlog) && msec_until_due() <= 0; i++)
+		tell_oldest();
+	if (backlog_count(&backlog))
+		event_add_timer_msec(zrouter.master, tell_backlog, NULL, MAX(msec_until_due(), 0),
+				     &teller);
+}
+
+void journal_add(const struct vpls_pseudowire *pw, bool logged)
+{
+	size_t size = strlen(pw->service->name) + 1;
+	struct entry *entry = XMALLOC(MTYPE_VPLS_CHANGE, sizeof(*entry) + size);
+	int64_t now = clock_msec();
+
+	if (now >= last_change + LULL_MSEC && !backlog_count(&backlog))
+		burst_count = 0;
+	last_change = now;
+
+	memcpy(entry->service, pw->service->name, size);
+	entry->due = now + DELAY_MSEC_MAX;
+	entry->change = (struct pseudowire_change){
+		.service = entry->service,
+		.peer = pw->remote.address,
+		.source = pw->remote.source,
+		.ve_id = pw->remote.ve_id,
+		.logged = logged,
+		.reasons = pw->agreement.reasons,
+	};
+	backlog_add_tail(&backlog, entry);
+
+	if (burst_count < PROMPT_COUNT || backlog_count(&backlog) > BACKLOG_MAX) {
+		burst_count++;
+		tell_oldest();
+	} else if (!teller) {
+		event_add_timer_msec(zrouter.master, tell_backlog, NULL, LULL_MSEC, &teller);
+	}
+}
+
+void journal_finish(void)
+{
+	event_cancel(&teller);
+	while (backlog_count(&backlog))
+		tell_oldest();
+}

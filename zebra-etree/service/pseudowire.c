@@ -1,0 +1,381 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "zebra/zebra_router.h"
+
+#include "lib/vpls_block.h"
+#include "lib/flag.h"
+#include "zebra-etree/fib/maps.h"
+#include "zebra-etree/fib/records.h"
+#include "zebra-etree/service/journal.h"
+#include "zebra-etree/underlay/labels/labels.h"
+#include "zebra-etree/service/pseudowire_entries.h"
+#include "zebra-etree/service/service.h"
+#include "zebra-etree/underlay/transport.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_PSEUDOWIRE, "VPLS pseudowire");
+
+/* A label, the control word and a tag are all this long. */
+#define SHIM_SIZE 4
+
+int pseudowire_cmp(const struct vpls_pseudowire *a, const struct vpls_pseudowire *b)
+{
+	return vpls_address_cmp(&a->remote.address, &b->remote.address)
+	       ?: numcmp(a->remote.source, b->remote.source)
+	       ?: numcmp(a->remote.ve_id, b->remote.ve_id)
+	       ?: numcmp(a->remote.ldp_serial, b->remote.ldp_serial);
+}
+
+struct vpls_pseudowire *pseudowire_find(struct vpls_service *service,
+					const struct vpls_remote *remote)
+{
+	struct vpls_pseudowire key = { .remote = *remote };
+
+	return pseudowire_tree_find(&service->pseudowires.tree, &key);
+}
+
+struct vpls_pseudowire *pseudowire_at_place(const struct vpls_service *service, uint32_t place)
+{
+	uint32_t slot = place - DP_PSEUDOWIRE_ID(service->index, 0);
+
+	return slot < darr_len(service->pseudowires.slots) ? service->pseudowires.slots[slot]
+							   : NULL;
+}
+
+struct vpls_pseudowire *pseudowire_on_label(const struct vpls_service *service, uint32_t label)
+{
+	struct dp_label entry;
+
+	return datapath_lookup(DP_MAP_LABELS, &label, &entry)
+		       ? NULL
+		       : pseudowire_at_place(service, entry.pseudowire);
+}
+
+struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service, const struct ipaddr *address)
+{
+	struct vpls_pseudowire key = { .remote.address = *address };
+	struct vpls_pseudowire *pw = pseudowire_tree_find_gteq(&service->pseudowires.tree, &key);
+
+	while (pw && !vpls_address_cmp(&pw->remote.address, address)) {
+		if (pw->up)
+			return pw;
+		pw = pseudowire_tree_next(&service->pseudowires.tree, pw);
+	}
+	return NULL;
+}
+
+const struct vpls_pe *pseudowire_local(const struct vpls_pseudowire *pw)
+{
+	return pw->remote.source == VPLS_SIGNALLING_LDP ? &pw->remote.local : &pw->service->local;
+}
+
+uint32_t pseudowires_up(const struct vpls_service *service)
+{
+	const struct vpls_pseudowire *pw;
+	uint32_t count = 0;
+
+	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
+		count += pw->up;
+	return count;
+}
+
+/* One that is down for another reason may be waiting for us, so it must keep us from saying down.
+ */
+static bool all_under_ipsec(const struct vpls_service *service)
+{
+	const struct vpls_pseudowire *pw;
+	bool any = false;
+
+	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw) {
+		if (pw->remote.local_label == VPLS_NO_LABEL)
+			continue;
+		if (!(pw->agreement.reasons & VPLS_REASON_BIT(VPLS_IPSEC_POLICY)))
+			return false;
+		any = true;
+	}
+	return any;
+}
+
+bool pseudowires_all_failed(const struct vpls_service *service)
+{
+	const struct vpls_pseudowire *pw;
+
+	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
+		if (pw->error)
+			return !pseudowires_up(service);
+	return all_under_ipsec(service);
+}
+
+uint32_t pseudowire_payload_max(const struct vpls_pseudowire *pw)
+{
+	const struct vpls_agreement *agreement = &pw->agreement;
+	uint32_t room = pw->transport ? transport_room(pw->transport) : 0;
+	uint32_t words = 1 + agreement->send_flow_label + agreement->control_word +
+			 agreement->tagged;
+	uint32_t overhead = words * SHIM_SIZE + ETH_HLEN;
+
+	return room > overhead ? room - overhead : 0;
+}
+
+static struct vpls_pseudowire *pseudowire_new(struct vpls_service *service,
+					      const struct vpls_remote *remote)
+{
+	struct vpls_pseudowire *pw = XCALLOC(MTYPE_VPLS_PSEUDOWIRE, sizeof(*pw));
+
+	pw->service = service;
+	pw->remote = *remote;
+	pw->last_change = monotime(NULL);
+	pseudowire_tree_add(&service->pseudowires.tree, pw);
+	return pw;
+}
+
+void pseudowire_report(struct vpls_service *service, const struct vpls_remote *remote)
+{
+	struct vpls_pseudowire *pw = pseudowire_find(service, remote)
+					     ?: pseudowire_new(service, remote);
+
+	/* It has stopped forwarding for its site, perhaps for a PE that we do not hear. */
+	if (pw->up && pw->remote.forwarder && !remote->forwarder)
+		mac_table_flush(service, pw->id);
+	hold_hear(pw, remote);
+	pw->remote = *remote;
+	pw->reported = true;
+	pw->inherited = false;
+}
+
+static struct vpls_remote remote_of_record(const struct dp_pseudowire_record *record)
+{
+	return (struct vpls_remote){
+		.address = address_of_record(&record->address),
+		.source = record->signalling,
+		.ve_id = record->ve_id,
+		.ldp_serial = record->ldp_serial,
+		.pe = pe_of_record(&record->remote),
+		.local_label = record->local_label,
+		.remote_label = record->remote_label,
+		.preference = record->preference,
+		.forwarder = record->forwarder,
+		.pw_id = record->pw_id,
+		.local = pe_of_record(&record->local),
+	};
+}
+
+static bool receives_on(uint32_t label, uint32_t id, enum vpls_signalling source)
+{
+	const struct label_range *range = labels_find(label);
+	struct dp_label entry;
+
+	if (datapath_lookup(DP_MAP_LABELS, &label, &entry) || entry.pseudowire != id)
+		return false;
+	return source == VPLS_SIGNALLING_LDP || (range && !range->releaser);
+}
+
+void pseudowire_adopt(struct vpls_service *service, uint32_t id,
+		      const struct dp_pseudowire_record *record)
+{
+	struct vpls_remote remote = remote_of_record(record);
+	struct dp_pseudowire programmed;
+	struct transport *transport;
+	struct vpls_pseudowire *pw;
+
+	if (!service->bridge.ifindex || pseudowire_find(service, &remote) ||
+	    !receives_on(remote.local_label, id, remote.source) ||
+	    datapath_lookup(DP_MAP_PSEUDOWIRES, &id, &programmed))
+		return;
+	transport = transport_adopt(&remote.address, record->udp, record->transport);
+	if (!transport)
+		return;
+
+	pw = pseudowire_new(service, &remote);
+	pw->inherited = true;
+	pw->transport = transport;
+	pw->up = true;
+	pw->id = id;
+	pw->programmed = programmed;
+	pw->hold.leaves_held = programmed.flags & DP_PW_LEAVES_HELD;
+	pw->hold.unconfirmed = programmed.flags & DP_PW_UNCONFIRMED;
+	pw->recorded = *record;
+	pw->bound_label = remote.local_label;
+	pw->sequence_labels[0] = remote.local_label;
+	pw->sequence_labels[1] = remote.remote_label;
+	darr_ensure_i(service->pseudowires.slots, id % DP_SLOTS_MAX);
+	service->pseudowires.slots[id % DP_SLOTS_MAX] = pw;
+}
+
+/* Each change is logged once. A hold-down at the start is no news. */
+static bool worth_logging(struct vpls_pseudowire *pw, bool was_up)
+{
+	uint32_t lasting = pw->agreement.reasons & ~VPLS_REASON_BIT(VPLS_HOLD_DOWN);
+	bool news = pw->up || was_up || (lasting & ~pw->logged_reasons);
+
+	pw->logged_reasons = pw->up ? 0 : pw->logged_reasons | lasting;
+	return news;
+}
+
+static void publish_state(struct vpls_pseudowire *pw)
+{
+	bool was_up = pw->up;
+
+	pw->up = !pw->agreement.reasons;
+	if (pw->up == was_up && pw->agreement.reasons == pw->published_reasons)
+		return;
+	pw->published_reasons = pw->agreement.reasons;
+	if (pw->up != was_up) {
+		pw->last_change = monotime(NULL);
+		pw->flaps += was_up;
+	}
+	journal_add(pw, worth_logging(pw, was_up));
+}
+
+static uint32_t reason_if(bool condition, enum vpls_reason reason)
+{
+	return flag_if(condition, VPLS_REASON_BIT(reason));
+}
+
+/* Two pseudowires to one PE would bring it every broadcast twice. */
+static bool shadowed_by_static(struct vpls_pseudowire *pw)
+{
+	struct vpls_remote key = { .address = pw->remote.address,
+				   .source = VPLS_SIGNALLING_STATIC };
+	const struct vpls_pseudowire *other = pseudowire_find(pw->service, &key);
+
+	return other && other != pw;
+}
+
+static uint32_t local_reasons(struct vpls_pseudowire *pw)
+{
+	struct vpls_service *service = pw->service;
+	bool signalled = pw->remote.source != VPLS_SIGNALLING_STATIC;
+	uint32_t label = pw->remote.remote_label;
+
+	return reason_if(service->lacks, VPLS_SERVICE_INACTIVE) |
+	       reason_if(service->standby, VPLS_STANDBY) |
+	       reason_if(service->fault[0] || pw->error, VPLS_DATAPLANE_FAILED) |
+	       reason_if(signalled && service_holding_down(service), VPLS_HOLD_DOWN) |
+	       reason_if(transport_ipsec(pw->transport, &service->local.address).covered,
+			 VPLS_IPSEC_POLICY) |
+	       reason_if(shadowed_by_static(pw), VPLS_DUPLICATE_PEER) |
+	       reason_if(label != VPLS_NO_LABEL && !vpls_label_usable(label), VPLS_INVALID_LABEL);
+}
+
+static void sync_transport(struct vpls_pseudowire *pw)
+{
+	struct transport *old = pw->transport;
+
+	if (old && old->udp == pw->service->settings.udp)
+		return;
+	pw->transport = transport_hold(&pw->remote.address, pw->service->settings.udp);
+	if (old)
+		transport_release(old);
+}
+
+static bool has_transport(const struct vpls_pseudowire *pw)
+{
+	return (pw->transport->state == TRANSPORT_UP || pw->transport->rerouting) &&
+	       (!pw->transport->udp ||
+		pw->service->local.address.ipa_type == pw->remote.address.ipa_type);
+}
+
+static void negotiate(struct vpls_pseudowire *pw)
+{
+	struct vpls_conditions conditions = {
+		.ignore_mtu = pw->service->settings.ignore_mtu,
+		.delimiting_vlan = pw->service->settings.delimiting_vlan,
+	};
+
+	sync_transport(pw);
+	pw->error = transport_error(pw->transport);
+	conditions.has_transport = has_transport(pw);
+	conditions.reasons = pw->remote.reasons | local_reasons(pw);
+	pw->agreement = vpls_negotiate(pseudowire_local(pw), &pw->remote.pe, &conditions);
+	if (!pw->agreement.reasons)
+		hold_review(pw);
+}
+
+static void program(struct vpls_pseudowire *pw)
+{
+	if (!pw->agreement.reasons)
+		pw->error = pseudowire_install(pw);
+	if (pw->error) {
+		pw->agreement.reasons |= VPLS_REASON_BIT(VPLS_DATAPLANE_FAILED);
+		service_retry(pw->service);
+	}
+	if (pw->agreement.reasons)
+		pseudowire_uninstall(pw);
+	else
+		hold_start_probing(pw);
+	publish_state(pw);
+}
+
+static void pseudowire_free(struct vpls_pseudowire *pw)
+{
+	const struct vpls_service *service = pw->service;
+	bool withdrawn = service->signalling && pw->remote.source != VPLS_SIGNALLING_STATIC;
+
+	pseudowire_uninstall(pw);
+	if (pw->up) {
+		pw->agreement.reasons = VPLS_REASON_BIT(withdrawn ? VPLS_REMOTE_DOWN
+								  : VPLS_SERVICE_INACTIVE);
+		publish_state(pw);
+	}
+	pseudowire_free_slot(pw);
+	if (pw->transport)
+		transport_release(pw->transport);
+	pseudowire_tree_del(&pw->service->pseudowires.tree, pw);
+	XFREE(MTYPE_VPLS_PSEUDOWIRE, pw);
+}
+
+/* Static ones come with the configuration, and so are never late. */
+static bool awaits_report(const struct vpls_pseudowire *pw)
+{
+	return pw->inherited && pw->service->recovering &&
+	       pw->remote.source != VPLS_SIGNALLING_STATIC;
+}
+
+static void free_unreported(struct vpls_service *service)
+{
+	struct vpls_pseudowire *pw;
+
+	frr_each_safe (pseudowire_tree, &service->pseudowires.tree, pw) {
+		if (pw->reported)
+			pw->reported = false;
+		else if (!awaits_report(pw))
+			pseudowire_free(pw);
+	}
+}
+
+void pseudowires_program(struct vpls_service *service)
+{
+	struct vpls_pseudowire *pw, **newcomers = NULL;
+	size_t i;
+
+	free_unreported(service);
+	frr_each (pseudowire_tree, &service->pseudowires.tree, pw) {
+		negotiate(pw);
+		if (pw->id || pw->agreement.reasons)
+			program(pw);
+		else
+			darr_push(newcomers, pw);
+	}
+
+	pseudowires_install_together(newcomers, darr_len(newcomers));
+	darr_foreach_i (newcomers, i)
+		program(newcomers[i]);
+	darr_free(newcomers);
+}
+
+void pseudowires_uninstall(struct vpls_service *service)
+{
+	struct vpls_pseudowire *pw;
+
+	frr_each (pseudowire_tree, &service->pseudowires.tree, pw)
+		pseudowire_uninstall(pw);
+}
+
+void pseudowires_finish(struct vpls_service *service)
+{
+	free_unreported(service);
+	pseudowire_tree_fini(&service->pseudowires.tree);
+	darr_free(service->pseudowires.slots);
+}

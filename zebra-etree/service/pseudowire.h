@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Pseudowires. Signalling only reports remote PEs; from that record on, nothing
+ * knows the protocol. "Up" means that the pseudowire is in the data path.
+ */
+#ifndef ETREE_ZEBRA_SERVICE_PSEUDOWIRE_H
+#define ETREE_ZEBRA_SERVICE_PSEUDOWIRE_H
+
+#include "lib/typesafe.h"
+
+#include "zebra-etree/bpf/records.h"
+#include "zebra-etree/service/hold.h"
+#include "zebra-etree/service/settings.h"
+
+struct vpls_service;
+
+PREDECL_RBTREE_UNIQ(pseudowire_tree);
+
+#define VPLS_NO_LABEL 0
+
+/* A remote PE, as signalling knows it. The first four fields are the key. */
+struct vpls_remote {
+	/* Where frames are sent. */
+	struct ipaddr address;
+	enum vpls_signalling source;
+	/* BGP only. */
+	uint16_t ve_id;
+	/* LDP only: ldpd's number for it. */
+	uint32_t ldp_serial;
+
+	struct vpls_pe pe;
+	uint32_t local_label;
+	uint32_t remote_label;
+	/* Why signalling itself holds the pseudowire down. */
+	uint32_t reasons;
+
+	/* BGP only: its standing at its site, and vpls_signal_flags_disagree(). */
+	uint32_t preference;
+	bool forwarder;
+	bool flags_disagree;
+
+	/* LDP only: the PW ID, the peer's status bits, and this PE as this one peer sees it. */
+	uint32_t pw_id;
+	uint32_t status;
+	struct vpls_pe local;
+};
+
+struct vpls_pseudowire {
+	struct pseudowire_tree_item item;
+	struct vpls_service *service;
+	struct vpls_remote remote;
+	bool reported;
+	/* An earlier zebra's, which signalling has not reported again so far. */
+	bool inherited;
+
+	struct transport *transport;
+	struct vpls_agreement agreement;
+	struct pseudowire_hold hold;
+	bool up;
+	/* -errno, behind VPLS_DATAPLANE_FAILED. */
+	int error;
+
+	/* Its key in the maps and its place, from when it first comes up. */
+	uint32_t id;
+	struct dp_pseudowire programmed;
+	struct dp_pseudowire_record recorded;
+	uint32_t bound_label;
+	/* The two labels that its sequence numbers belong to. */
+	uint32_t sequence_labels[2];
+
+	uint32_t published_reasons;
+	uint32_t logged_reasons;
+	/* Times that it went down, and when (monotime) it last went up or down. */
+	uint32_t flaps;
+	time_t last_change;
+	struct dp_traffic cleared;
+};
+
+int pseudowire_cmp(const struct vpls_pseudowire *a, const struct vpls_pseudowire *b);
+DECLARE_RBTREE_UNIQ(pseudowire_tree, struct vpls_pseudowire, item, pseudowire_cmp);
+
+struct pseudowire_set {
+	struct pseudowire_tree_head tree;
+	/* A dynamic array by slot, with NULL for a free one. */
+	struct vpls_pseudowire **slots;
+	/* No slot below this is free. */
+	uint32_t first_free;
+};
+
+/* On each reconciliation every remote PE is reported again, or its pseudowire goes. */
+void pseudowire_report(struct vpls_service *service, const struct vpls_remote *remote);
+
+/* Takes over one that was up. It needs no report for as long as its service is recovering. */
+void pseudowire_adopt(struct vpls_service *service, uint32_t id,
+		      const struct dp_pseudowire_record *record);
+
+/* Negotiates every pseudowire, and installs or removes it. */
+void pseudowires_program(struct vpls_service *service);
+void pseudowires_uninstall(struct vpls_service *service);
+void pseudowires_finish(struct vpls_service *service);
+
+/* By the key of `remote`; NULL if there is none. */
+struct vpls_pseudowire *pseudowire_find(struct vpls_service *service,
+					const struct vpls_remote *remote);
+struct vpls_pseudowire *pseudowire_at_place(const struct vpls_service *service, uint32_t place);
+/* The one that receives on that label, or NULL. */
+struct vpls_pseudowire *pseudowire_on_label(const struct vpls_service *service, uint32_t label);
+/* The first pseudowire to that address that is up, or NULL. */
+struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service,
+					 const struct ipaddr *address);
+
+/* This PE, as the peer is told of it. */
+const struct vpls_pe *pseudowire_local(const struct vpls_pseudowire *pw);
+
+uint32_t pseudowires_up(const struct vpls_service *service);
+/* Some could not be programmed, and none is up; or IPsec policies stop every one. */
+bool pseudowires_all_failed(const struct vpls_service *service);
+
+/* The longest customer payload that the core carries on it; 0 if that is not known. */
+uint32_t pseudowire_payload_max(const struct vpls_pseudowire *pw);
+
+#endif

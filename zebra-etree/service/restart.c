@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "lib/northbound.h"
+#include "zebra/zebra_router.h"
+
+#include "zebra-etree/fib/datapath.h"
+#include "zebra-etree/kernel/link.h"
+#include "zebra-etree/kernel/monitor.h"
+#include "zebra-etree/underlay/labels/labels.h"
+#include "zebra-etree/underlay/labels/rest.h"
+#include "zebra-etree/signalling/ldp/chunks.h"
+#include "zebra-etree/signalling/ldp/service.h"
+#include "zebra-etree/underlay/ports.h"
+#include "zebra-etree/service/restart.h"
+#include "zebra-etree/service/service.h"
+#include "zebra-etree/service/sweep.h"
+#include "zebra-etree/underlay/transport.h"
+
+/* The configuration is taken for whole so long after mgmtd has sent some, or without any. */
+#define SETTLE_SECONDS	     3
+#define UNCONFIGURED_SECONDS 60
+/* How long the IGP and LDP have to bring back the way to each peer. */
+#define ROUTES_SECONDS 120
+/* For the other daemons to hear of the last route that came back. */
+#define ECHO_SECONDS 2
+
+static time_t began, configured_at, unconfirmed_at;
+static bool awaits_configuration;
+static struct event *reviewer, *sweeper;
+
+bool restart_awaits_configuration(void)
+{
+	return awaits_configuration;
+}
+
+bool restart_in_progress(void)
+{
+	return reviewer;
+}
+
+static void drop_unclaimed(struct event *event)
+{
+	services_drop_unclaimed();
+	ldp_services_refresh();
+}
+
+/* Ahead of the services' reconciliations, which may want the others' ports and labels. */
+void restart_services_configured(void)
+{
+	if (awaits_configuration)
+		event_add_event(zrouter.master, drop_unclaimed, NULL, 0, &sweeper);
+}
+
+static bool has_entries(const char *container)
+{
+	return lyd_child(yang_dnode_get(running_config->dnode, container));
+}
+
+/* A new mgmtd commits the models' defaults before it has read anything. */
+static bool configuration_is_whole(time_t now)
+{
+	if (!configured_at && (has_entries("/frr-etree:vpls") || has_entries("/frr-interface:lib")))
+		configured_at = now;
+	return configured_at ? now - configured_at >= SETTLE_SECONDS
+			     : now - began >= UNCONFIGURED_SECONDS;
+}
+
+static void review(struct event *event)
+{
+	time_t now = monotime(NULL);
+
+	if (awaits_configuration && configuration_is_whole(now)) {
+		awaits_configuration = false;
+		drop_unclaimed(NULL);
+		services_schedule_all();
+	}
+	if (now - began >= ROUTES_SECONDS)
+		transports_disinherit();
+	if (awaits_configuration || services_recovering() || transports_inherited())
+		unconfirmed_at = now;
+	if (now - unconfirmed_at < ECHO_SECONDS) {
+		event_add_timer(zrouter.master, review, NULL, 1, &reviewer);
+		return;
+	}
+
+	ports_disinherit();
+	sweep_labels();
+	services_schedule_all();
+	zlog_notice("VPLS: the restart is complete");
+}
+
+static void adopt_service(const void *key, const void *value, void *arg)
+{
+	service_adopt(*(const uint32_t *)key, value);
+	++*(unsigned int *)arg;
+}
+
+static void adopt_labels(struct label_range *range)
+{
+	struct vpls_service *service = service_at_index(range->service);
+
+	if (service && range->is_static)
+		darr_push(service->static_labels, range);
+	else if (service && service->signalling && service->signalling->adopt_labels)
+		service->signalling->adopt_labels(service, range);
+	else
+		labels_retire(range, 0);
+}
+
+static void adopt_circuit(const void *key, const void *value, void *arg)
+{
+	const struct dp_circuit_record *record = value;
+	struct vpls_service *service = service_at_index(record->service);
+
+	if (service)
+		circuit_adopt(service, *(const int *)key, record);
+}
+
+static void adopt_pseudowire(const void *key, const void *value, void *arg)
+{
+	uint32_t id = *(const uint32_t *)key;
+	struct vpls_service *service = service_at_index(DP_PSEUDOWIRE_SERVICE(id));
+
+	if (service)
+		pseudowire_adopt(service, id, value);
+}
+
+static void adopt(void)
+{
+	unsigned int count = 0;
+
+	ports_adopt();
+	datapath_walk(DP_MAP_SERVICE_RECORDS, adopt_service, &count);
+	labels_adopt(adopt_labels);
+	datapath_walk(DP_MAP_CIRCUIT_RECORDS, adopt_circuit, NULL);
+	datapath_walk(DP_MAP_PSEUDOWIRE_RECORDS, adopt_pseudowire, NULL);
+	sweep_maps();
+	ldp_services_adopted();
+	zlog_notice("VPLS: adopted the data path of an earlier zebra, with %u services", count);
+
+	began = monotime(NULL);
+	awaits_configuration = true;
+	review(NULL);
+}
+
+static void rest_label(uint32_t label)
+{
+	if (label <= MPLS_LABEL_MAX)
+		label_rest_begin(label, 1);
+}
+
+void restart_begin(void)
+{
+	label_rest_init(ldp_chunk_inherit);
+	if (datapath_adopt(rest_label))
+		adopt();
+
+	/* Ports leave the bridges first, so that none is ever in one without its programs. */
+	link_delete_strays();
+	monitor_audit();
+	/* The core's programs go before the circuits', which filter what those send them. */
+	tc_detach_strays(TC_SLOT_VPLS_PORT);
+	tc_detach_strays(TC_SLOT_VPLS_LINK);
+}
+
+void restart_finish(void)
+{
+	event_cancel(&reviewer);
+	event_cancel(&sweeper);
+}

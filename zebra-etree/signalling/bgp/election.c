@@ -1,0 +1,280 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+
+#include "lib/vpls_encoding.h"
+#include "zebra-etree/base/clock.h"
+#include "zebra-etree/signalling/bgp/election.h"
+#include "zebra-etree/signalling/bgp/link.h"
+#include "zebra-etree/signalling/bgp/site.h"
+#include "zebra-etree/service/restart.h"
+#include "zebra-etree/underlay/transport.h"
+
+/* A multi-homed site listens for rivals at least so long, and for End-of-RIB at most so long. */
+#define LISTEN_MSEC	1000
+#define END_OF_RIB_MSEC 30000
+/* A new candidate waits for the service's hold-down, and at least so long. */
+#define CLAIM_MSEC 500
+/* How much later than we a rival may hear the same news from a reflector. */
+#define SKEW_MSEC 200
+/* When our own link fails, the route to a rival may go so long before those to our neighbours. */
+#define ROUTES_SETTLE_MSEC 100
+/* The PEs of one VE ID that are considered. */
+#define RIVALS_MAX 64
+
+/* After a restart bgpd may have asked before the routes were back, and may not have heard since. */
+bool path_is_unreachable(const struct vpls_path *path)
+{
+	return path->unreachable && !(restart_in_progress() && transport_up_to(&path->next_hop));
+}
+
+static void add_rival(struct rival **rivals, const struct heard_route *route,
+		      const struct vpls_path *path, uint16_t own_ve_id)
+{
+	struct rival *known, rival = {
+		.candidate = vpls_candidate_from_route(&path->signal, path->local_pref,
+						       &path->next_hop),
+		.path = path,
+		.block = { route->key.offset, path->block_size, path->label_base },
+		.rd = &route->key.rd,
+	};
+
+	rival.candidate.down |= path_is_unreachable(path);
+	darr_foreach_p (*rivals, known) {
+		if (vpls_address_cmp(&known->path->next_hop, &path->next_hop))
+			continue;
+		if (!vpls_block_covers(&known->block, own_ve_id))
+			*known = rival;
+		return;
+	}
+	if (darr_len(*rivals) < RIVALS_MAX)
+		darr_push(*rivals, rival);
+}
+
+struct rival *rivals_gather(struct bgp_site *site, const struct heard_route **route)
+{
+	const struct vpls_service *service = site->service;
+	uint16_t ve_id = (*route)->key.ve_id;
+	struct rival *rivals = NULL;
+
+	for (; *route && (*route)->key.ve_id == ve_id;
+	     *route = route_tree_const_next(&site->routes.tree, *route))
+		for (size_t i = 0; i < (*route)->path_count; i++) {
+			const struct vpls_path *path = &(*route)->paths[i].path;
+
+			if (vpls_address_cmp(&path->next_hop, &service->local.address))
+				add_rival(&rivals, *route, path, service->settings.ve_id);
+		}
+	return rivals;
+}
+
+const struct rival *rivals_best(const struct rival *rivals)
+{
+	const struct rival *best = NULL, *rival;
+
+	darr_foreach_p (rivals, rival)
+		if (!best || vpls_candidate_beats(&rival->candidate, &best->candidate))
+			best = rival;
+	return best;
+}
+
+static struct vpls_pe pe_of(const struct vpls_service *service, const struct rival *rival)
+{
+	return vpls_pe_from_signal(&rival->path->signal, &rival->path->next_hop,
+				   service->settings.encoding);
+}
+
+bool rival_is_misread(const struct vpls_service *service, const struct rival *sender,
+		      const struct rival *elected)
+{
+	const struct vpls_conditions conditions = { .ignore_mtu = true, .has_transport = true };
+	struct vpls_pe sending = pe_of(service, sender), expected = pe_of(service, elected);
+	struct vpls_agreement sent = vpls_negotiate(&sending, &service->local, &conditions);
+
+	return sender != elected && vpls_former_advert_leaks(&service->local, &expected, &sent);
+}
+
+const struct rival *rivals_elect(const struct vpls_service *service, const struct rival *rivals)
+{
+	const struct rival *best = rivals_best(rivals), *rival;
+
+	darr_foreach_p (rivals, rival)
+		if (rival != best && !rival->candidate.down &&
+		    (rival->path->signal.layer2.flags & VPLS_FLAG_FORWARDER) &&
+		    rival_is_misread(service, rival, best))
+			return NULL;
+	return best;
+}
+
+/* While it listens it must not win, or the site's present forwarder would stop for nothing. */
+struct vpls_candidate election_candidate(const struct vpls_service *service)
+{
+	return (struct vpls_candidate){
+		.down = service->local.down ||
+			(service->settings.multi_homed && !service->bgp->has_listened),
+		.preference = service->settings.site_preference,
+		.pe_id = service->local.address,
+	};
+}
+
+static struct rival *own_rivals(struct bgp_site *site)
+{
+	const struct heard_route key = { .key.ve_id = site->service->settings.ve_id };
+	const struct heard_route *route = route_tree_const_find_gteq(&site->routes.tree, &key);
+
+	return route && route->key.ve_id == key.key.ve_id ? rivals_gather(site, &route) : NULL;
+}
+
+void election_listen_again(struct bgp_site *site)
+{
+	site->has_listened = false;
+	site->election.listening_since = 0;
+}
+
+void election_hear(struct bgp_site *site, const struct vpls_routes *routes)
+{
+	struct election *election = &site->election;
+
+	if (routes->key.ve_id != site->service->settings.ve_id)
+		return;
+	if (routes->loss == VPLS_LOSS_NEIGHBOR_REMOVED)
+		election->only_neighbor_is_rival = false;
+	if (routes->path_count)
+		election->sessions_awaited = 0;
+	if (routes->path_count || routes->loss == VPLS_LOSS_PE_GONE || site->forwarder)
+		return;
+
+	election_listen_again(site);
+	election->rival_lost_at = clock_msec();
+	if (routes->loss == VPLS_LOSS_RELAY_DOWN)
+		election->sessions_awaited = bgp_speaker.sessions + 1;
+}
+
+bool election_isolated(const struct bgp_site *site)
+{
+	if (site->forwarder && bgp_link_routes_may_stand())
+		return false;
+	return bgp_speaker.isolated && !site->election.only_neighbor_is_rival;
+}
+
+/* Whether a rival, if there is one, has had its chance to be heard. */
+static bool listened_enough(struct bgp_site *site)
+{
+	struct election *election = &site->election;
+
+	if (bgp_speaker.converged || bgp_speaker.sessions >= election->sessions_awaited)
+		election->sessions_awaited = 0;
+	if (election_isolated(site) || election->sessions_awaited)
+		return false;
+	if (!election->listening_since)
+		election->listening_since = clock_msec();
+	if (service_waits_until(site->service, election->listening_since + LISTEN_MSEC))
+		return false;
+	return bgp_speaker.converged ||
+	       !service_waits_until(site->service, MAX(bgp_speaker_since, election->rival_lost_at) +
+							   END_OF_RIB_MSEC);
+}
+
+static void follow_rivals(struct election *election, const struct rival *rivals)
+{
+	bool forwards = false, unreachable = false;
+	const struct rival *rival;
+	int64_t now = clock_msec();
+
+	election->only_neighbor_is_rival &= bgp_speaker.neighbors == 1;
+	darr_foreach_p (rivals, rival) {
+		uint8_t flags = rival->path->signal.layer2.flags;
+
+		election->only_neighbor_is_rival = bgp_speaker.neighbors == 1 &&
+						   !rival->path->relayed;
+		if ((flags & (VPLS_FLAG_FORWARDER | VPLS_FLAG_DOWN)) != VPLS_FLAG_FORWARDER)
+			continue;
+		forwards |= !rival->candidate.down;
+		unreachable |= rival->candidate.down;
+	}
+
+	/* With equal RDs, a reflector hides the forwarder as soon as our route is the better. */
+	if (election->rival_forwards && !forwards)
+		election->opens_at = unreachable ? MAX(election->opens_at, now + ROUTES_SETTLE_MSEC)
+				     : rivals	 ? now
+						 : MIN(election->opens_at, now + SKEW_MSEC);
+	election->rival_forwards = forwards;
+}
+
+static void follow_claim(struct bgp_site *site, uint32_t claim, bool hears_rival)
+{
+	struct election *election = &site->election;
+	/* A rival that a reflector hides would open as soon as we would hear of it. */
+	bool yields = site->forwarder && claim < election->claim && !hears_rival;
+
+	if (yields)
+		site->forwarder = false;
+	if (!site->forwarder && (yields || claim > election->claim))
+		election->opens_at = clock_msec() +
+				     MAX(site->service->settings.hold_down, CLAIM_MSEC);
+	election->claim = claim;
+}
+
+static bool may_take_over(struct bgp_site *site)
+{
+	/* Stale routes say nothing of now, and nobody would hear that we forward. */
+	if (site->service->recovering || site->routes.stale_count ||
+	    (site->routes.path_count && !bgp_speaker.connected))
+		return false;
+	if (bgp_speaker.neighbors && !bgp_speaker.sessions &&
+	    !site->election.only_neighbor_is_rival)
+		return false;
+	return !site->election.rival_forwards &&
+	       !service_waits_until(site->service, site->election.opens_at);
+}
+
+static void log_role(const struct bgp_site *site)
+{
+	zlog_notice("vpls %s: this PE is now %s for VE ID %u", site->service->name,
+		    site->forwarder ? "the forwarder" : "standby", site->service->settings.ve_id);
+}
+
+static bool wins(const struct vpls_candidate *own, const struct rival *rivals)
+{
+	const struct rival *best = rivals_best(rivals);
+
+	return !best || vpls_candidate_beats(own, &best->candidate);
+}
+
+static void run_multi_homed(struct bgp_site *site, const struct rival *rivals)
+{
+	bool was_forwarder = site->forwarder;
+	struct vpls_candidate own;
+
+	follow_rivals(&site->election, rivals);
+	if (election_isolated(site))
+		election_listen_again(site);
+	if (!site->has_listened)
+		site->has_listened = listened_enough(site);
+
+	own = election_candidate(site->service);
+	follow_claim(site, vpls_candidate_local_pref(&own), rivals);
+	site->forwarder = !own.down && wins(&own, rivals) &&
+			  (site->forwarder || may_take_over(site));
+	if (site->forwarder != was_forwarder)
+		log_role(site);
+}
+
+void election_run(struct bgp_site *site)
+{
+	struct vpls_service *service = site->service;
+	struct vpls_candidate own = election_candidate(service);
+	struct rival *rivals = own_rivals(site);
+	bool multi_homed = service->settings.multi_homed;
+
+	if (multi_homed) {
+		run_multi_homed(site, rivals);
+	} else {
+		site->forwarder = site->has_listened = false;
+		site->election = (struct election){};
+	}
+	site->displaced = !multi_homed && !wins(&own, rivals);
+	service->standby = multi_homed && !site->forwarder;
+	darr_free(rivals);
+}

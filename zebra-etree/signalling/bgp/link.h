@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* zebra's end of the conversation in lib/vpls_message.h. */
+#ifndef ETREE_ZEBRA_SIGNALLING_BGP_LINK_H
+#define ETREE_ZEBRA_SIGNALLING_BGP_LINK_H
+
+#include "lib/vpls_message.h"
+#include "zebra-etree/bpf/records.h"
+
+/* What bgpd last said. The router id outlives the connection, so a restart changes no address. */
+extern struct vpls_speaker bgp_speaker;
+/* When it last came, went, or began or ceased to be connected or converged, by clock_msec(). */
+extern int64_t bgp_speaker_since;
+
+/* Sends the advert unless it equals `*sent`, a copy of the last one that this keeps. */
+void bgp_link_advertise(const struct vpls_advert *advert, struct stream **sent);
+void bgp_link_withdraw(uint32_t service_id);
+void bgp_link_ask_again(uint32_t service_id);
+
+/* For the next zebra, and from the last, which makes this a restart until bgpd has converged. */
+void bgp_link_record(struct dp_bgp_record *record);
+void bgp_link_adopt(const struct dp_bgp_record *record);
+
+/* zebra has restarted, or bgpd has under graceful restart, and bgpd has yet to converge. */
+bool bgp_link_restarting(void);
+/* bgpd is isolated, or seems so, only for a restart, during which neighbours keep our routes. */
+bool bgp_link_routes_may_stand(void);
+/*
+ * How long a peer may forward on without hearing us, under graceful restart:
+ * one restart time for a speaker to return, and one for it to converge.
+ */
+int64_t bgp_link_deaf_msec(void);
+
+void bgp_link_init(void);
+/* bgpd hears no more from this zebra, and so keeps our routes. */
+void bgp_link_abandon(void);
+void bgp_link_finish(void);
+
+#endif

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/jhash.h"
+
+#include "zebra-etree/signalling/bgp/link.h"
+#include "zebra-etree/signalling/bgp/rd.h"
+
+static bool numbers_stale;
+
+void bgp_rds_renumber(void)
+{
+	numbers_stale = true;
+}
+
+/* Without bgpd nothing is advertised, and any address will do for now. */
+static struct vpls_rd derived_rd(uint16_t number)
+{
+	return vpls_rd_from_address(bgp_speaker.router_id, number);
+}
+
+/*
+ * A derived RD's number is a hash of the service's name. Clashes are settled in
+ * name order, so that one configuration always gives the same numbers.
+ */
+static void number_services(void)
+{
+	bool *taken = XCALLOC(MTYPE_TMP, (UINT16_MAX + 1) * sizeof(*taken));
+	struct vpls_service *service;
+
+	taken[0] = true;
+	frr_each (service_tree, &vpls_services, service) {
+		const uint8_t *octets = service->settings.rd.octets;
+
+		if (service->settings.has_rd && octets[1] == derived_rd(0).octets[1])
+			taken[octets[6] << 8 | octets[7]] = true;
+	}
+
+	frr_each (service_tree, &vpls_services, service) {
+		uint16_t number = jhash(service->name, strlen(service->name), 0);
+
+		if (service->settings.has_rd)
+			continue;
+		while (taken[number])
+			number++;
+		taken[number] = true;
+		if (service->rd_number != number)
+			service_schedule(service);
+		service->rd_number = number;
+	}
+	XFREE(MTYPE_TMP, taken);
+	numbers_stale = false;
+}
+
+struct vpls_rd bgp_rd_of(const struct vpls_service *service)
+{
+	if (numbers_stale)
+		number_services();
+	return service->settings.has_rd ? service->settings.rd : derived_rd(service->rd_number);
+}

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+
+#include "zebra-etree/signalling/bgp/blocks.h"
+#include "zebra-etree/signalling/bgp/election.h"
+#include "zebra-etree/signalling/bgp/remotes.h"
+#include "zebra-etree/underlay/transport.h"
+
+static void assign_labels(struct bgp_site *site, const struct rival *rival,
+			  struct vpls_remote *remote)
+{
+	uint16_t own_ve_id = site->service->settings.ve_id;
+
+	remote->local_label = site_label_for(site, remote->ve_id);
+	if (remote->local_label == VPLS_NO_LABEL)
+		remote->reasons |= VPLS_REASON_BIT(VPLS_LABEL_UNAVAILABLE);
+
+	if (!vpls_block_covers(&rival->block, own_ve_id)) {
+		remote->reasons |= VPLS_REASON_BIT(VPLS_OUT_OF_RANGE);
+		return;
+	}
+	remote->remote_label = vpls_block_label(&rival->block, own_ve_id);
+	if (!vpls_label_usable(remote->remote_label))
+		remote->reasons |= VPLS_REASON_BIT(VPLS_INVALID_LABEL);
+}
+
+/*
+ * While routes come back one by one, the first of a VE ID need be neither the
+ * block that covers us nor the forwarder's. Returns whether to report it yet.
+ */
+static bool meet_inherited(struct vpls_service *service, struct vpls_remote *remote)
+{
+	struct vpls_pseudowire *old = pseudowire_on_label(service, remote->local_label);
+
+	if (!old || !old->inherited || old->remote.source != VPLS_SIGNALLING_BGP)
+		return true;
+	if (!vpls_address_cmp(&old->remote.address, &remote->address))
+		return !(remote->reasons & VPLS_REASON_BIT(VPLS_OUT_OF_RANGE)) ||
+		       vpls_meaning_changed(&old->remote.pe, &remote->pe) ||
+		       old->remote.pe.leaf_only != remote->pe.leaf_only;
+	if (remote->forwarder && !remote->reasons)
+		old->inherited = false;
+	else
+		remote->reasons |= VPLS_REASON_BIT(VPLS_STANDBY);
+	return true;
+}
+
+static void report_rival(struct bgp_site *site, uint16_t ve_id, const struct rival *rival,
+			 bool elected)
+{
+	struct vpls_service *service = site->service;
+	const struct vpls_settings *settings = &service->settings;
+	const struct vpls_signal *signal = &rival->path->signal;
+	struct vpls_remote remote = {
+		.address = rival->path->next_hop,
+		.source = VPLS_SIGNALLING_BGP,
+		.ve_id = ve_id,
+		.pe = vpls_pe_from_signal(signal, &rival->path->next_hop, settings->encoding),
+		.preference = rival->candidate.preference,
+		.forwarder = signal->layer2.flags & VPLS_FLAG_FORWARDER,
+		.flags_disagree = vpls_signal_flags_disagree(signal, settings->encoding),
+	};
+	bool own_site = ve_id == settings->ve_id;
+
+	if (!own_site)
+		assign_labels(site, rival, &remote);
+	else if (service->standby || site->displaced)
+		site_note_advert(site, &remote.pe);
+	if (site->displaced || (own_site && !settings->multi_homed))
+		remote.reasons |= VPLS_REASON_BIT(VPLS_VE_ID_COLLISION);
+	else if (own_site || !elected)
+		remote.reasons |= VPLS_REASON_BIT(VPLS_STANDBY);
+	if (path_is_unreachable(rival->path) && !transport_rerouting_to(&remote.address))
+		remote.reasons |= VPLS_REASON_BIT(VPLS_NO_TRANSPORT);
+	/* Peers hold their end down when we say that we are. */
+	if (circuits_all_down(service))
+		remote.reasons |= VPLS_REASON_BIT(VPLS_LOCAL_DOWN);
+
+	/* That encoding never creates the pseudowire; the others keep it and hold it down. */
+	if (settings->encoding == VPLS_ENCODING_NLRI_FLAG && service->local.leaf_only &&
+	    remote.pe.leaf_only)
+		remote.local_label = remote.remote_label = VPLS_NO_LABEL;
+	if (!service->recovering || meet_inherited(service, &remote))
+		pseudowire_report(service, &remote);
+}
+
+void site_report_remotes(struct bgp_site *site)
+{
+	const struct heard_route *route = route_tree_const_first(&site->routes.tree);
+
+	while (route) {
+		uint16_t ve_id = route->key.ve_id;
+		struct rival *rivals = rivals_gather(site, &route), *rival;
+		const struct rival *best = rivals_elect(site->service, rivals);
+
+		darr_foreach_p (rivals, rival)
+			report_rival(site, ve_id, rival, rival == best);
+		darr_free(rivals);
+	}
+}

@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Turns the routes that a site has heard into reports of remote PEs. */
+#ifndef ETREE_ZEBRA_SIGNALLING_BGP_REMOTES_H
+#define ETREE_ZEBRA_SIGNALLING_BGP_REMOTES_H
+
+#include "zebra-etree/signalling/bgp/site.h"
+
+/* After the site's own election. Adds the label blocks that their VE IDs need. */
+void site_report_remotes(struct bgp_site *site);
+
+#endif

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "lib/network.h"
+#include "lib/vrf.h"
+#include "zebra/interface.h"
+
+#include "zebra-etree/kernel/link.h"
+#include "zebra-etree/signalling/ldp/link.h"
+#include "zebra-etree/service/service.h"
+
+static const struct interface *port_of(const struct ldp_bridge *bridge, const char *ifname)
+{
+	const struct interface *ifp = bridge->ifindex ? interface_find(ifname) : NULL;
+
+	return ifp && link_get_master(ifp->ifindex) == bridge->ifindex ? ifp : NULL;
+}
+
+bool ldp_bridge_holds(const struct ldp_bridge *bridge, const char *ifname)
+{
+	return port_of(bridge, ifname);
+}
+
+/* The port leaves at once; deleting the veth can wait. */
+static void disconnect(struct ldp_bridge *bridge)
+{
+	if (!bridge->port)
+		return;
+	link_set_master(bridge->port, 0);
+	link_doom(bridge->port);
+	bridge->port = 0;
+	bridge->circuit = 0;
+	bridge->mtu = 0;
+}
+
+void ldp_bridge_remove(struct ldp_bridge *bridge)
+{
+	disconnect(bridge);
+	darr_free(bridge->live_members);
+	*bridge = (struct ldp_bridge){};
+}
+
+void ldp_bridge_adopt(struct ldp_bridge *bridge, int port, int circuit)
+{
+	if (!if_indextoname(circuit, bridge->circuit_name) || !link_adopt(port, NULL))
+		return;
+	link_adopt(circuit, NULL);
+	bridge->port = port;
+	bridge->circuit = circuit;
+}
+
+static bool is_a_services_bridge(int ifindex)
+{
+	const struct vpls_service *service;
+
+	frr_each (service_tree_const, &vpls_services, service)
+		if (service->bridge.ifindex == ifindex)
+			return true;
+	return false;
+}
+
+static const char *find_problem(const struct vpls_service *service, const struct ldp_bridge *bridge)
+{
+	const struct circuit_settings *circuit;
+
+	if (!bridge->ifindex)
+		return "there is no such bridge, and the members are switched without it";
+	darr_foreach_p (service->settings.circuits, circuit)
+		if (circuit->leaf && port_of(bridge, circuit->id.ifname))
+			return "one of its ports is a leaf, which would pass for a root. Take that port out of it";
+	return NULL;
+}
+
+static int connect_port(struct ldp_bridge *bridge, uint32_t service_index)
+{
+	/* A bridge takes the lowest address among its ports, which should not be ours. */
+	struct ethaddr mac = { { 0xfe, 0xff } };
+	uint32_t random = frr_weak_random();
+	char name[IFNAMSIZ];
+	int port;
+
+	memcpy(&mac.octet[ETH_ALEN - sizeof(random)], &random, sizeof(random));
+	snprintf(name, sizeof(name), "vpls%hu-port", (uint16_t)service_index);
+	snprintf(bridge->circuit_name, sizeof(bridge->circuit_name), "vpls%hu-user",
+		 (uint16_t)service_index);
+
+	/* The last veth may still hold these names. */
+	link_delete_doomed();
+	port = link_add_veth(name, bridge->circuit_name, &bridge->circuit);
+	if (port < 0)
+		return port;
+	bridge->port = port;
+	return link_set_address(port, &mac) ?: link_set_up(bridge->circuit);
+}
+
+/* It takes the lowest MTU among its ports as well. */
+static int join(struct ldp_bridge *bridge, uint32_t mtu)
+{
+	int error = bridge->mtu < mtu ? link_set_mtu(bridge->port, mtu) : 0;
+
+	if (error)
+		return error;
+	bridge->mtu = MAX(bridge->mtu, mtu);
+	return link_get_master(bridge->port) == bridge->ifindex
+		       ? 0
+		       : link_set_master(bridge->port, bridge->ifindex);
+}
+
+/* Returns false if the bridge has members, and all are down. */
+static bool survey_members(struct ldp_bridge *bridge, const struct circuit_id *members)
+{
+	const struct circuit_id *member;
+	bool any = false;
+
+	darr_reset(bridge->live_members);
+	darr_foreach_p (members, member) {
+		const struct interface *ifp = port_of(bridge, member->ifname);
+
+		any |= ifp != NULL;
+		if (ifp && if_is_operative(ifp))
+			darr_push(bridge->live_members, ifp->ifindex);
+	}
+	return !any || darr_len(bridge->live_members);
+}
+
+void ldp_bridge_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
+{
+	const struct interface *ifp = interface_find(l2vpn->config.bridge);
+	struct ldp_bridge *bridge = &l2vpn->bridge;
+	bool live;
+	int error;
+
+	if (!l2vpn->config.bridge[0]) {
+		ldp_bridge_remove(bridge);
+		return;
+	}
+	if (ifp && (!IS_ZEBRA_IF_BRIDGE(ifp) || is_a_services_bridge(ifp->ifindex)))
+		ifp = NULL;
+	bridge->ifindex = ifp ? ifp->ifindex : 0;
+	bridge->problem = find_problem(service, bridge);
+	live = survey_members(bridge, l2vpn->members);
+
+	if (bridge->problem || (bridge->port && link_get_master(bridge->port) < 0))
+		disconnect(bridge);
+	if (!ifp || bridge->problem)
+		return;
+
+	error = (bridge->port ? 0 : connect_port(bridge, service->index))
+		?: join(bridge, MAX(ifp->mtu, l2vpn->config.mtu))
+		?: (live && if_is_up(ifp) ? link_set_up : link_set_down)(bridge->port);
+	if (error) {
+		disconnect(bridge);
+		bridge->problem = "our port could not be added to it";
+		service_retry(service);
+	}
+}

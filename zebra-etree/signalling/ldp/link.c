@@ -1,0 +1,364 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "zebra/zebra_router.h"
+
+#include "lib/ldp_message.h"
+#include "zebra-etree/kernel/link.h"
+#include "zebra-etree/signalling/ldp/chunks.h"
+#include "zebra-etree/signalling/ldp/link.h"
+#include "zebra-etree/signalling/ldp/macs.h"
+#include "zebra-etree/signalling/ldp/service.h"
+#include "zebra-etree/base/opaque.h"
+#include "zebra-etree/underlay/ports.h"
+#include "zebra-etree/underlay/transport.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_L2VPN, "VPLS l2vpn of ldpd");
+
+/* How long an l2vpn goes on switching locally without ldpd, and then waits for its members. */
+#define STALE_SECONDS	60
+#define MEMBERS_SECONDS 3
+
+struct l2vpn_tree_head ldp_l2vpns = INIT_RBTREE_UNIQ(ldp_l2vpns);
+
+static struct zserv *ldpd;
+static struct in_addr lsr_id;
+/* A dynamic array. */
+static struct circuit_id *interfaces;
+
+int l2vpn_cmp(const struct ldp_l2vpn *a, const struct ldp_l2vpn *b)
+{
+	return strcmp(a->config.name, b->config.name);
+}
+
+struct ldp_l2vpn *ldp_l2vpn_find(const char *name)
+{
+	struct ldp_l2vpn key;
+
+	if (strlcpy(key.config.name, name, sizeof(key.config.name)) >= sizeof(key.config.name))
+		return NULL;
+	return l2vpn_tree_find(&ldp_l2vpns, &key);
+}
+
+static const struct circuit_id *names_find(const struct circuit_id *names, const char *ifname)
+{
+	const struct circuit_id *name;
+
+	darr_foreach_p (names, name)
+		if (strmatch(name->ifname, ifname))
+			return name;
+	return NULL;
+}
+
+static void names_set(struct circuit_id **names, const char *ifname, bool present)
+{
+	const struct circuit_id *found = names_find(*names, ifname);
+	struct circuit_id name = {};
+
+	strlcpy(name.ifname, ifname, sizeof(name.ifname));
+	if (present && !found)
+		darr_push(*names, name);
+	else if (!present && found)
+		darr_remove(*names, found - *names);
+}
+
+bool ldp_l2vpn_has_member(const struct ldp_l2vpn *l2vpn, const char *ifname)
+{
+	return names_find(l2vpn->members, ifname);
+}
+
+bool ldp_runs_on(const char *ifname)
+{
+	return names_find(interfaces, ifname);
+}
+
+struct in_addr ldp_lsr_id(void)
+{
+	return lsr_id;
+}
+
+void ldp_link_send(enum l2vpn_zapi_type type, const void *payload, size_t size)
+{
+	struct stream *message;
+
+	if (!ldpd)
+		return;
+	message = opaque_begin(type);
+	stream_put(message, payload, size);
+	opaque_send(ldpd, message);
+}
+
+static struct ldp_l2vpn *l2vpn_new(const struct l2vpn_zapi_config *config)
+{
+	struct ldp_l2vpn *l2vpn = XCALLOC(MTYPE_VPLS_L2VPN, sizeof(*l2vpn));
+
+	l2vpn->config = *config;
+	l2vpn_tree_add(&ldp_l2vpns, l2vpn);
+	return l2vpn;
+}
+
+static void drop_pseudowires(struct ldp_l2vpn *l2vpn)
+{
+	struct ldp_pseudowire *pw;
+
+	darr_foreach_p (l2vpn->pseudowires, pw)
+		ldp_service_drop_label(pw);
+	darr_free(l2vpn->pseudowires);
+}
+
+static void l2vpn_free(struct ldp_l2vpn *l2vpn)
+{
+	l2vpn_tree_del(&ldp_l2vpns, l2vpn);
+	drop_pseudowires(l2vpn);
+	ldp_bridge_remove(&l2vpn->bridge);
+	ldp_service_refresh(l2vpn->config.name);
+
+	event_cancel(&l2vpn->sweeper);
+	darr_free(l2vpn->members);
+	darr_free(l2vpn->stale_members);
+	darr_free(l2vpn->open_ports);
+	XFREE(MTYPE_VPLS_L2VPN, l2vpn);
+}
+
+static void sweep(struct event *event)
+{
+	struct ldp_l2vpn *l2vpn = EVENT_ARG(event);
+	const struct circuit_id *member;
+
+	if (l2vpn->stale) {
+		l2vpn_free(l2vpn);
+		return;
+	}
+	darr_foreach_p (l2vpn->stale_members, member)
+		names_set(&l2vpn->members, member->ifname, false);
+	darr_free(l2vpn->stale_members);
+	ldp_service_refresh(l2vpn->config.name);
+}
+
+static void set_stale(struct ldp_l2vpn *l2vpn, bool stale)
+{
+	if (l2vpn->stale == stale)
+		return;
+	l2vpn->stale = stale;
+	event_cancel(&l2vpn->sweeper);
+	event_add_timer(zrouter.master, sweep, l2vpn, stale ? STALE_SECONDS : MEMBERS_SECONDS,
+			&l2vpn->sweeper);
+}
+
+struct ldp_l2vpn *ldp_l2vpn_inherit(const struct l2vpn_zapi_config *config)
+{
+	struct ldp_l2vpn *l2vpn = l2vpn_new(config);
+
+	set_stale(l2vpn, true);
+	return l2vpn;
+}
+
+void ldp_l2vpn_inherit_member(struct ldp_l2vpn *l2vpn, const char *ifname)
+{
+	names_set(&l2vpn->members, ifname, true);
+	names_set(&l2vpn->stale_members, ifname, true);
+}
+
+/* Peers drop our labels with the session, so only local switching can go on. */
+static void lose_ldpd(void)
+{
+	const struct circuit_id *member;
+	struct ldp_l2vpn *l2vpn;
+
+	ldpd = NULL;
+	frr_each (l2vpn_tree, &ldp_l2vpns, l2vpn) {
+		drop_pseudowires(l2vpn);
+		set_stale(l2vpn, true);
+		darr_foreach_p (l2vpn->members, member)
+			names_set(&l2vpn->stale_members, member->ifname, true);
+	}
+	darr_free(interfaces);
+	ldp_services_refresh();
+	ldp_chunks_set_connected(false);
+}
+
+static bool receive_hello(struct zserv *client, struct stream *payload)
+{
+	if (client->proto != ZEBRA_ROUTE_LDP)
+		return false;
+	lose_ldpd();
+	ldpd = client;
+	ldp_chunks_set_connected(true);
+	opaque_send(ldpd, opaque_begin(L2VPN_ZAPI_HELLO));
+	return true;
+}
+
+static bool receive_l2vpn(struct zserv *client, struct stream *payload)
+{
+	struct l2vpn_zapi_config config;
+	struct ldp_l2vpn *l2vpn;
+
+	if (client != ldpd || !ldp_config_decode(payload, &config))
+		return false;
+
+	l2vpn = ldp_l2vpn_find(config.name) ?: l2vpn_new(&config);
+	l2vpn->config = config;
+	set_stale(l2vpn, false);
+	ldp_service_refresh(config.name);
+	return true;
+}
+
+static bool receive_l2vpn_delete(struct zserv *client, struct stream *payload)
+{
+	struct l2vpn_zapi_config config;
+	struct ldp_l2vpn *l2vpn;
+
+	if (client != ldpd || !ldp_config_decode(payload, &config))
+		return false;
+	l2vpn = ldp_l2vpn_find(config.name);
+	if (l2vpn)
+		l2vpn_free(l2vpn);
+	return true;
+}
+
+static bool receive_member(struct zserv *client, struct stream *payload, bool present)
+{
+	struct l2vpn_zapi_member member;
+	struct ldp_l2vpn *l2vpn;
+
+	if (client != ldpd || !ldp_member_decode(payload, &member))
+		return false;
+	l2vpn = ldp_l2vpn_find(member.l2vpn);
+	if (l2vpn) {
+		names_set(&l2vpn->members, member.ifname, present);
+		names_set(&l2vpn->stale_members, member.ifname, false);
+		ldp_service_refresh(member.l2vpn);
+	}
+	return true;
+}
+
+static bool receive_member_add(struct zserv *client, struct stream *payload)
+{
+	return receive_member(client, payload, true);
+}
+
+static bool receive_member_delete(struct zserv *client, struct stream *payload)
+{
+	return receive_member(client, payload, false);
+}
+
+static struct ldp_pseudowire *find_pseudowire(const struct ldp_l2vpn *l2vpn, const char *ifname)
+{
+	struct ldp_pseudowire *pw;
+
+	darr_foreach_p (l2vpn->pseudowires, pw)
+		if (strmatch(pw->report.member.ifname, ifname))
+			return pw;
+	return NULL;
+}
+
+static bool receive_pseudowire(struct zserv *client, struct stream *payload)
+{
+	struct l2vpn_zapi_pw report;
+	struct ldp_pseudowire *pw;
+	struct ldp_l2vpn *l2vpn;
+
+	if (client != ldpd || !ldp_report_decode(payload, &report))
+		return false;
+	l2vpn = ldp_l2vpn_find(report.member.l2vpn);
+	if (!l2vpn)
+		return true;
+
+	pw = find_pseudowire(l2vpn, report.member.ifname);
+	if (!pw)
+		pw = darr_appendz(l2vpn->pseudowires);
+	else if (pw->report.local.label != report.local.label)
+		ldp_service_drop_label(pw);
+	pw->report = report;
+	lsr_id = report.local_lsr_id;
+	ldp_service_refresh(l2vpn->config.name);
+	return true;
+}
+
+static bool receive_pseudowire_delete(struct zserv *client, struct stream *payload)
+{
+	struct l2vpn_zapi_member member;
+	struct ldp_pseudowire *pw;
+	struct ldp_l2vpn *l2vpn;
+
+	if (client != ldpd || !ldp_member_decode(payload, &member))
+		return false;
+	l2vpn = ldp_l2vpn_find(member.l2vpn);
+	pw = l2vpn ? find_pseudowire(l2vpn, member.ifname) : NULL;
+	if (pw) {
+		ldp_service_drop_label(pw);
+		darr_remove(l2vpn->pseudowires, pw - l2vpn->pseudowires);
+		ldp_service_refresh(member.l2vpn);
+	}
+	return true;
+}
+
+static bool receive_interface(struct zserv *client, struct stream *payload, bool present)
+{
+	char ifname[IFNAMSIZ];
+
+	if (client != ldpd || !ldp_interface_decode(payload, ifname))
+		return false;
+	names_set(&interfaces, ifname, present);
+	ports_schedule();
+	transports_schedule();
+	return true;
+}
+
+static bool receive_interface_add(struct zserv *client, struct stream *payload)
+{
+	return receive_interface(client, payload, true);
+}
+
+static bool receive_interface_delete(struct zserv *client, struct stream *payload)
+{
+	return receive_interface(client, payload, false);
+}
+
+static bool receive_mac_withdrawal(struct zserv *client, struct stream *payload)
+{
+	struct mac_withdrawal withdrawal;
+
+	if (client != ldpd || !ldp_withdrawal_decode(payload, &withdrawal))
+		return false;
+	ldp_macs_obey(&withdrawal);
+	return true;
+}
+
+static int client_closed(struct zserv *client)
+{
+	if (client == ldpd) {
+		lose_ldpd();
+		ports_schedule();
+		transports_schedule();
+	}
+	return 0;
+}
+
+void ldp_link_init(void)
+{
+	opaque_register(L2VPN_ZAPI_HELLO, receive_hello);
+	opaque_register(L2VPN_ZAPI_UPDATE, receive_l2vpn);
+	opaque_register(L2VPN_ZAPI_DELETE, receive_l2vpn_delete);
+	opaque_register(L2VPN_ZAPI_MEMBER_ADD, receive_member_add);
+	opaque_register(L2VPN_ZAPI_MEMBER_DELETE, receive_member_delete);
+	opaque_register(L2VPN_ZAPI_PW_UPDATE, receive_pseudowire);
+	opaque_register(L2VPN_ZAPI_PW_DELETE, receive_pseudowire_delete);
+	opaque_register(L2VPN_ZAPI_IFACE_ADD, receive_interface_add);
+	opaque_register(L2VPN_ZAPI_IFACE_DELETE, receive_interface_delete);
+	opaque_register(L2VPN_ZAPI_MAC_WITHDRAWAL, receive_mac_withdrawal);
+	hook_register(zserv_client_close, client_closed);
+	ldp_services_init();
+}
+
+void ldp_link_finish(void)
+{
+	struct ldp_l2vpn *l2vpn;
+
+	ldpd = NULL;
+	frr_each_safe (l2vpn_tree, &ldp_l2vpns, l2vpn)
+		l2vpn_free(l2vpn);
+	darr_free(interfaces);
+	link_delete_doomed();
+}

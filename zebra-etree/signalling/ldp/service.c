@@ -1,0 +1,407 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "lib/mpls.h"
+#include "zebra/zebra_router.h"
+#include "zebra/zebra_vrf.h"
+
+#include "zebra-etree/base/clock.h"
+#include "zebra-etree/fib/maps.h"
+#include "zebra-etree/underlay/labels/labels.h"
+#include "zebra-etree/signalling/ldp/macs.h"
+#include "zebra-etree/signalling/ldp/service.h"
+
+/* How long after zebra's start mgmtd may still be about to send a vpls. */
+#define STARTUP_MSEC 5000
+
+static int64_t started;
+
+static struct ldp_l2vpn *l2vpn_used_by(const struct vpls_service *service)
+{
+	return service->settings.signalling == VPLS_SIGNALLING_LDP ? ldp_l2vpn_find(service->name)
+								   : NULL;
+}
+
+/* Read from the model, so that they cannot differ from those of an empty `vpls`. */
+static struct vpls_settings default_settings(void)
+{
+	struct vpls_settings settings;
+	struct lyd_node *tree = NULL;
+	LY_ERR error;
+
+	error = lyd_new_path(NULL, ly_native_ctx, "/frr-etree:vpls/service[name='-']/signalling",
+			     "ldp", 0, &tree)
+			?: lyd_new_implicit_tree(tree, LYD_IMPLICIT_NO_STATE, NULL);
+	assert(!error);
+	settings = settings_read(lyd_child(tree));
+	lyd_free_all(tree);
+	return settings;
+}
+
+void ldp_service_refresh(const char *name)
+{
+	struct vpls_service *service = service_find(name);
+	struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(name);
+	const struct vpls_service *inherited = service_find_unclaimed(name);
+
+	if (inherited) {
+		/* One that had a vpls waits for mgmtd. */
+		if (l2vpn && !inherited->configured)
+			service_configure(service_get(name), default_settings());
+	} else if (!service && l2vpn) {
+		/* Its links are named after the service that it had. */
+		ldp_bridge_remove(&l2vpn->bridge);
+		l2vpn->alone_before = false;
+		l2vpn->alone_since = clock_msec();
+		service_configure(service_get(name), default_settings());
+	} else if (service && !l2vpn && !service->configured) {
+		service_delete(service);
+	} else if (service) {
+		service_schedule(service);
+	}
+}
+
+void ldp_services_refresh(void)
+{
+	const struct ldp_l2vpn *l2vpn;
+
+	frr_each (l2vpn_tree_const, &ldp_l2vpns, l2vpn)
+		ldp_service_refresh(l2vpn->config.name);
+}
+
+/*
+ * ldpd and mgmtd read one file side by side, and the vpls that makes a member a
+ * leaf may come second. So an l2vpn that stands alone forwards only after a while.
+ */
+static bool awaits_vpls(struct vpls_service *service, const struct ldp_l2vpn *l2vpn)
+{
+	int64_t held = l2vpn->alone_since + service->settings.hold_down;
+
+	return !service->configured && !l2vpn->alone_before &&
+	       service_waits_until(service, MAX(held, started + STARTUP_MSEC));
+}
+
+static bool has_attachment(const struct vpls_settings *settings, const char *ifname)
+{
+	const struct circuit_settings *circuit;
+
+	darr_foreach_p (settings->circuits, circuit)
+		if (!circuit->from_l2vpn && strmatch(circuit->id.ifname, ifname))
+			return true;
+	return false;
+}
+
+static void add_root(struct vpls_settings *settings, const char *ifname)
+{
+	struct circuit_settings circuit = { .from_l2vpn = true };
+
+	strlcpy(circuit.id.ifname, ifname, sizeof(circuit.id.ifname));
+	if (!has_attachment(settings, ifname))
+		darr_push(settings->circuits, circuit);
+}
+
+static void add_circuits(struct vpls_service *service)
+{
+	struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
+	struct vpls_settings *settings = &service->settings;
+	const struct circuit_id *member;
+
+	while (darr_len(settings->circuits) && darr_last(settings->circuits)->from_l2vpn)
+		darr_setlen(settings->circuits, darr_len(settings->circuits) - 1);
+	if (!l2vpn)
+		return;
+	if (!l2vpn_used_by(service) || awaits_vpls(service, l2vpn)) {
+		ldp_bridge_remove(&l2vpn->bridge);
+		return;
+	}
+
+	/* Until zebra has read the interfaces, the bridge would seem to be gone. */
+	if (zrouter.startup_time)
+		ldp_bridge_sync(service, l2vpn);
+	if (l2vpn->bridge.port)
+		add_root(settings, l2vpn->bridge.circuit_name);
+	darr_foreach_p (l2vpn->members, member)
+		if (!ldp_bridge_holds(&l2vpn->bridge, member->ifname))
+			add_root(settings, member->ifname);
+}
+
+void ldp_services_interface_changed(const struct interface *ifp)
+{
+	struct ldp_l2vpn *l2vpn;
+
+	frr_each (l2vpn_tree, &ldp_l2vpns, l2vpn)
+		if (l2vpn->config.bridge[0] &&
+		    (strmatch(l2vpn->config.bridge, ifp->name) ||
+		     ifp->ifindex == l2vpn->bridge.port || ldp_l2vpn_has_member(l2vpn, ifp->name)))
+			ldp_service_refresh(l2vpn->config.name);
+}
+
+static uint32_t find_lacks(const struct vpls_service *service)
+{
+	return ldp_l2vpn_find(service->name) ? 0 : VPLS_LACK_BIT(VPLS_LACKS_L2VPN);
+}
+
+static void describe(const struct vpls_service *service, struct vpls_pe *local)
+{
+	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
+
+	if (l2vpn)
+		local->mtu = l2vpn->config.mtu;
+}
+
+static bool same_peer(const struct l2vpn_zapi_pw *a, const struct l2vpn_zapi_pw *b)
+{
+	return IPV4_ADDR_SAME(&a->lsr_id, &b->lsr_id) ||
+	       !vpls_address_cmp(&a->address, &b->address);
+}
+
+/* A second pseudowire would bring a PE every broadcast twice. Both ends keep the lowest id. */
+static bool has_rival(const struct ldp_l2vpn *l2vpn, const struct l2vpn_zapi_pw *own)
+{
+	const struct ldp_pseudowire *pw;
+
+	darr_foreach_p (l2vpn->pseudowires, pw) {
+		const struct l2vpn_zapi_pw *other = &pw->report;
+		int order = numcmp(other->pwid, own->pwid)
+			    ?: numcmp(other->duplicate, own->duplicate) ?: numcmp(other->id, own->id);
+
+		if (order < 0 && same_peer(other, own))
+			return true;
+	}
+	return false;
+}
+
+static struct vpls_remote remote_key(const struct ldp_pseudowire *pw)
+{
+	return (struct vpls_remote){
+		.address = pw->report.address,
+		.source = VPLS_SIGNALLING_LDP,
+		.ldp_serial = pw->report.id,
+	};
+}
+
+/* A new ldpd numbers its pseudowires anew, and the old one must not stay beside it. */
+static void supersede_inherited(struct vpls_service *service, const struct ipaddr *address)
+{
+	struct vpls_pseudowire *pw;
+
+	frr_each (pseudowire_tree, &service->pseudowires.tree, pw)
+		if (!vpls_address_cmp(&pw->remote.address, address))
+			pw->inherited = false;
+}
+
+static void note_advert(struct vpls_service *service, const struct vpls_remote *remote)
+{
+	int64_t keep_msec = HISTORY_DEFAULT_MSEC + service->settings.hold_down;
+	struct vpls_pe pe = remote->local;
+
+	/* The peer's own mapping says whether it expects a control word on its label. */
+	pe.control_word = true;
+	history_note(&service->history, &pe, keep_msec, "pw-id %u %pIA", remote->pw_id,
+		     &remote->pe.address);
+}
+
+static void report_pseudowires(struct vpls_service *service)
+{
+	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
+	const struct ldp_pseudowire *pw;
+	uint32_t reasons = 0;
+
+	if (awaits_vpls(service, l2vpn))
+		reasons |= VPLS_REASON_BIT(VPLS_HOLD_DOWN);
+	if (circuits_all_down(service) && !service->fault[0])
+		reasons |= VPLS_REASON_BIT(VPLS_LOCAL_DOWN);
+
+	darr_foreach_p (l2vpn->pseudowires, pw) {
+		const struct l2vpn_zapi_pw *report = &pw->report;
+		struct vpls_ldp_ends ends = vpls_ldp_ends(&service->local, l2vpn->config.pw_type,
+							  report);
+		struct vpls_remote remote = remote_key(pw);
+
+		remote.pe = ends.remote;
+		remote.local = ends.local;
+		remote.pw_id = report->pwid;
+		remote.status = report->remote.status;
+		remote.local_label = report->local.label;
+		remote.remote_label = report->remote.label;
+		remote.reasons = ends.reasons | reasons;
+		note_advert(service, &remote);
+		if (service->recovering)
+			supersede_inherited(service, &remote.address);
+		if (!has_rival(l2vpn, report))
+			pseudowire_report(service, &remote);
+	}
+}
+
+struct vpls_pseudowire *ldp_service_pseudowire(struct vpls_service *service,
+					       const struct ldp_pseudowire *pw)
+{
+	const struct vpls_remote key = remote_key(pw);
+
+	return pseudowire_find(service, &key);
+}
+
+/* For `show mpls pseudowires`. With this module, ldpd only adds and deletes these records. */
+static void show_in_zebra(const struct l2vpn_zapi_pw *report, bool up)
+{
+	struct zebra_vrf *zvrf = zebra_vrf_lookup_by_id(VRF_DEFAULT);
+	struct zebra_pw *record = zvrf ? zebra_pw_find(zvrf, report->member.ifname) : NULL;
+
+	if (!record || record->protocol != ZEBRA_ROUTE_LDP)
+		return;
+	record->type = report->local.pw_type;
+	record->af = ipaddr_family(&report->address);
+	memcpy(&record->nexthop, &report->address.ip, IPADDRSZ(&report->address));
+	record->local_label = report->local.label ?: MPLS_INVALID_LABEL;
+	record->remote_label = report->remote.label ?: MPLS_INVALID_LABEL;
+	record->flags = report->local.cword ? F_PSEUDOWIRE_CWORD : 0;
+	record->data.ldp.lsr_id = report->lsr_id;
+	record->data.ldp.pwid = report->pwid;
+	strlcpy(record->data.ldp.vpn_name, report->member.l2vpn, sizeof(record->data.ldp.vpn_name));
+	record->enabled = up;
+	record->status = up ? PW_FORWARDING : PW_NOT_FORWARDING;
+}
+
+void ldp_service_drop_label(const struct ldp_pseudowire *pw)
+{
+	if (pw->report.local.label)
+		datapath_delete(DP_MAP_LABELS, &pw->report.local.label);
+	show_in_zebra(&pw->report, false);
+}
+
+static void publish_pseudowire(struct vpls_service *service, const struct ldp_l2vpn *l2vpn,
+			       struct ldp_pseudowire *pw)
+{
+	static const struct vpls_pe plain;
+	const struct vpls_pseudowire *used = ldp_service_pseudowire(service, pw);
+	uint32_t reasons = used ? used->agreement.reasons : VPLS_REASON_BIT(VPLS_SERVICE_INACTIVE);
+	struct vpls_ldp_ends ends = vpls_ldp_ends(used ? &service->local : &plain,
+						  l2vpn->config.pw_type, &pw->report);
+	struct l2vpn_zapi_order order;
+
+	/* So that what arrives meanwhile is counted. */
+	if (reasons && pw->report.local.label)
+		label_bind(pw->report.local.label, service->index, DP_PLACE_NONE);
+	show_in_zebra(&pw->report, !reasons);
+
+	vpls_ldp_order(&ends, &pw->report, reasons, &order);
+	if (vpls_ldp_order_same(&order, &pw->order))
+		return;
+	pw->order = order;
+	ldp_link_send(L2VPN_ZAPI_PW_ORDER, &order, sizeof(order));
+}
+
+static void publish(struct vpls_service *service)
+{
+	struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
+	struct ldp_pseudowire *pw;
+
+	if (!l2vpn)
+		return;
+	darr_foreach_p (l2vpn->pseudowires, pw)
+		publish_pseudowire(service, l2vpn, pw);
+	ldp_macs_announce(service, l2vpn);
+}
+
+static void record(const struct vpls_service *service, struct dp_service_record *record)
+{
+	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
+
+	strlcpy(record->ldp.bridge, l2vpn->config.bridge, sizeof(record->ldp.bridge));
+	record->ldp.port_ifindex = l2vpn->bridge.port;
+	record->ldp.circuit_ifindex = l2vpn->bridge.circuit;
+	record->ldp.mtu = l2vpn->config.mtu;
+	record->ldp.pw_type = l2vpn->config.pw_type;
+}
+
+static void adopt(struct vpls_service *service, const struct dp_service_record *record)
+{
+	struct l2vpn_zapi_config config = { .mtu = record->ldp.mtu,
+					    .pw_type = record->ldp.pw_type };
+	struct ldp_l2vpn *l2vpn;
+
+	strlcpy(config.name, service->name, sizeof(config.name));
+	strlcpy(config.bridge, record->ldp.bridge, sizeof(config.bridge));
+	l2vpn = ldp_l2vpn_inherit(&config);
+	l2vpn->alone_before = !record->configured;
+	ldp_bridge_adopt(&l2vpn->bridge, (int)record->ldp.port_ifindex,
+			 (int)record->ldp.circuit_ifindex);
+}
+
+void ldp_services_adopted(void)
+{
+	const struct vpls_circuit *circuit;
+	struct ldp_l2vpn *l2vpn;
+
+	frr_each (l2vpn_tree, &ldp_l2vpns, l2vpn) {
+		const struct vpls_service *service = service_find_unclaimed(l2vpn->config.name);
+
+		frr_each (circuit_tree_const, &service->circuits, circuit)
+			if (circuit->settings.from_l2vpn &&
+			    circuit->member != l2vpn->bridge.circuit)
+				ldp_l2vpn_inherit_member(l2vpn, circuit->settings.id.ifname);
+	}
+	ldp_services_refresh();
+}
+
+static bool recovering(struct vpls_service *service)
+{
+	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
+
+	return l2vpn && l2vpn->sweeper;
+}
+
+/* ldpd takes new labels by itself, whenever what it advertises changes. */
+const struct signalling_ops ldp_signalling = {
+	.router_id = ldp_lsr_id,
+	.describe = describe,
+	.has_own_control_word = true,
+	.lacks = find_lacks,
+	.sync = report_pseudowires,
+	.add_circuits = add_circuits,
+	.publish = publish,
+	.record = record,
+	.adopt = adopt,
+	.recovering = recovering,
+};
+
+void ldp_service_warnings(const struct vpls_service *service, char ***warnings)
+{
+	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
+	const struct circuit_settings *circuit;
+	const struct ldp_pseudowire *pw;
+
+	if (!l2vpn)
+		return;
+	if (!l2vpn_used_by(service)) {
+		darr_push(
+			*warnings,
+			darr_strdup(
+				"ldpd's l2vpn of this name is not used. Set signalling ldp, or rename one of the two."));
+		return;
+	}
+
+	darr_foreach_p (l2vpn->pseudowires, pw)
+		if (has_rival(l2vpn, &pw->report))
+			darr_push(
+				*warnings,
+				darr_sprintf(
+					"Pseudowire %s is not used, as another goes to the same PE. Remove one of them.",
+					pw->report.member.ifname));
+	if (l2vpn->bridge.problem)
+		darr_push(*warnings, darr_sprintf("The l2vpn's bridge %s is not connected: %s.",
+						  l2vpn->config.bridge, l2vpn->bridge.problem));
+	darr_foreach_p (service->settings.circuits, circuit)
+		if (circuit->leaf && ldp_l2vpn_has_member(l2vpn, circuit->id.ifname))
+			darr_push(
+				*warnings,
+				darr_sprintf(
+					"Leaf %s would be a root if the l2vpn stood alone. Remove its member interface line.",
+					circuit->id.ifname));
+}
+
+void ldp_services_init(void)
+{
+	started = clock_msec();
+}

@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "zebra/zebra_router.h"
+
+#include "zebra-etree/base/clock.h"
+#include "zebra-etree/bpf/records.h"
+#include "zebra-etree/fib/datapath.h"
+#include "zebra-etree/underlay/labels/chunks.h"
+#include "zebra-etree/underlay/labels/labels.h"
+#include "zebra-etree/underlay/labels/rest.h"
+#include "zebra-etree/service/service.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_LABELS, "VPLS label range");
+
+#define QUARANTINE_MSEC 5000
+
+/* Ranges never overlap, so one that does is the one sought. */
+static int range_cmp(const struct label_range *a, const struct label_range *b)
+{
+	if (a->base + a->size <= b->base)
+		return -1;
+	return b->base + b->size <= a->base;
+}
+
+DECLARE_RBTREE_UNIQ(label_ranges, struct label_range, item, range_cmp);
+
+static struct label_ranges_head ranges = INIT_RBTREE_UNIQ(ranges);
+static uint32_t held;
+
+uint32_t labels_held(void)
+{
+	return held;
+}
+
+struct label_range *labels_find(uint32_t label)
+{
+	return label_ranges_find(&ranges, &(struct label_range){ .base = label, .size = 1 });
+}
+
+/* Its owner, to zebra's label manager. */
+static uint8_t protocol_of(bool is_static)
+{
+	return is_static ? ZEBRA_ROUTE_STATIC : ZEBRA_ROUTE_BGP;
+}
+
+static int write_record(const struct label_range *range, int64_t retired_until)
+{
+	struct dp_range_record record = {
+		.size = range->size,
+		.service = range->service,
+		.retired_until = retired_until,
+		.is_static = range->is_static,
+		.offset = range->offset,
+		.spare = range->spare,
+	};
+
+	return datapath_update(DP_MAP_RANGE_RECORDS, &range->base, &record);
+}
+
+static void give_back(struct label_range *range)
+{
+	uint32_t end = range->base + range->size;
+
+	for (uint32_t label = end; label < end + range->spare; label++)
+		if (label_spare_owner(label) == range->base)
+			label_spare_set(label, 1, 0);
+	datapath_delete(DP_MAP_RANGE_RECORDS, &range->base);
+	for (uint32_t label = range->base; label < end; label++)
+		datapath_delete(DP_MAP_LABELS, &label);
+	label_chunk_release(protocol_of(range->is_static), range->base, range->size);
+	event_cancel(&range->releaser);
+	label_ranges_del(&ranges, range);
+	held -= range->size;
+	XFREE(MTYPE_VPLS_LABELS, range);
+}
+
+void labels_release(struct label_range *range)
+{
+	label_rest_begin(range->base, range->size);
+	give_back(range);
+}
+
+static struct label_range *add(const struct label_range *wanted)
+{
+	struct label_range *range = XMALLOC(MTYPE_VPLS_LABELS, sizeof(*range));
+
+	*range = *wanted;
+	label_ranges_add(&ranges, range);
+	held += range->size;
+	label_spare_set(range->base + range->size, range->spare, range->base);
+	return range;
+}
+
+/* The record comes last, so that the next zebra finds no range with labels missing. */
+static int enter(const struct label_range *range)
+{
+	int error = 0;
+
+	for (uint32_t i = 0; !error && i < range->size; i++)
+		error = label_bind(range->base + i, range->service, DP_PLACE_NONE);
+	return error ?: write_record(range, 0);
+}
+
+static struct label_range *take(const struct label_range *wanted)
+{
+	struct label_range *range = add(wanted);
+
+	/* With no data path at all, the service still advertises that it is down. */
+	if (!datapath_open() && enter(range)) {
+		give_back(range);
+		return NULL;
+	}
+	label_rest_end(range->base, range->size);
+	return range;
+}
+
+/* If they were another range's spare labels, it cannot have them back even once they are free. */
+static struct label_range *take_away(const struct label_range *wanted)
+{
+	label_spare_set(wanted->base, wanted->size, 0);
+	return take(wanted);
+}
+
+struct label_range *labels_allocate(uint32_t service, uint16_t offset, uint32_t size,
+				    uint32_t spare, bool peers_informed)
+{
+	struct label_range wanted = {
+		.size = size,
+		.service = service,
+		.offset = offset,
+		.spare = spare,
+	};
+
+	wanted.base = label_chunk_allocate(protocol_of(false), size, &wanted.spare, peers_informed);
+	return wanted.base ? take_away(&wanted) : NULL;
+}
+
+/* These labels have never meant anything else, so they need neither quarantine nor rest. */
+struct label_range *labels_allocate_spare(const struct label_range *first, uint16_t offset,
+					  uint32_t size)
+{
+	struct label_range wanted = {
+		.base = first->base + offset - first->offset,
+		.size = size,
+		.service = first->service,
+		.offset = offset,
+	};
+	struct label_range *former = labels_find(wanted.base);
+
+	for (uint32_t i = 0; i < size; i++)
+		if (label_spare_owner(wanted.base + i) != first->base)
+			return NULL;
+	if (former && former->releaser && former->service == first->service &&
+	    former->offset == offset)
+		labels_release(former);
+	return label_chunk_take_back(protocol_of(false), wanted.base, size) ? take(&wanted) : NULL;
+}
+
+struct label_range *labels_reserve(uint32_t service, uint32_t label)
+{
+	struct label_range wanted = {
+		.base = label,
+		.size = 1,
+		.service = service,
+		.is_static = true,
+	};
+
+	return label_chunk_reserve(protocol_of(true), label, 1) ? take_away(&wanted) : NULL;
+}
+
+static void release_retired(struct event *event)
+{
+	labels_release(EVENT_ARG(event));
+	services_labels_freed();
+}
+
+static void release_at(struct label_range *range, int64_t deadline)
+{
+	int64_t wait = deadline - clock_msec();
+
+	write_record(range, deadline);
+	event_add_timer_msec(zrouter.master, release_retired, range, MAX(wait, QUARANTINE_MSEC),
+			     &range->releaser);
+}
+
+void labels_retire(struct label_range *range, uint32_t hold_down)
+{
+	release_at(range, clock_msec() + hold_down + QUARANTINE_MSEC);
+}
+
+int label_bind(uint32_t label, uint32_t service, uint32_t pseudowire)
+{
+	struct dp_label entry = { .service = service, .pseudowire = pseudowire };
+
+	return datapath_update(DP_MAP_LABELS, &label, &entry);
+}
+
+void label_unbind(uint32_t label, uint32_t pseudowire)
+{
+	struct dp_label entry;
+
+	if (!datapath_lookup(DP_MAP_LABELS, &label, &entry) && entry.pseudowire == pseudowire)
+		label_bind(label, entry.service, DP_PLACE_NONE);
+}
+
+static void adopt(const void *key, const void *value, void *arg)
+{
+	void (*const *owner)(struct label_range * range) = arg;
+	const struct dp_range_record *record = value;
+	struct label_range *range, wanted = {
+		.base = *(const uint32_t *)key,
+		.size = record->size,
+		.service = record->service,
+		.is_static = record->is_static,
+		.offset = record->offset,
+		.spare = record->spare,
+	};
+
+	if (!(wanted.is_static ? label_chunk_reserve
+			       : label_chunk_take_back)(protocol_of(wanted.is_static), wanted.base,
+							wanted.size)) {
+		datapath_delete(DP_MAP_RANGE_RECORDS, key);
+		return;
+	}
+	range = add(&wanted);
+	label_rest_end(range->base, range->size);
+	if (record->retired_until)
+		release_at(range, record->retired_until);
+	else
+		(*owner)(range);
+}
+
+void labels_adopt(void (*owner)(struct label_range *range))
+{
+	datapath_walk(DP_MAP_RANGE_RECORDS, adopt, &owner);
+}
+
+void labels_finish(void)
+{
+	struct label_range *range;
+
+	frr_each_safe (label_ranges, &ranges, range)
+		labels_release(range);
+	label_chunks_finish();
+}

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The labels on which this PE receives. Each is in the data path for as long as
+ * we own it, so that a frame on one with no pseudowire is dropped, not passed.
+ */
+#ifndef ETREE_ZEBRA_UNDERLAY_LABELS_LABELS_H
+#define ETREE_ZEBRA_UNDERLAY_LABELS_LABELS_H
+
+#include "lib/frrevent.h"
+#include "lib/typesafe.h"
+
+PREDECL_RBTREE_UNIQ(label_ranges);
+
+struct label_range {
+	struct label_ranges_item item;
+	uint32_t base;
+	uint32_t size;
+	uint32_t service;
+	bool is_static;
+	/* Of a BGP block: its first VE ID. */
+	uint16_t offset;
+	/* So many labels after it are kept for labels_allocate_spare(). */
+	uint32_t spare;
+	/* Runs while it is retired. */
+	struct event *releaser;
+};
+
+/*
+ * These return NULL if the labels cannot be had. `peers_informed` says that every
+ * peer has heard our withdrawals, so that resting labels may serve if need be.
+ */
+struct label_range *labels_allocate(uint32_t service, uint16_t offset, uint32_t size,
+				    uint32_t spare, bool peers_informed);
+/* Takes the labels that those VE IDs would have if the block `first` went on to them. */
+struct label_range *labels_allocate_spare(const struct label_range *first, uint16_t offset,
+					  uint32_t size);
+struct label_range *labels_reserve(uint32_t service, uint32_t label);
+
+void labels_release(struct label_range *range);
+/* Releases them once peers, which hear of it within `hold_down` ms, have stopped using them. */
+void labels_retire(struct label_range *range, uint32_t hold_down);
+
+/* How many we own, those in quarantine too. */
+uint32_t labels_held(void);
+/* The range that has the label, or NULL. */
+struct label_range *labels_find(uint32_t label);
+
+int label_bind(uint32_t label, uint32_t service, uint32_t pseudowire);
+/* Does nothing if the label has gone to another pseudowire since. */
+void label_unbind(uint32_t label, uint32_t pseudowire);
+
+/* Takes back an earlier zebra's ranges, and gives those that are not retired to `owner`. */
+void labels_adopt(void (*owner)(struct label_range *range));
+void labels_finish(void);
+
+#endif

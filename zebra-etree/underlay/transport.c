@@ -1,0 +1,569 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include <linux/if_ether.h>
+#include <netinet/ip.h>
+#include <netinet/ip6.h>
+#include <netinet/udp.h>
+
+#include "lib/darr.h"
+#include "lib/mpls.h"
+#include "lib/nexthop_group.h"
+#include "zebra/rib.h"
+#include "zebra/zebra_router.h"
+#include "zebra/zebra_vrf.h"
+
+#include "zebra-etree/fib/maps.h"
+#include "zebra-etree/base/debug.h"
+#include "zebra-etree/frr/namespace.h"
+#include "zebra-etree/kernel/neighbor.h"
+#include "zebra-etree/kernel/offloads.h"
+#include "zebra-etree/kernel/rib_labels.h"
+#include "zebra-etree/underlay/ports.h"
+#include "zebra-etree/service/service.h"
+#include "zebra-etree/underlay/transport.h"
+
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_TRANSPORT, "VPLS transport");
+
+/* Lets a burst of route changes be taken in one pass. */
+#define SETTLE_MSEC 2
+/* In case a notification was lost. */
+#define AUDIT_SECONDS 5
+/* How long pseudowires wait for another way, before they are taken down one by one. */
+#define REROUTE_MSEC 500
+
+static int transport_cmp(const struct transport *a, const struct transport *b)
+{
+	return vpls_address_cmp(&a->peer, &b->peer) ?: numcmp(a->udp, b->udp);
+}
+
+DECLARE_RBTREE_UNIQ(transport_tree, struct transport, item, transport_cmp);
+
+static struct transport_tree_head transports = INIT_RBTREE_UNIQ(transports);
+static unsigned int udp_count;
+static uint32_t last_id;
+static struct event *resolver;
+static struct event *auditor;
+
+/* Many transports leave by few interfaces, so the kernel is asked of each once in a pass. */
+static struct offload_answer {
+	ifindex_t ifindex;
+	bool lacks;
+} * offload_answers;
+
+static struct prefix host_prefix(const struct ipaddr *address)
+{
+	struct prefix host = { .family = ipaddr_family(address),
+			       .prefixlen = IPADDRSZ(address) * 8 };
+
+	memcpy(&host.u.prefix, &address->ip, IPADDRSZ(address));
+	return host;
+}
+
+/* rib_match() would give nothing while a changed route is on its way to the kernel. */
+struct route_node *transport_route_node(const struct prefix *host)
+{
+	struct route_table *table = zebra_vrf_table(family2afi(host->family), SAFI_UNICAST,
+						    VRF_DEFAULT);
+	struct route_node *node = table ? route_node_match(table, host) : NULL;
+
+	if (node)
+		route_unlock_node(node);
+
+	for (; node; node = node->parent) {
+		const rib_dest_t *dest = rib_dest_from_rnode(node);
+
+		if (dest && dest->selected_fib &&
+		    !CHECK_FLAG(dest->selected_fib->status, ROUTE_ENTRY_REMOVED))
+			return node;
+	}
+	return NULL;
+}
+
+static const struct route_entry *route_to(const struct ipaddr *peer, bool or_default)
+{
+	struct prefix host = host_prefix(peer);
+	struct route_node *node = transport_route_node(&host);
+
+	return node && (or_default || node->p.prefixlen) ? rib_dest_from_rnode(node)->selected_fib
+							 : NULL;
+}
+
+static struct ipaddr gateway_of(const struct nexthop *nexthop, const struct ipaddr *peer)
+{
+	switch (nexthop->type) {
+	case NEXTHOP_TYPE_IPV4:
+	case NEXTHOP_TYPE_IPV4_IFINDEX:
+		return (struct ipaddr){ .ipa_type = IPADDR_V4, .ipaddr_v4 = nexthop->gate.ipv4 };
+	case NEXTHOP_TYPE_IPV6:
+	case NEXTHOP_TYPE_IPV6_IFINDEX:
+		return (struct ipaddr){ .ipa_type = IPADDR_V6, .ipaddr_v6 = nexthop->gate.ipv6 };
+	case NEXTHOP_TYPE_IFINDEX:
+	case NEXTHOP_TYPE_BLACKHOLE:
+		break;
+	}
+	return *peer;
+}
+
+static unsigned int label_count(const struct nexthop *nexthop)
+{
+	return nexthop->nh_label ? nexthop->nh_label->num_labels : 0;
+}
+
+static bool is_by_hand(const struct route_entry *route)
+{
+	return route && (route->type == ZEBRA_ROUTE_STATIC || route->type == ZEBRA_ROUTE_KERNEL);
+}
+
+/*
+ * zebra joins whatever labels a recursive route and the route beneath it have.
+ * With either part missing, a router on the way would take a label that is not
+ * its own. A route given by hand is taken at its word.
+ */
+static bool lsp_is_whole(const struct route_entry *route, const struct nexthop *nexthop,
+			 const struct ipaddr *peer)
+{
+	struct ipaddr via, gateway = gateway_of(nexthop, peer);
+
+	if (!nexthop->rparent || is_by_hand(route))
+		return true;
+	via = gateway_of(nexthop->rparent, peer);
+	if (!label_count(nexthop->rparent) && vpls_address_cmp(&via, peer))
+		return false;
+	return label_count(nexthop) > label_count(nexthop->rparent) ||
+	       !vpls_address_cmp(&via, &gateway) || is_by_hand(route_to(&via, false));
+}
+
+static enum transport_state take_labels(const struct ipaddr *peer, const struct route_entry *route,
+					const struct nexthop *nexthop, const struct interface *ifp,
+					struct transport_path *path)
+{
+	const struct mpls_label_stack *stack = nexthop->nh_label;
+
+	if (route->type == ZEBRA_ROUTE_CONNECT)
+		return port_takes_mpls(ifp) ? TRANSPORT_UP : TRANSPORT_MPLS_DISABLED;
+	if (!stack || !stack->num_labels || !lsp_is_whole(route, nexthop, peer))
+		return TRANSPORT_NO_LABEL;
+
+	for (size_t i = 0; i < stack->num_labels; i++) {
+		if (stack->label[i] == MPLS_LABEL_IMPLICIT_NULL)
+			continue;
+		if (path->label_count == DP_LABEL_STACK_MAX)
+			return TRANSPORT_TOO_MANY_LABELS;
+		path->labels[path->label_count++] = stack->label[i];
+	}
+	return TRANSPORT_UP;
+}
+
+static bool lacks_offloads(const struct interface *ifp)
+{
+	struct offload_answer *answer;
+
+	darr_foreach_p (offload_answers, answer)
+		if (answer->ifindex == ifp->ifindex)
+			return answer->lacks;
+	answer = darr_append(offload_answers);
+	*answer = (struct offload_answer){ ifp->ifindex, link_lacks_offloads(ifp->name) };
+	return answer->lacks;
+}
+
+static enum transport_state follow(const struct transport *transport,
+				   const struct route_entry *route, const struct nexthop *nexthop,
+				   struct transport_path *path)
+{
+	const struct interface *ifp = if_lookup_by_index(nexthop->ifindex, VRF_DEFAULT);
+	enum transport_state state;
+
+	if (!CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_ACTIVE) ||
+	    CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE | NEXTHOP_FLAG_DUPLICATE) ||
+	    !vrf_in_our_namespace(nexthop->vrf_id) || nexthop->type == NEXTHOP_TYPE_BLACKHOLE ||
+	    !ifp || !if_is_operative(ifp))
+		return TRANSPORT_NO_ROUTE;
+
+	path->ifindex = ifp->ifindex;
+	path->mtu = ifp->mtu;
+	path->finishes = lacks_offloads(ifp);
+	path->gateway = gateway_of(nexthop, &transport->peer);
+	if (ifp->ll_type != ZEBRA_LLT_ETHER)
+		return TRANSPORT_NOT_ETHERNET;
+	memcpy(&path->source_mac, ifp->hw_addr, sizeof(path->source_mac));
+
+	state = transport->udp ? TRANSPORT_UP
+			       : take_labels(&transport->peer, route, nexthop, ifp, path);
+	if (state != TRANSPORT_UP)
+		return state;
+	return neighbor_resolve(path->ifindex, &path->gateway, &path->gateway_mac)
+		       ? TRANSPORT_UP
+		       : TRANSPORT_NO_NEIGHBOR;
+}
+
+static void find_paths(struct transport *transport)
+{
+	/* A default route's label leads to whoever advertises that, not to the peer. */
+	const struct route_entry *route = route_to(&transport->peer, transport->udp);
+	const struct nexthop *nexthop;
+
+	darr_reset(transport->paths);
+	transport->state = TRANSPORT_NO_ROUTE;
+	if (!route || route->type == ZEBRA_ROUTE_LOCAL)
+		return;
+
+	for (ALL_NEXTHOPS(route->nhe->nhg, nexthop)) {
+		struct transport_path path = {};
+		enum transport_state state = follow(transport, route, nexthop, &path);
+
+		if (state > transport->state) {
+			transport->state = state;
+			transport->nearest = path;
+		}
+		if (state == TRANSPORT_UP && darr_len(transport->paths) < DP_PATHS_MAX)
+			darr_push(transport->paths, path);
+	}
+}
+
+static uint16_t ethertype(const struct transport *transport)
+{
+	if (!transport->udp)
+		return ETH_P_MPLS_UC;
+	return IS_IPADDR_V6(&transport->peer) ? ETH_P_IPV6 : ETH_P_IP;
+}
+
+static void build_header(const struct transport *transport, const struct transport_path *path,
+			 struct dp_path *out)
+{
+	struct ethhdr ethernet = { .h_proto = htons(ethertype(transport)) };
+
+	memcpy(ethernet.h_dest, &path->gateway_mac, ETH_ALEN);
+	memcpy(ethernet.h_source, &path->source_mac, ETH_ALEN);
+	memcpy(out->header, &ethernet, sizeof(ethernet));
+	out->header_size = sizeof(ethernet);
+	out->next_hop = transport->id;
+	out->ifindex = path->ifindex;
+	out->mtu = path->mtu;
+	out->finishes = path->finishes;
+
+	for (size_t i = 0; i < path->label_count; i++) {
+		mpls_lse_t entry = mpls_lse_encode(path->labels[i], MAXTTL, 0, 0);
+
+		memcpy(out->header + out->header_size, &entry, sizeof(entry));
+		out->header_size += sizeof(entry);
+	}
+}
+
+static bool any_link_up(const struct dp_next_hop *next_hop)
+{
+	for (uint32_t i = 0; i < next_hop->path_count; i++) {
+		const struct interface *ifp = if_lookup_by_index((int)next_hop->paths[i].ifindex,
+								 VRF_DEFAULT);
+
+		if (ifp && if_is_operative(ifp))
+			return true;
+	}
+	/* zebra may not have read the interfaces yet. */
+	return !zrouter.startup_time;
+}
+
+/* A default route that leads elsewhere may only be the first to have come back. */
+static bool keeps_inheritance(const struct transport *transport, const struct dp_next_hop *wanted)
+{
+	if (!transport->inherited || !any_link_up(&transport->programmed))
+		return false;
+	return transport->state != TRANSPORT_UP ||
+	       (!route_to(&transport->peer, false) &&
+		memcmp(wanted, &transport->programmed, sizeof(*wanted)) != 0);
+}
+
+static void end_reroute(struct event *event)
+{
+	services_schedule_all();
+}
+
+/* The RIB takes a moment to replace a link that has failed, and ARP to find a new gateway. */
+static void begin_reroute_if_likely(struct transport *transport)
+{
+	if (transport->state == TRANSPORT_UP ||
+	    (transport->state != TRANSPORT_NO_NEIGHBOR && any_link_up(&transport->programmed)))
+		return;
+	event_add_timer_msec(zrouter.master, end_reroute, NULL, REROUTE_MSEC,
+			     &transport->rerouting);
+}
+
+/* Returns whether its users have to think again. */
+static bool resolve(struct transport *transport)
+{
+	enum transport_state old_state = transport->state;
+	int old_error = transport->write_error;
+	struct dp_next_hop wanted;
+
+	find_paths(transport);
+	memset(&wanted, 0, sizeof(wanted));
+	for (; wanted.path_count < darr_len(transport->paths); wanted.path_count++)
+		build_header(transport, &transport->paths[wanted.path_count],
+			     &wanted.paths[wanted.path_count]);
+
+	transport->inherited = keeps_inheritance(transport, &wanted);
+	if (transport->inherited) {
+		transport->state = TRANSPORT_UP;
+		darr_reset(transport->paths);
+		return false;
+	}
+
+	if (old_state == TRANSPORT_UP)
+		begin_reroute_if_likely(transport);
+	if (memcmp(&wanted, &transport->programmed, sizeof(wanted)) != 0)
+		DEBUGD(&debug_transport, "%pIA has %u paths", &transport->peer, wanted.path_count);
+	transport->write_error = datapath_sync(DP_MAP_NEXT_HOPS, &transport->id, &wanted,
+					       &transport->programmed, sizeof(wanted));
+	if (old_error != transport->write_error)
+		return true;
+	return !transport->rerouting &&
+	       (old_state == TRANSPORT_UP) != (transport->state == TRANSPORT_UP);
+}
+
+static void resolve_all(struct event *event)
+{
+	struct transport *transport;
+	bool changed = false;
+
+	darr_reset(offload_answers);
+	neighbors_begin_pass();
+	frr_each (transport_tree, &transports, transport)
+		changed |= resolve(transport);
+	neighbors_end_pass();
+
+	if (udp_count)
+		ports_sync();
+	if (changed)
+		services_schedule_all();
+	if (transport_tree_count(&transports))
+		event_add_timer(zrouter.master, resolve_all, NULL, AUDIT_SECONDS, &auditor);
+}
+
+void transports_schedule(void)
+{
+	darr_reset(offload_answers);
+	if (transport_tree_count(&transports))
+		event_add_timer_msec(zrouter.master, resolve_all, NULL, SETTLE_MSEC, &resolver);
+}
+
+static struct transport *find(const struct ipaddr *peer, bool udp)
+{
+	return transport_tree_find(&transports, &(struct transport){ .peer = *peer, .udp = udp });
+}
+
+static struct transport *transport_new(const struct ipaddr *peer, bool udp, uint32_t id)
+{
+	struct transport *transport = XCALLOC(MTYPE_VPLS_TRANSPORT, sizeof(*transport));
+
+	transport->peer = *peer;
+	transport->udp = udp;
+	transport->id = id;
+	transport_tree_add(&transports, transport);
+	udp_count += udp;
+	rib_labels_schedule();
+	event_add_timer(zrouter.master, resolve_all, NULL, AUDIT_SECONDS, &auditor);
+	return transport;
+}
+
+struct transport *transport_hold(const struct ipaddr *peer, bool udp)
+{
+	struct transport *transport = find(peer, udp);
+
+	if (!transport) {
+		transport = transport_new(peer, udp, ++last_id);
+		resolve(transport);
+		if (udp)
+			(udp_count == 1 ? ports_sync : ports_schedule)();
+	}
+	transport->users++;
+	return transport;
+}
+
+struct transport *transport_adopt(const struct ipaddr *peer, bool udp, uint32_t id)
+{
+	struct transport *transport = find(peer, udp);
+	struct dp_next_hop entry;
+
+	if (transport)
+		return transport->id == id ? transport_hold(peer, udp) : NULL;
+	if (datapath_lookup(DP_MAP_NEXT_HOPS, &id, &entry) || !entry.path_count)
+		return NULL;
+
+	last_id = MAX(last_id, id);
+	transport = transport_new(peer, udp, id);
+	transport->programmed = entry;
+	transport->inherited = true;
+	transport->state = TRANSPORT_UP;
+	transport->users++;
+	transports_schedule();
+	return transport;
+}
+
+bool transport_exists(uint32_t id)
+{
+	const struct transport *transport;
+
+	frr_each (transport_tree_const, &transports, transport)
+		if (transport->id == id)
+			return true;
+	return false;
+}
+
+bool transports_inherited(void)
+{
+	const struct transport *transport;
+
+	frr_each (transport_tree_const, &transports, transport)
+		if (transport->inherited)
+			return true;
+	return false;
+}
+
+void transports_disinherit(void)
+{
+	struct transport *transport;
+
+	frr_each (transport_tree, &transports, transport)
+		transport->inherited = false;
+	transports_schedule();
+}
+
+void transport_release(struct transport *transport)
+{
+	if (--transport->users)
+		return;
+	udp_count -= transport->udp;
+	if (transport->udp)
+		ports_schedule();
+	datapath_delete(DP_MAP_NEXT_HOPS, &transport->id);
+	event_cancel(&transport->rerouting);
+	transport_tree_del(&transports, transport);
+	darr_free(transport->paths);
+	XFREE(MTYPE_VPLS_TRANSPORT, transport);
+}
+
+int transport_error(const struct transport *transport)
+{
+	const struct transport_path *path;
+
+	darr_foreach_p (transport->paths, path)
+		if (port_error(path->ifindex))
+			return port_error(path->ifindex);
+	return transport->write_error;
+}
+
+uint32_t transport_room(const struct transport *transport)
+{
+	size_t ip = IS_IPADDR_V6(&transport->peer) ? sizeof(struct ip6_hdr) : sizeof(struct ip);
+	size_t tunnel = ip + sizeof(struct udphdr);
+	const struct transport_path *path;
+	uint32_t least = 0;
+
+	darr_foreach_p (transport->paths, path) {
+		uint32_t room = path->mtu -
+				(transport->udp ? tunnel : path->label_count * sizeof(mpls_lse_t));
+
+		if (!least || room < least)
+			least = room;
+	}
+	return least;
+}
+
+struct ipsec_verdict transport_ipsec(const struct transport *transport, const struct ipaddr *local)
+{
+	struct ipsec_flow flow = { .local = *local,
+				   .peer = transport->peer,
+				   .port = MPLS_UDP_PORT };
+	struct ipsec_verdict verdict = {};
+
+	if (!transport->udp || local->ipa_type != transport->peer.ipa_type)
+		return verdict;
+	verdict = ipsec_check(&flow);
+	flow.inbound = true;
+	return verdict.covered ? verdict : ipsec_check(&flow);
+}
+
+bool transport_rerouting_to(const struct ipaddr *peer)
+{
+	const struct transport *transport = find(peer, false) ?: find(peer, true);
+
+	return transport && transport->rerouting;
+}
+
+bool transport_up_to(const struct ipaddr *peer)
+{
+	const struct transport *transport = find(peer, false) ?: find(peer, true);
+
+	return transport && transport->state == TRANSPORT_UP;
+}
+
+struct prefix *transports_peers(void)
+{
+	const struct transport *transport;
+	struct prefix *peers = NULL;
+
+	frr_each (transport_tree_const, &transports, transport)
+		darr_push(peers, host_prefix(&transport->peer));
+	return peers;
+}
+
+bool transports_use_udp(void)
+{
+	return udp_count;
+}
+
+bool transports_leave_by(int ifindex)
+{
+	const struct transport *transport;
+	const struct transport_path *path;
+
+	frr_each (transport_tree_const, &transports, transport)
+		darr_foreach_p (transport->paths, path)
+			if (path->ifindex == ifindex)
+				return true;
+	return false;
+}
+
+/* Peers are in address order, so the first at or above the prefix tells if any is inside. */
+static bool covers_a_peer(const struct prefix *prefix)
+{
+	struct transport key = { .peer.ipa_type = prefix->family };
+	const struct transport *first;
+	struct prefix host;
+
+	memcpy(&key.peer.ip, &prefix->u.prefix, IPADDRSZ(&key.peer));
+	first = transport_tree_find_gteq(&transports, &key);
+	if (!first || first->peer.ipa_type != key.peer.ipa_type)
+		return false;
+	host = host_prefix(&first->peer);
+	return prefix_match(prefix, &host);
+}
+
+static int route_changed(struct route_node *node, const char *reason)
+{
+	if ((node->p.family == AF_INET || node->p.family == AF_INET6) && covers_a_peer(&node->p))
+		transports_schedule();
+	return 0;
+}
+
+static int policies_changed(void)
+{
+	if (udp_count)
+		services_schedule_all();
+	return 0;
+}
+
+void transports_init(void)
+{
+	hook_register(ipsec_policies_changed, policies_changed);
+	hook_register(rib_update, route_changed);
+	neighbors_init(transports_schedule);
+}
+
+void transports_finish(void)
+{
+	event_cancel(&resolver);
+	event_cancel(&auditor);
+	darr_free(offload_answers);
+	neighbors_finish();
+}

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The way to each remote PE, from zebra's RIB and the kernel's neighbour table.
+ * All pseudowires to a PE share one entry, so a reroute rewrites only that.
+ */
+#ifndef ETREE_ZEBRA_UNDERLAY_TRANSPORT_H
+#define ETREE_ZEBRA_UNDERLAY_TRANSPORT_H
+
+#include "lib/ipaddr.h"
+#include "lib/prefix.h"
+#include "lib/typesafe.h"
+
+#include "zebra-etree/bpf/layout.h"
+#include "zebra-etree/kernel/ipsec.h"
+
+PREDECL_RBTREE_UNIQ(transport_tree);
+
+/* In order of how far the best next hop got. */
+enum transport_state {
+	TRANSPORT_NO_ROUTE,
+	TRANSPORT_NOT_ETHERNET,
+	TRANSPORT_NO_LABEL,
+	TRANSPORT_MPLS_DISABLED,
+	TRANSPORT_TOO_MANY_LABELS,
+	TRANSPORT_NO_NEIGHBOR,
+	TRANSPORT_UP,
+};
+
+struct transport_path {
+	int ifindex;
+	uint32_t mtu;
+	/* See struct dp_path. */
+	bool finishes;
+	struct ipaddr gateway;
+	struct ethaddr source_mac;
+	struct ethaddr gateway_mac;
+	uint8_t label_count;
+	uint32_t labels[DP_LABEL_STACK_MAX];
+};
+
+struct transport {
+	struct transport_tree_item item;
+	struct ipaddr peer;
+	bool udp;
+	unsigned int users;
+	/* Its key in the data path. */
+	uint32_t id;
+
+	enum transport_state state;
+	/* A dynamic array; empty unless it is up. */
+	struct transport_path *paths;
+	/* The next hop that `state` speaks of, while it is not up. */
+	struct transport_path nearest;
+	int write_error;
+	struct dp_next_hop programmed;
+	/* It is up by an earlier zebra's entry, as the RIB has no way yet. `paths` is empty. */
+	bool inherited;
+	/* Runs from the loss of its way. Meanwhile its pseudowires stay, whatever `state` is. */
+	struct event *rerouting;
+};
+
+struct transport *transport_hold(const struct ipaddr *peer, bool udp);
+void transport_release(struct transport *transport);
+
+/* Holds an earlier zebra's entry; NULL if there is none. */
+struct transport *transport_adopt(const struct ipaddr *peer, bool udp, uint32_t id);
+bool transport_exists(uint32_t id);
+bool transports_inherited(void);
+/* From now on only the RIB counts. */
+void transports_disinherit(void);
+
+/* -errno if the data path could not be set up for it, or else 0. */
+int transport_error(const struct transport *transport);
+/* The octets that every path has room for after the tunnel's own headers; 0 if it is down. */
+uint32_t transport_room(const struct transport *transport);
+/* Whether an IPsec policy covers its datagrams from or to that address of ours. */
+struct ipsec_verdict transport_ipsec(const struct transport *transport, const struct ipaddr *local);
+
+/* Whether some pseudowire has a way to that PE. */
+bool transport_up_to(const struct ipaddr *peer);
+bool transport_rerouting_to(const struct ipaddr *peer);
+/* A dynamic array of the remote PEs' addresses, which the caller frees. */
+struct prefix *transports_peers(void);
+/* The best match in the default table that has a route, or NULL. */
+struct route_node *transport_route_node(const struct prefix *host);
+bool transports_use_udp(void);
+bool transports_leave_by(int ifindex);
+
+/* Resolves them all again soon; services are scheduled if one goes up or down. */
+void transports_schedule(void);
+void transports_init(void);
+void transports_finish(void);
+
+#endif
