@@ -24,7 +24,7 @@ sort_files() {
 		[ -f "$file" ] || continue
 		case $file in
 		*.[ch]) C_FILES+=("$file") ;;
-		topotests/test_*.py | topotests/*/test_*.py | */conftest.py) PYTHON_FILES+=("$file") ;;
+		topotests/*/test_*.py | */conftest.py) PYTHON_FILES+=("$file") ;;
 		*.py) PYTHON_FILES+=("$file") TYPED_FILES+=("$file") ;;
 		*.yang) YANG_FILES+=("$file") ;;
 		*.sh) SHELL_FILES+=("$file") ;;

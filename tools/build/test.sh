@@ -33,10 +33,25 @@ run_topotests() {
 		"--rundir=$log_dir" "$@"
 }
 
+# Prints an argument of pytest, with topotests/test_NAME.py replaced by that file in its folder.
+find_topotest() {
+	local file=${1%%::*} found
+
+	if [[ $file =~ (^|/)topotests/test_[^/]*\.py$ && ! -e $file ]]; then
+		file=${file##*/}
+		for found in topotests/*/"${file/test_meddling/test_external_changes}"; do
+			[ ! -e "$found" ] || set -- "$found${1#"${1%%::*}"}"
+		done
+	fi
+	printf '%s\n' "$1"
+}
+
 run_tests() {
-	local log_dir status=0 programs
+	local log_dir status=0 programs argument arguments=()
 
 	cd "$TOP" || exit
+	for argument; do arguments+=("$(find_topotest "$argument")"); done
+	set -- "${arguments[@]}"
 	log_dir=$(mktemp -d "$LOGS/test-XXXXXX")
 	chmod 755 "$log_dir"
 

@@ -24,6 +24,8 @@ def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginMa
     parser.addoption("--chaos-seed", type=int, help="which steps test_chaos.py takes")
     parser.addoption("--chaos-rounds", type=int, help="how many rounds of them")
     framework.adapt()
+    # FRR's conftest.py reads this at the end, but does not set it under --collect-only.
+    os.environ.setdefault("PYTEST_XDIST_MODE", "no")
     path = Path(lib.__file__).parents[1] / "conftest.py"
     spec = importlib.util.spec_from_file_location("frr_conftest", path)
     assert spec and spec.loader
