@@ -107,7 +107,7 @@ apply_patches() {
 frr_source_digest() {
 	{
 		find "$FRR_PRISTINE/" -name .git -prune -o -type f -printf '%P %s %T@\n' | sort
-		cat "$TOP"/frr-patches/*
+		cat "$TOP"/frr-patches/{series,*/*.patch}
 	} | digest
 }
 
