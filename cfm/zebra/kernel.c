@@ -9,7 +9,8 @@
 #include "cfm/engine.h"
 #include "cfm/zebra/kernel.h"
 #include "zebra-etree/frr/namespace.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/kernel/loader.h"
 #include "zebra-etree/kernel/tc.h"
 
 DEFINE_MTYPE_STATIC(CFM, CFM_PORT, "CFM port");
@@ -37,24 +38,24 @@ static struct ports_head ports = INIT_RBTREE_UNIQ(ports);
 /* Receives nothing; it only holds the ports in promiscuous mode. */
 static int membership_socket = -1;
 
+static int open_membership_socket(void)
+{
+	if (membership_socket < 0)
+		membership_socket = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+	return membership_socket < 0 ? -errno : 0;
+}
+
+DEFINE_LOADER(loader, cfm_bpf, cfm_bpf, .adjust = open_membership_socket);
+
 bool cfm_kernel_load(void)
 {
 	static bool complained;
-	int error = 0;
+	int error = loader_load(&loader);
 
-	if (cfm_bpf)
-		return true;
-	frr_with_privs (&zserv_privs) {
-		if (membership_socket < 0)
-			membership_socket = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
-		if (membership_socket >= 0)
-			cfm_bpf = cfm_bpf__open_and_load();
-		error = errno;
-	}
 	if (!cfm_bpf && !complained)
 		zlog_err(
 			"CFM: cannot load the BPF programs (%s): zebra needs CAP_SYS_ADMIN, CAP_NET_ADMIN and CAP_NET_RAW",
-			safe_strerror(error));
+			safe_strerror(-error));
 	complained = !cfm_bpf;
 	return cfm_bpf;
 }
@@ -197,6 +198,5 @@ void cfm_kernel_fini(void)
 	if (membership_socket >= 0)
 		close(membership_socket);
 	membership_socket = -1;
-	cfm_bpf__destroy(cfm_bpf);
-	cfm_bpf = NULL;
+	loader_close(&loader);
 }

@@ -14,7 +14,7 @@
 
 #include "cfm/zebra/kernel.h"
 #include "cfm/zebra/thread.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/frr/zebra.h"
 
 DEFINE_MTYPE_STATIC(CFM, CFM_LOOKUP, "CFM linktrace lookup");
 

@@ -5,7 +5,7 @@
 #include <netpacket/packet.h>
 
 #include "cfm/zebra/wire.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/frr/zebra.h"
 
 /* Room for a CCM from each of many thousands of MEPs while a driver's queue drains. */
 #define SEND_BUFFER (16 << 20)

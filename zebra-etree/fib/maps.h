@@ -6,7 +6,7 @@
 #include "lib/ipaddr.h"
 
 #include "zebra-etree/bpf/layout.h"
-#include "zebra-etree/fib/raw_map.h"
+#include "zebra-etree/kernel/raw_map.h"
 
 /* bpf/maps.h gives each one's key and value. */
 enum dp_map {

@@ -5,7 +5,7 @@
 
 #include "zebra-etree/fib/maps.h"
 #include "zebra-etree/fib/probe.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/frr/zebra.h"
 
 static int order_socket = -1;
 

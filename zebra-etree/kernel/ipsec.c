@@ -11,7 +11,7 @@
 #include "zebra/zebra_router.h"
 
 #include "zebra-etree/kernel/ipsec.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/frr/zebra.h"
 
 DEFINE_HOOK(ipsec_policies_changed, (), ());
 

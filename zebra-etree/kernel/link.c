@@ -271,6 +271,19 @@ int link_set_address(int ifindex, const struct ethaddr *mac)
 	return rtnl_send(&request, NULL, NULL);
 }
 
+int link_set_xdp(int ifindex, int program_fd)
+{
+	struct rtnl_request request;
+	struct nlattr *nest;
+
+	rtnl_begin_link(&request, RTM_SETLINK, 0, ifindex, NULL);
+	nest = mnl_attr_nest_start(&request.header, IFLA_XDP);
+	mnl_attr_put_u32(&request.header, IFLA_XDP_FD, program_fd);
+	mnl_attr_put_u32(&request.header, IFLA_XDP_FLAGS, XDP_FLAGS_SKB_MODE);
+	mnl_attr_nest_end(&request.header, nest);
+	return rtnl_send(&request, NULL, NULL);
+}
+
 int link_hold_promiscuous(int ifindex)
 {
 	struct link_facts facts;

@@ -31,6 +31,8 @@ int link_set_down(int ifindex);
 int link_set_identity(int ifindex, const char *name);
 int link_set_mtu(int ifindex, uint32_t mtu);
 int link_set_address(int ifindex, const struct ethaddr *mac);
+/* Attaches an XDP program in generic mode to a veth of ours, in place of any that it has. */
+int link_set_xdp(int ifindex, int program_fd);
 
 /* Returns 1 if that changed the link, and 0 if it was so already. */
 int link_hold_promiscuous(int ifindex);

@@ -13,7 +13,7 @@
 #include "zebra-etree/base/alarm.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/frr/namespace.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/tc.h"
 
 /* Less than zebra's own sockets have, whose overrun ends the process. */

@@ -2,7 +2,7 @@
 #include <zebra.h>
 
 #include "zebra-etree/kernel/netlink.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/frr/zebra.h"
 
 static struct mnl_socket *rtnl;
 static uint32_t sequence;

@@ -6,7 +6,7 @@
 #include <sys/ioctl.h>
 
 #include "zebra-etree/kernel/offloads.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/frr/zebra.h"
 
 /* Returns the feature's state, for a command that gets it. */
 static int feature_command(const char *name, uint32_t command, bool on)

@@ -7,10 +7,11 @@
 /* Before lib/vrf.h, which otherwise defines some of the same names. */
 #include "zebra-etree/kernel/netlink.h"
 
+#include "lib/darr.h"
 #include "lib/frrstr.h"
 #include "zebra/zebra_router.h"
 
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/tc.h"
 
 /* Tells our filters from others of the same priority. */
@@ -144,7 +145,7 @@ void tc_detach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slo
 		bpf_tc_detach(&hook, &options);
 }
 
-uint32_t tc_program_id(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot)
+static uint32_t tc_program_id(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot)
 {
 	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = ifindex, .attach_point = direction);
 	LIBBPF_OPTS(bpf_tc_opts, options, .handle = FILTER_HANDLE, .priority = slot);
@@ -152,6 +153,28 @@ uint32_t tc_program_id(int ifindex, enum bpf_tc_attach_point direction, enum tc_
 	frr_with_privs (&zserv_privs)
 		bpf_tc_query(&hook, &options);
 	return options.prog_id;
+}
+
+uint32_t *tc_programs(unsigned int slots)
+{
+	struct if_nameindex *interfaces = if_nameindex();
+	uint32_t *ids = NULL;
+
+	if (!interfaces)
+		return NULL;
+	for (const struct if_nameindex *entry = interfaces; entry->if_index; entry++)
+		for (enum tc_slot slot = TC_SLOT_CFM; slot <= TC_SLOT_CFM_EGRESS; slot++)
+			for (int way = BPF_TC_INGRESS; way <= BPF_TC_EGRESS; way++) {
+				uint32_t id = slots & TC_SLOT_BIT(slot)
+						      ? tc_program_id((int)entry->if_index, way,
+								      slot)
+						      : 0;
+
+				if (id)
+					darr_push(ids, id);
+			}
+	if_freenameindex(interfaces);
+	return ids;
 }
 
 static int attach_again(struct tc_filter *filter)

@@ -17,6 +17,8 @@ enum tc_slot {
 	TC_SLOT_CFM_EGRESS,
 };
 
+#define TC_SLOT_BIT(slot) (1U << (slot))
+
 /* Replaces whatever the slot holds, in one step. Returns 0 or -errno. */
 int tc_attach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot,
 	      const struct bpf_program *program);
@@ -27,8 +29,8 @@ void tc_detach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slo
 /* Empties the slot wherever it was not this zebra that filled it. */
 void tc_detach_strays(enum tc_slot slot);
 
-/* Of the program in the slot, whoever attached it; 0 for none. */
-uint32_t tc_program_id(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot);
+/* A dynamic array of the ids of the programs in a set of TC_SLOT_BIT(), which the caller frees. */
+uint32_t *tc_programs(unsigned int slots);
 
 /* Attaches again what somebody has removed or replaced. Returns false if that fails. */
 bool tc_mend(int ifindex);

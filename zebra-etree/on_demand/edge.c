@@ -12,10 +12,9 @@
 
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/edge.h"
-#include "zebra-etree/on_demand/reports.h"
 #include "zebra-etree/kernel/ipsec.h"
 #include "zebra-etree/frr/namespace.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/kernel/loader.h"
 #include "zebra-etree/kernel/tc.h"
 
 #include "zebra-etree/on_demand/bpf/evpn_edge.skel.h"
@@ -28,8 +27,7 @@ DEFINE_MTYPE_STATIC(ZEBRA, EVPN_VNI, "EVPN on-demand VNI");
 struct evpn_vnis_head evpn_vnis = INIT_RBTREE_UNIQ(evpn_vnis);
 
 static struct evpn_edge_bpf *object;
-static int load_error;
-static struct evpn_reports misses;
+DEFINE_LOADER(loader, evpn_edge_bpf, object, .ring = "reports");
 static struct event *reroute_timer;
 
 int evpn_vni_compare(const struct evpn_vni *a, const struct evpn_vni *b)
@@ -152,30 +150,10 @@ void evpn_edge_reconcile_vni(struct evpn_vni *vni)
 {
 	const int before = vni->error;
 
-	vni->error = object ? program_vni(vni) : load_error;
+	vni->error = object ? program_vni(vni) : loader.error;
 	if (vni->error && vni->error != before)
 		zlog_warn("VNI %u floods unknown unicast without asking for its MACs: %s", vni->id,
 			  evpn_vni_fault(vni));
-}
-
-static void unload(void)
-{
-	evpn_reports_close(&misses);
-	evpn_edge_bpf__destroy(object);
-	object = NULL;
-}
-
-static int load(void (*missed)(const void *key))
-{
-	int error = 0;
-
-	frr_with_privs (&zserv_privs) {
-		object = evpn_edge_bpf__open_and_load();
-		error = object ? evpn_reports_open(&misses, object->maps.reports, missed) : -errno;
-	}
-	if (error)
-		unload();
-	return error;
 }
 
 void evpn_edge_reconcile(void)
@@ -209,7 +187,8 @@ static int policies_changed(void)
 
 void evpn_edge_start(void (*missed)(const void *key))
 {
-	load_error = load(missed);
+	loader.options.received = missed;
+	loader_load(&loader);
 	hook_register(rib_update, route_changed);
 	hook_register(ipsec_policies_changed, policies_changed);
 	evpn_edge_reconcile();
@@ -226,8 +205,7 @@ void evpn_edge_stop(void)
 		detach(vni);
 		vni->error = 0;
 	}
-	unload();
-	load_error = 0;
+	loader_close(&loader);
 }
 
 uint64_t evpn_edge_last_frame(const struct evpn_mac_key *key)

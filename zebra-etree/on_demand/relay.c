@@ -10,10 +10,9 @@
 
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/relay.h"
-#include "zebra-etree/on_demand/reports.h"
 #include "zebra-etree/on_demand/speaker.h"
 #include "zebra-etree/kernel/netlink.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/kernel/loader.h"
 #include "zebra-etree/kernel/tc.h"
 
 #include "zebra-etree/on_demand/bpf/evpn_relay.skel.h"
@@ -40,7 +39,6 @@ static int member_compare(const struct member *a, const struct member *b)
 DECLARE_RBTREE_UNIQ(members, struct member, item, member_compare);
 
 static struct evpn_relay_bpf *object;
-static struct evpn_reports relayed;
 static struct members_head members = INIT_RBTREE_UNIQ(members);
 static size_t owner_count;
 static bool overflow_logged;
@@ -127,31 +125,17 @@ static void pass_on_request(const void *report)
 	evpn_speaker_send(&record);
 }
 
+DEFINE_LOADER(loader, evpn_relay_bpf, object, .ring = "reports", .received = pass_on_request);
+
 static void unload(void)
 {
 	struct member *member;
 
-	evpn_reports_close(&relayed);
-	evpn_relay_bpf__destroy(object);
-	object = NULL;
+	loader_close(&loader);
 	while ((member = members_pop(&members)))
 		XFREE(MTYPE_EVPN_MEMBER, member);
 	owner_count = 0;
 	overflow_logged = false;
-}
-
-static int load(void)
-{
-	int result = 0;
-
-	frr_with_privs (&zserv_privs) {
-		object = evpn_relay_bpf__open_and_load();
-		result = object ? evpn_reports_open(&relayed, object->maps.reports, pass_on_request)
-				: -errno;
-	}
-	if (result)
-		unload();
-	return result;
 }
 
 static bool holds(const struct evpn_default_entry *entries, const struct evpn_default_entry *wanted)
@@ -210,7 +194,7 @@ static bool bring_up(void)
 {
 	const int before = error;
 
-	error = object ? 0 : load();
+	error = loader_load(&loader);
 	if (!error) {
 		evpn_config_export(&object->bss->settings);
 		error = device_reconcile();

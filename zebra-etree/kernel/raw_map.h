@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Any BPF map, by its descriptor. Functions return 0, or a descriptor, or -errno. */
-#ifndef ETREE_ZEBRA_FIB_RAW_MAP_H
-#define ETREE_ZEBRA_FIB_RAW_MAP_H
+#ifndef ETREE_ZEBRA_KERNEL_RAW_MAP_H
+#define ETREE_ZEBRA_KERNEL_RAW_MAP_H
 
 #include <stdint.h>
 

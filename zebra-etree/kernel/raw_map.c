@@ -4,8 +4,8 @@
 
 #include "lib/memory.h"
 
-#include "zebra-etree/fib/raw_map.h"
-#include "zebra-etree/frr/privileges.h"
+#include "zebra-etree/kernel/raw_map.h"
+#include "zebra-etree/frr/zebra.h"
 
 #define BATCH_SIZE 1024
 
