@@ -141,9 +141,10 @@ run_lint() {
 	check shellcheck SHELL_FILES shellcheck --external-sources
 	check yanglint YANG_FILES yang_lint
 	check yangcli YANG_FILES yangcli_load
+	check layers C_FILES python3 tools/layers.py "$BUILD"
 	check clang-tidy C_FILES clang_tidy
 	[ "${#FAILED_CHECKS[@]}" = 0 ] ||
-		die "findings from ${FAILED_CHECKS[*]}; ./run format mends those of layout"
+		die "findings from ${FAILED_CHECKS[*]}; ./run format repairs those of layout"
 }
 
 run_format() {
