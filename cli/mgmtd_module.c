@@ -1,5 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* mgmtd's side of the extension: the models, their commands, and who serves them. */
+/*
+ * mgmtd's side of the extension: the models, their commands, and who serves them.
+ *
+ * mgmtd owns the configuration. A command only edits its candidate (*_commands.c), and the running
+ * configuration is written back from the model (*_write.c), so the CLI and NETCONF cannot
+ * disagree. zebra is the only backend, and tells bgpd and ldpd what they need. vtysh has no
+ * logic of its own: vtysh_module.c gives it the nodes, and canonical.c serves frr-reload.
+ *
+ * A typed line is one commit, and so is a whole file. FRR's handling of a commit takes time in
+ * proportion to the whole configuration, so nothing that is done for each line may do so too.
+ *
+ * The show and clear commands are in the daemons that have the state.
+ */
 #include <zebra.h>
 
 #include "lib/libfrr.h"
@@ -8,6 +20,7 @@
 #include "mgmtd/mgmt_be_adapter.h"
 #include "mgmtd/mgmt_txn.h"
 
+#include "cli/claim_index.h"
 #include "cli/evpn_cli.h"
 #include "cli/frontend_access.h"
 #include "cli/cfm_cli.h"
@@ -22,15 +35,15 @@ static void route_to_zebra(const char *xpath, enum mgmt_be_xpath_subscr_type typ
 /* Worded as yang_print_errors() words the model's other rules. */
 static int check_claims(const struct lyd_node *tree, char *message, size_t size)
 {
-	struct vpls_clash clash = vpls_find_clash(tree);
+	struct vpls_conflict conflict = vpls_find_conflict(tree);
 	char path[XPATH_MAXLEN], other[XPATH_MAXLEN];
 
-	if (!clash.node)
+	if (!conflict.node)
 		return NB_OK;
-	yang_dnode_get_path(clash.node, path, sizeof(path));
-	yang_dnode_get_path(clash.other, other, sizeof(other));
+	yang_dnode_get_path(conflict.node, path, sizeof(path));
+	yang_dnode_get_path(conflict.other, other, sizeof(other));
 	snprintf(message, size, "YANG error(s):\n Path: %s\n Error: %s\n Conflicts with: %s\n",
-		 path, clash.message, other);
+		 path, conflict.message, other);
 	return NB_ERR_VALIDATION;
 }
 
@@ -52,6 +65,7 @@ static int module_start(struct event_loop *loop)
 	route_to_zebra(VPLS_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_OPER);
 	route_to_zebra("/frr-etree:", MGMT_BE_XPATH_SUBSCR_TYPE_RPC);
 	vpls_commands_install();
+	claim_index_init();
 	hook_register(mgmt_txn_validate_config, check_claims);
 	route_to_zebra(EVPN_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_CFG);
 	route_to_zebra(EVPN_XPATH, MGMT_BE_XPATH_SUBSCR_TYPE_OPER);

@@ -11,10 +11,10 @@
 #include "lib/command.h"
 #include "lib/northbound_cli.h"
 
+#include "cli/claim_index.h"
 #include "cli/edit.h"
 #include "cli/nodes.h"
 #include "cli/vpls_cli.h"
-#include "lib/vpls_claims.h"
 #include "lib/vpls_rd.h"
 
 #include "cli/vpls_commands_clippy.c"
@@ -51,20 +51,7 @@ static bool current_service_has(struct vty *vty, const char *xpath)
 	return service && yang_dnode_exists(service, xpath);
 }
 
-/* What stands against the claim, which this service may hold already as its node `own`. */
-static struct vpls_claim find_rival(struct vty *vty, struct vpls_claim claim, const char *own)
-{
-	const struct lyd_node *service = current_service(vty);
-
-	/* A dry run is refused as a whole, so one check at its end replaces a scan for each line.
-	 */
-	if (!service || vty->private_config)
-		return (struct vpls_claim){};
-	claim.node = yang_dnode_get(service, own);
-	return vpls_find_rival(lyd_parent(service), &claim);
-}
-
-static const char *holder_name(const struct vpls_claim *claim)
+static const char *owner_name(const struct vpls_claim *claim)
 {
 	return yang_dnode_get_string(yang_dnode_get_parent(claim->node, "service"), "name");
 }
@@ -174,7 +161,7 @@ DEFPY_YANG(vpls_rd, vpls_rd_cmd, "[no] rd ![RD$rd]",
 	   "ASN:NN or A.B.C.D:NN\n")
 {
 	char canonical[VPLS_RD_TEXT_SIZE];
-	struct vpls_claim rival;
+	struct vpls_claim other;
 
 	if (no)
 		return apply_leaf(vty, "./rd", NULL);
@@ -182,10 +169,10 @@ DEFPY_YANG(vpls_rd, vpls_rd_cmd, "[no] rd ![RD$rd]",
 	if (!check_value(vty, VPLS_XPATH "/service/rd", rd))
 		return CMD_WARNING_CONFIG_FAILED;
 
-	rival = find_rival(vty, (struct vpls_claim){ VPLS_CLAIM_RD, rd }, "rd");
-	if (rival.node)
+	other = claim_index_take(vty, &(struct vpls_claim){ VPLS_CLAIM_RD, rd }, "./rd");
+	if (other.node)
 		return refuse(vty, "vpls %s has rd %s: give each service its own.",
-			      holder_name(&rival), rd);
+			      owner_name(&other), rd);
 	return apply_leaf(vty, "./rd", rd);
 }
 
@@ -383,19 +370,16 @@ static void circuit_xpath(char xpath[XPATH_MAXLEN], const char *ifname, long vla
 static int check_circuit_free(struct vty *vty, const char *own, const char *ifname, long vlan,
 			      long inner)
 {
-	char vlan_text[sizeof("65535")], inner_text[sizeof("65535")];
-	struct vpls_claim claim = { VPLS_CLAIM_CIRCUIT, ifname, vlan_text, inner_text }, rival;
+	struct vpls_claim claim = { VPLS_CLAIM_CIRCUIT, ifname, vlan, inner };
+	struct vpls_claim other = claim_index_take(vty, &claim, own);
 
-	snprintf(vlan_text, sizeof(vlan_text), "%hu", (uint16_t)vlan);
-	snprintf(inner_text, sizeof(inner_text), "%hu", (uint16_t)inner);
-	rival = find_rival(vty, claim, own);
-	if (!rival.node)
+	if (!other.node)
 		return CMD_SUCCESS;
-	if (vpls_claims_same(&rival, &claim))
+	if (!vpls_claim_cmp(&other, &claim))
 		return refuse(vty, "This circuit on %s belongs to vpls %s: remove it there first.",
-			      ifname, holder_name(&rival));
+			      ifname, owner_name(&other));
 	return refuse(vty, "%s is %s in vpls %s: remove that attachment first.", ifname,
-		      vlan ? "a whole-port circuit" : "divided by VLAN", holder_name(&rival));
+		      vlan ? "a whole-port circuit" : "divided by VLAN", owner_name(&other));
 }
 
 #define ROLE_CMD  " [<root|leaf>$role]"
@@ -495,7 +479,7 @@ DEFPY_YANG(vpls_pseudowire, vpls_pseudowire_cmd,
 	   "The remote PE has no root circuit\n")
 {
 	char own[XPATH_MAXLEN], xpath[XPATH_MAXLEN], label[sizeof("4294967295")];
-	struct vpls_claim rival;
+	struct vpls_claim other;
 
 	snprintfrr(own, sizeof(own), "./pseudowire[address='%pSU']", address);
 	if (no)
@@ -505,11 +489,11 @@ DEFPY_YANG(vpls_pseudowire, vpls_pseudowire_cmd,
 
 	snprintfrr(xpath, sizeof(xpath), "%s/local-label", own);
 	snprintf(label, sizeof(label), "%u", (uint32_t)local);
-	rival = find_rival(vty, (struct vpls_claim){ VPLS_CLAIM_LABEL, label }, xpath);
-	if (rival.node)
+	other = claim_index_take(vty, &(struct vpls_claim){ VPLS_CLAIM_LABEL, label }, xpath);
+	if (other.node)
 		return refuse(vty,
 			      "A pseudowire of vpls %s has local-label %ld: choose a free one.",
-			      holder_name(&rival), local);
+			      owner_name(&other), local);
 
 	nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
 	enqueue_leaf(vty, "./local-label", local_str);

@@ -5,7 +5,7 @@
 
 #include "lib/vpls_claims.h"
 
-static const char *const clash_messages[] = {
+static const char *const conflict_messages[] = {
 	[VPLS_CLAIM_RD] = "Another service has this rd: give each service its own.",
 	[VPLS_CLAIM_LABEL] = "Another pseudowire has this local-label: choose a free one.",
 	[VPLS_CLAIM_CIRCUIT] = "This circuit belongs to another service: remove it there first.",
@@ -34,8 +34,9 @@ static void add_leaf(struct vpls_claim **claims, enum vpls_claim_kind kind,
 static void add_circuit(struct vpls_claim **claims, const struct lyd_node *attachment)
 {
 	struct vpls_claim claim = { VPLS_CLAIM_CIRCUIT, child_value(attachment, "interface"),
-				    child_value(attachment, "vlan"),
-				    child_value(attachment, "inner-vlan"), attachment };
+				    strtoul(child_value(attachment, "vlan"), NULL, 10),
+				    strtoul(child_value(attachment, "inner-vlan"), NULL, 10),
+				    attachment };
 
 	darr_push(*claims, claim);
 }
@@ -53,79 +54,62 @@ static void add_service(struct vpls_claim **claims, const struct lyd_node *servi
 	}
 }
 
-/* Returns a dynamic array. */
-static struct vpls_claim *gather_claims(const struct lyd_node *vpls)
+struct vpls_claim *vpls_claims_collect(const struct lyd_node *tree)
 {
 	struct vpls_claim *claims = NULL;
+	struct lyd_node *vpls;
 
+	if (!tree || lyd_find_path(tree, "/frr-etree:vpls", false, &vpls))
+		return NULL;
 	for (const struct lyd_node *service = lyd_child(vpls); service; service = service->next)
 		add_service(&claims, service);
 	return claims;
 }
 
-/* A whole port comes just before that port's VLANs. */
-static int claim_cmp(const void *one, const void *other)
+int vpls_claim_cmp(const struct vpls_claim *a, const struct vpls_claim *b)
 {
-	const struct vpls_claim *a = one, *b = other;
 	int order = numcmp(a->kind, b->kind) ?: strcmp(a->value, b->value);
 
-	if (order || a->kind != VPLS_CLAIM_CIRCUIT)
-		return order;
-	return strcmp(a->vlan, b->vlan) ?: strcmp(a->inner_vlan, b->inner_vlan);
+	return order ?: numcmp(a->vlan, b->vlan) ?: numcmp(a->inner_vlan, b->inner_vlan);
 }
 
-bool vpls_claims_same(const struct vpls_claim *a, const struct vpls_claim *b)
+static int sort_order(const void *a, const void *b)
 {
-	return !claim_cmp(a, b);
+	return vpls_claim_cmp(a, b);
 }
 
-static bool claims_clash(const struct vpls_claim *a, const struct vpls_claim *b)
+bool vpls_claims_conflict(const struct vpls_claim *a, const struct vpls_claim *b)
 {
 	if (a->kind != b->kind || !strmatch(a->value, b->value))
 		return false;
-	return vpls_claims_same(a, b) || strmatch(a->vlan, "0") || strmatch(b->vlan, "0");
+	return !a->vlan || !b->vlan || !vpls_claim_cmp(a, b);
 }
 
-static struct vpls_clash describe_clash(const struct vpls_claim *first,
-					const struct vpls_claim *second)
+static struct vpls_conflict describe_conflict(const struct vpls_claim *first,
+					      const struct vpls_claim *second)
 {
-	if (vpls_claims_same(first, second))
-		return (struct vpls_clash){ second->node, clash_messages[second->kind],
-					    first->node };
-	return (struct vpls_clash){
+	if (!vpls_claim_cmp(first, second))
+		return (struct vpls_conflict){ second->node, conflict_messages[second->kind],
+					       first->node };
+	return (struct vpls_conflict){
 		first->node,
 		"A port is one circuit or is divided by VLAN, not both: remove its other attachments first.",
 		second->node,
 	};
 }
 
-struct vpls_clash vpls_find_clash(const struct lyd_node *tree)
+struct vpls_conflict vpls_find_conflict(const struct lyd_node *tree)
 {
-	struct vpls_clash clash = {};
-	struct vpls_claim *claims;
-	struct lyd_node *vpls;
+	struct vpls_claim *claims = vpls_claims_collect(tree);
+	struct vpls_conflict conflict = {};
 
-	if (!tree || lyd_find_path(tree, "/frr-etree:vpls", false, &vpls))
-		return clash;
-	claims = gather_claims(vpls);
 	if (!claims)
-		return clash;
+		return conflict;
 
-	qsort(claims, darr_len(claims), sizeof(*claims), claim_cmp);
-	for (size_t i = 1; !clash.node && i < darr_len(claims); i++)
-		if (claims_clash(&claims[i - 1], &claims[i]))
-			clash = describe_clash(&claims[i - 1], &claims[i]);
+	qsort(claims, darr_len(claims), sizeof(*claims), sort_order);
+	for (size_t i = 1; !conflict.node && i < darr_len(claims); i++)
+		if (vpls_claims_conflict(&claims[i - 1], &claims[i]))
+			conflict = describe_conflict(&claims[i - 1], &claims[i]);
 	darr_free(claims);
-	return clash;
-}
-
-struct vpls_claim vpls_find_rival(const struct lyd_node *vpls, const struct vpls_claim *claim)
-{
-	struct vpls_claim *claims = gather_claims(vpls), *other, rival = {};
-
-	darr_foreach_p (claims, other)
-		if (other->node != claim->node && claims_clash(other, claim))
-			rival = *other;
-	darr_free(claims);
-	return rival;
+	return conflict;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * The model's rules that span services: an RD, a circuit and a static local
- * label each have one owner. As `must` statements they took quadratic time.
+ * label each have one owner. As `must` statements they would take quadratic time.
  */
 #ifndef ETREE_VPLS_CLAIMS_H
 #define ETREE_VPLS_CLAIMS_H
@@ -16,32 +16,35 @@ enum vpls_claim_kind {
 	VPLS_CLAIM_CIRCUIT,
 };
 
-/* The values are canonical, so equal ones have equal text. */
+/* Something that a service uses, and that nothing else may use. */
 struct vpls_claim {
 	enum vpls_claim_kind kind;
-	/* The RD, the label, or the circuit's interface. */
+	/* The RD, the label, or the circuit's interface. It is canonical, so equal ones match. */
 	const char *value;
-	/* A circuit's; "0" for none. */
-	const char *vlan;
-	const char *inner_vlan;
+	/* A circuit's; 0 for none. */
+	uint16_t vlan;
+	uint16_t inner_vlan;
 	/* The rd or local-label leaf, or the attachment. */
 	const struct lyd_node *node;
 };
 
-struct vpls_clash {
+struct vpls_conflict {
 	/* NULL if there is none. */
 	const struct lyd_node *node;
 	const char *message;
-	/* What `node` clashes with. */
+	/* What `node` conflicts with. */
 	const struct lyd_node *other;
 };
 
-/* `tree` is the first top-level node of a configuration, or NULL. */
-struct vpls_clash vpls_find_clash(const struct lyd_node *tree);
+/* `tree` is the first top-level node of a configuration, or NULL. Returns a dynamic array. */
+struct vpls_claim *vpls_claims_collect(const struct lyd_node *tree);
 
-/* The claim among these services that stands against a new one; its node is NULL if none does. */
-struct vpls_claim vpls_find_rival(const struct lyd_node *vpls, const struct vpls_claim *claim);
+/* A whole port comes just before that port's VLANs. */
+int vpls_claim_cmp(const struct vpls_claim *a, const struct vpls_claim *b);
 
-bool vpls_claims_same(const struct vpls_claim *a, const struct vpls_claim *b);
+bool vpls_claims_conflict(const struct vpls_claim *a, const struct vpls_claim *b);
+
+/* `tree` is as for vpls_claims_collect(). */
+struct vpls_conflict vpls_find_conflict(const struct lyd_node *tree);
 
 #endif

@@ -181,13 +181,13 @@ bool store_edit(struct store *store, const struct lyd_node *config, enum edit_op
 
 static bool check_claims(const struct lyd_node *tree, struct rpc_error *error)
 {
-	struct vpls_clash clash = vpls_find_clash(tree);
+	struct vpls_conflict conflict = vpls_find_conflict(tree);
 
-	if (!clash.node)
+	if (!conflict.node)
 		return true;
-	error_set(error, ERROR_OPERATION_FAILED, "%s", clash.message);
+	error_set(error, ERROR_OPERATION_FAILED, "%s", conflict.message);
 	error->app_tag = darr_strdup("must-violation");
-	return error_set_path(error, clash.node, NULL);
+	return error_set_path(error, conflict.node, NULL);
 }
 
 bool store_check(struct store *store, enum datastore datastore, const struct lyd_node *config,

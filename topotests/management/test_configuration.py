@@ -229,6 +229,23 @@ class TestBadConfiguration:
         assert services(pe)["blue"] == sorted([*before["blue"], "mac-limit 9"])
         assert pe.root.reaches(pe.leaf)
 
+    def test_a_file_may_take_what_it_has_freed_and_nothing_else(self, running):
+        pe, _ = running
+        before = services(pe)
+        labels = "pseudowire 192.0.2.8 local-label {} remote-label 16"
+        taken = ["rd 65000:7", "attachment trunk1 vlan 7 root", labels.format(700)]
+        freed = ["rd 65000:8", "attachment trunk2 root", labels.format(800)]
+        lines = [
+            *("vpls one", "rd 65000:8", "attachment trunk2 vlan 8", labels.format(800)),
+            *(*taken, *taken, "no attachment trunk2 vlan 8", "exit"),
+            *("vpls two", *freed, *taken, "attachment trunk1", "attachment trunk0 vlan 5", "exit"),
+        ]
+        with pytest.raises(AssertionError) as refusal:
+            pe.router.load("\n".join(lines))
+        assert re.findall(r"^% .*vpls (\w+)", str(refusal.value), re.M) == ["one"] * 4 + ["green"]
+        assert services(pe) == {**before, "one": sorted(taken), "two": sorted(freed)}
+        pe.router.configure("no vpls one", "no vpls two")
+
 
 @pytest.mark.parametrize("name", ["a", "Kunde-7_x.y", "it's", 'say"so', "x" * 63])
 def test_unusual_service_names(pe, name):
