@@ -56,7 +56,6 @@ BPF_CFLAGS = -target bpf -mcpu=v3 -O2 -g $(WARNINGS) \
 include lib/subdir.am
 include yang/subdir.am
 include bgpd-etree/subdir.am
-include bgpd-etree/evpn/subdir.am
 include zebra-etree/subdir.am
 include cfm/subdir.am
 include zebra-etree/on_demand/subdir.am

@@ -1,29 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * bgpd's side of the extension: the L2VPN VPLS family (RFC 4761, RFC 7796),
- * and in evpn/ the MAC ORF.
- *
- * It holds no configuration of services and makes no decision about them.
- * zebra says what to advertise and import, and is told what was received. With
- * no word from zebra, it is a plain route reflector.
+ * bgpd's module. vpls/ is the L2VPN VPLS family, and mac_orf/ is the filter by
+ * which a PE gets EVPN MAC routes on demand. Neither uses the other. Both reach
+ * zebra's module through zebra/.
  */
 #include <zebra.h>
 
 #include "lib/libfrr.h"
 #include "lib/module.h"
 
-#include "bgpd-etree/evpn/evpn.h"
-#include "bgpd-etree/vpls_family.h"
-#include "bgpd-etree/vpls_service.h"
-#include "bgpd-etree/vpls_show.h"
-#include "bgpd-etree/zebra_link.h"
+#include "bgpd-etree/mac_orf/mac_orf.h"
+#include "bgpd-etree/vpls/family.h"
+#include "bgpd-etree/vpls/service.h"
+#include "bgpd-etree/vpls/show.h"
+#include "bgpd-etree/zebra/link.h"
 
 static int module_start(struct event_loop *loop)
 {
 	vpls_family_init();
 	vpls_service_init();
 	vpls_show_init();
-	evpn_start();
+	mac_orf_start();
 	zebra_link_start(loop);
 	return 0;
 }
@@ -31,7 +28,7 @@ static int module_start(struct event_loop *loop)
 static int module_stop(void)
 {
 	vpls_service_finish();
-	evpn_finish();
+	mac_orf_finish();
 	zebra_link_stop();
 	return 0;
 }
