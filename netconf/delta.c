@@ -13,7 +13,7 @@ static bool is_deleted(const struct lyd_node *node)
 }
 
 /* Takes the deleted nodes out of libyang's diff, and leaves plain data. */
-static void separate(struct delta *delta, struct lyd_node *node)
+static void extract_removals(struct delta *delta, struct lyd_node *node)
 {
 	for (struct lyd_node *next; node; node = next) {
 		char *path;
@@ -21,7 +21,7 @@ static void separate(struct delta *delta, struct lyd_node *node)
 		next = node->next;
 		if (!is_deleted(node)) {
 			lyd_free_meta_siblings(node->meta);
-			separate(delta, lyd_child(node));
+			extract_removals(delta, lyd_child(node));
 			continue;
 		}
 		path = lyd_path(node, LYD_PATH_STD, NULL, 0);
@@ -41,7 +41,7 @@ LY_ERR delta_compute(struct delta *delta, const struct lyd_node *before,
 	*delta = (struct delta){};
 	result = lyd_diff_siblings(before, after, 0, &delta->additions);
 	if (result == LY_SUCCESS)
-		separate(delta, delta->additions);
+		extract_removals(delta, delta->additions);
 	return result;
 }
 

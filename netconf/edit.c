@@ -58,7 +58,7 @@ static bool is_removal(const struct step *step)
 }
 
 /* Adds the step's place to the error that has just been set. */
-static bool locate(struct edit *edit, const struct step *step)
+static bool set_error_path(struct edit *edit, const struct step *step)
 {
 	error_set_path(edit->error, step->parent, step->schema);
 	if (step->content && step->schema->nodetype == LYS_LIST)
@@ -68,10 +68,10 @@ static bool locate(struct edit *edit, const struct step *step)
 	return false;
 }
 
-static bool blame_element(struct edit *edit, const struct step *step)
+static bool set_bad_element(struct edit *edit, const struct step *step)
 {
 	error_add_info(edit->error, "bad-element", LYD_NAME(step->element));
-	return locate(edit, step);
+	return set_error_path(edit, step);
 }
 
 static struct lyd_node *siblings(const struct edit *edit, const struct lyd_node *parent)
@@ -101,12 +101,12 @@ static bool find_schema(struct edit *edit, struct step *step)
 	} else if (*uri && !ly_ctx_get_module_implemented_ns(edit->ctx, uri)) {
 		error_set(edit->error, ERROR_UNKNOWN_NAMESPACE, "No model has the namespace %s.",
 			  uri);
-		blame_element(edit, step);
+		set_bad_element(edit, step);
 		return error_add_info(edit->error, "bad-namespace", uri);
 	} else {
 		error_set(edit->error, ERROR_UNKNOWN_ELEMENT, "The model has no %s here.", name);
 	}
-	return blame_element(edit, step);
+	return set_bad_element(edit, step);
 }
 
 static bool read_operation(struct edit *edit, struct step *step)
@@ -131,7 +131,7 @@ static bool read_operation(struct edit *edit, struct step *step)
 		else
 			continue;
 		error_add_info(edit->error, "bad-attribute", attribute->name.name);
-		return blame_element(edit, step);
+		return set_bad_element(edit, step);
 	}
 	return true;
 }
@@ -179,14 +179,14 @@ static bool read_key(struct edit *edit, const struct step *step, const struct ly
 		error_set(edit->error, ERROR_MISSING_ELEMENT, "%s needs its key %s.",
 			  step->schema->name, key->name);
 		error_add_info(edit->error, "bad-element", key->name);
-		return locate(edit, step);
+		return set_error_path(edit, step);
 	}
 
 	value = read_value(edit, key, element);
 	ok = value && (model_append_predicate(predicates, key->name, value) || unquotable(edit));
 	darr_free(value);
 	if (!ok) {
-		locate(edit, step);
+		set_error_path(edit, step);
 		darr_in_strcatf(edit->error->path, "/%s", key->name);
 	}
 	return ok;
@@ -224,7 +224,7 @@ static bool read_content(struct edit *edit, struct step *step)
 			return type != LYS_LIST || read_keys(edit, step);
 		error_set(edit->error, ERROR_BAD_ELEMENT, "%s holds elements, not text.",
 			  step->schema->name);
-		return blame_element(edit, step);
+		return set_bad_element(edit, step);
 	}
 	if (type == LYS_LEAF && is_removal(step))
 		return true;
@@ -235,7 +235,7 @@ static bool read_content(struct edit *edit, struct step *step)
 		darr_free(step->content);
 		unquotable(edit);
 	}
-	return step->content || locate(edit, step);
+	return step->content || set_error_path(edit, step);
 }
 
 static void find_node(const struct edit *edit, struct step *step)
@@ -267,7 +267,7 @@ static bool check_existence(struct edit *edit, const struct step *step)
 			  step->schema->name);
 	else
 		return true;
-	return locate(edit, step);
+	return set_error_path(edit, step);
 }
 
 static LY_ERR new_node(struct step *step)
@@ -310,7 +310,7 @@ static bool change(struct edit *edit, const struct step *step)
 		return true;
 	if (step->node->priv || lysc_is_key(step->schema)) {
 		error_set(edit->error, ERROR_BAD_ELEMENT, "%s is given twice.", step->schema->name);
-		return blame_element(edit, step);
+		return set_bad_element(edit, step);
 	}
 	return lyd_change_term(step->node, step->content) == LY_SUCCESS ||
 	       error_from_libyang(edit->error, edit->ctx, ERROR_INVALID_VALUE);
@@ -345,7 +345,7 @@ static bool drop_other_cases(struct edit *edit, const struct step *step)
 		if (other->priv) {
 			error_set(edit->error, ERROR_BAD_ELEMENT, "Give %s or %s, not both.",
 				  LYD_NAME(other), step->schema->name);
-			return blame_element(edit, step);
+			return set_bad_element(edit, step);
 		}
 		drop(edit, other);
 	}

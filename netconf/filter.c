@@ -144,7 +144,7 @@ static LY_ERR evaluate(const struct lyd_attr *xpath, const struct lyd_node *tree
 	return lyd_find_xpath3(NULL, tree, xpath->value, LY_VALUE_JSON, NULL, NULL, found);
 }
 
-static bool blame_attribute(struct rpc_error *error, const char *name)
+static bool set_bad_attribute(struct rpc_error *error, const char *name)
 {
 	error->layer = LAYER_PROTOCOL;
 	error_add_info(error, "bad-attribute", name);
@@ -159,7 +159,7 @@ static bool mark_xpath(const struct lyd_attr *xpath, struct lyd_node *tree, stru
 	if (!ok) {
 		error_from_libyang(error, LYD_CTX(tree), ERROR_BAD_ATTRIBUTE);
 		darr_free(error->path);
-		blame_attribute(error, "select");
+		set_bad_attribute(error, "select");
 	}
 	for (uint32_t i = 0; ok && i < found->count; i++)
 		mark(found->dnodes[i]);
@@ -202,11 +202,11 @@ bool filter_read(const struct ly_ctx *ctx, const struct lyd_node *element, struc
 	}
 	if (!strmatch(type->value, "xpath")) {
 		error_set(error, ERROR_BAD_ATTRIBUTE, "The type of a filter is subtree or xpath.");
-		return blame_attribute(error, "type");
+		return set_bad_attribute(error, "type");
 	}
 	if (!select) {
 		error_set(error, ERROR_MISSING_ATTRIBUTE, "An XPath filter needs select.");
-		return blame_attribute(error, "select");
+		return set_bad_attribute(error, "select");
 	}
 	if (is_root(select->value))
 		return true;

@@ -9,6 +9,10 @@
  *
  * A request passes through framing.c, xml.c and edit.c to operations.c, which
  * reaches mgmtd by way of store.c and mgmtd.c.
+ *
+ * It also has notifications (RFC 5277), <get-schema> (RFC 6022) and
+ * with-defaults (RFC 6243). It has no confirmed commit, no startup datastore,
+ * no replay of notifications and no access control by NACM.
  */
 #include <zebra.h>
 

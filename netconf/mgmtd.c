@@ -128,8 +128,8 @@ static enum error_tag tag_of(uint16_t request_code, int error)
 }
 
 /* Sends and frees the request, a native message. The reply is a darr, or NULL after an error. */
-static void *ask_native(struct mgmtd *mgmtd, void *request, uint16_t code, uint16_t reply_code,
-			struct rpc_error *error)
+static void *request_native(struct mgmtd *mgmtd, void *request, uint16_t code, uint16_t reply_code,
+			    struct rpc_error *error)
 {
 	struct mgmt_msg_header *header = request;
 	const struct mgmt_msg_error *failure;
@@ -159,8 +159,8 @@ static void *ask_native(struct mgmtd *mgmtd, void *request, uint16_t code, uint1
 	return NULL;
 }
 
-static Mgmtd__FeMessage *ask_protobuf(struct mgmtd *mgmtd, const Mgmtd__FeMessage *request,
-				      Mgmtd__FeMessage__MessageCase reply_case)
+static Mgmtd__FeMessage *request_protobuf(struct mgmtd *mgmtd, const Mgmtd__FeMessage *request,
+					  Mgmtd__FeMessage__MessageCase reply_case)
 {
 	Mgmtd__FeMessage *unpacked = NULL;
 	struct packet reply;
@@ -190,8 +190,8 @@ static void open_session(struct mgmtd *mgmtd, uint32_t netconf_session_id)
 
 	snprintf(name, sizeof(name), CLIENT_NAME "%u", netconf_session_id);
 	mgmt_msg_native_add_str(request, name);
-	reply = ask_native(mgmtd, request, MGMT_MSG_CODE_SESSION_REQ, MGMT_MSG_CODE_SESSION_REPLY,
-			   &error);
+	reply = request_native(mgmtd, request, MGMT_MSG_CODE_SESSION_REQ,
+			       MGMT_MSG_CODE_SESSION_REPLY, &error);
 	if (!reply)
 		log_fatal("mgmtd refused a session: %s", error.message);
 	mgmtd->session_id = reply->refer_id;
@@ -242,7 +242,7 @@ static bool set_lock(struct mgmtd *mgmtd, enum datastore datastore, bool lock, u
 	message.message_case = MGMTD__FE_MESSAGE__MESSAGE_LOCKDS_REQ;
 	message.lockds_req = &request;
 
-	reply = ask_protobuf(mgmtd, &message, MGMTD__FE_MESSAGE__MESSAGE_LOCKDS_REPLY);
+	reply = request_protobuf(mgmtd, &message, MGMTD__FE_MESSAGE__MESSAGE_LOCKDS_REPLY);
 	ok = reply->lockds_reply->success;
 	reason = reply->lockds_reply->error_if_any;
 	reason = reason ? strstr(reason, CLIENT_NAME) : NULL;
@@ -303,7 +303,8 @@ bool mgmtd_get(struct mgmtd *mgmtd, const struct ly_ctx *ctx, enum datastore dat
 	request->defaults = GET_DATA_DEFAULTS_EXPLICIT;
 	mgmt_msg_native_add_str(request, xpath);
 
-	reply = ask_native(mgmtd, request, MGMT_MSG_CODE_GET_DATA, MGMT_MSG_CODE_TREE_DATA, error);
+	reply = request_native(mgmtd, request, MGMT_MSG_CODE_GET_DATA, MGMT_MSG_CODE_TREE_DATA,
+			       error);
 	ok = reply && merge_reply(ctx, reply, tree, error);
 	mgmt_msg_native_free_msg(reply);
 	return ok;
@@ -322,7 +323,7 @@ static bool try_edit(struct mgmtd *mgmtd, uint8_t operation, const char *xpath, 
 	mgmt_msg_native_xpath_encode(request, xpath);
 	mgmt_msg_native_add_str(request, xml);
 
-	reply = ask_native(mgmtd, request, MGMT_MSG_CODE_EDIT, MGMT_MSG_CODE_EDIT_REPLY, error);
+	reply = request_native(mgmtd, request, MGMT_MSG_CODE_EDIT, MGMT_MSG_CODE_EDIT_REPLY, error);
 	if (!reply)
 		return false;
 	mgmt_msg_native_free_msg(reply);
@@ -378,7 +379,7 @@ bool mgmtd_commit(struct mgmtd *mgmtd, enum commit_kind kind, struct rpc_error *
 	message.message_case = MGMTD__FE_MESSAGE__MESSAGE_COMMCFG_REQ;
 	message.commcfg_req = &request;
 
-	reply = ask_protobuf(mgmtd, &message, MGMTD__FE_MESSAGE__MESSAGE_COMMCFG_REPLY);
+	reply = request_protobuf(mgmtd, &message, MGMTD__FE_MESSAGE__MESSAGE_COMMCFG_REPLY);
 	reason = reply->commcfg_reply->error_if_any;
 	ok = reply->commcfg_reply->success ||
 	     error_set(error, ERROR_OPERATION_FAILED, "%s", reason ? reason : "mgmtd refused.");
@@ -418,7 +419,7 @@ bool mgmtd_call(struct mgmtd *mgmtd, const struct lyd_node *request, char **outp
 	free(xpath);
 	darr_free(xml);
 
-	reply = ask_native(mgmtd, message, MGMT_MSG_CODE_RPC, MGMT_MSG_CODE_RPC_REPLY, error);
+	reply = request_native(mgmtd, message, MGMT_MSG_CODE_RPC, MGMT_MSG_CODE_RPC_REPLY, error);
 	ok = reply && append_output(output, reply->data, error);
 	mgmt_msg_native_free_msg(reply);
 	return ok;

@@ -8,8 +8,8 @@
 #include "lib/darr.h"
 #include "lib/yang.h"
 
-#include "netconf/budget.h"
 #include "netconf/catalog.h"
+#include "netconf/cpu_limit.h"
 #include "netconf/log.h"
 #include "netconf/operations.h"
 #include "netconf/scope.h"
@@ -46,10 +46,10 @@ static bool read_filter(const struct call *call, struct filter *filter)
 {
 	bool ok;
 
-	budget_start();
+	cpu_limit_start();
 	ok = filter_read(call->store->ctx, edit_anyxml(call->request, "filter"), filter,
 			 call->error);
-	budget_stop();
+	cpu_limit_stop();
 	return ok;
 }
 
@@ -108,9 +108,9 @@ static bool get_data(const struct call *call, enum datastore datastore, bool wit
 	if (ok && trim)
 		tree = trim_defaults(tree);
 
-	budget_start();
+	cpu_limit_start();
 	ok = ok && filter_apply(&filter, &tree, call->error);
-	budget_stop();
+	cpu_limit_stop();
 
 	if (ok) {
 		darr_in_strcat(*call->reply, "<data>");

@@ -6,8 +6,8 @@
 #include "lib/darr.h"
 #include "lib/monotime.h"
 
-#include "netconf/budget.h"
 #include "netconf/catalog.h"
+#include "netconf/cpu_limit.h"
 #include "netconf/log.h"
 #include "netconf/model.h"
 #include "netconf/operations.h"
@@ -18,7 +18,7 @@
 #define NS_NOTIFICATION "urn:ietf:params:xml:ns:netconf:notification:1.0"
 
 /* How long a client may take over its hello, or leave our output unread. */
-#define PATIENCE_SECONDS 60
+#define CLIENT_TIMEOUT_SECONDS 60
 
 /* While a client does not read, mgmtd queues its notifications without limit. */
 static void write_all(const char *text)
@@ -27,7 +27,7 @@ static void write_all(const char *text)
 		struct pollfd output = { .fd = STDOUT_FILENO, .events = POLLOUT };
 		ssize_t done;
 
-		if (poll(&output, 1, PATIENCE_SECONDS * 1000) == 0)
+		if (poll(&output, 1, CLIENT_TIMEOUT_SECONDS * 1000) == 0)
 			log_fatal("the client has stopped reading");
 		/* No more than is sure not to block. */
 		done = write(STDOUT_FILENO, text, MIN(left, (size_t)PIPE_BUF));
@@ -86,7 +86,7 @@ static bool offers(const struct lyd_node *hello, const char *uri)
 }
 
 /* RFC 6241 §8.1 */
-static void take_hello(struct session *session, const struct lyd_node *hello)
+static void handle_hello(struct session *session, const struct lyd_node *hello)
 {
 	const struct lyd_node *child;
 
@@ -99,7 +99,7 @@ static void take_hello(struct session *session, const struct lyd_node *hello)
 	session->framing.chunked = offers(hello, CAPABILITY_BASE_1_1);
 	if (!session->framing.chunked && !offers(hello, CAPABILITY_BASE_1_0))
 		log_fatal("the client offers neither base:1.0 nor base:1.1");
-	session->greeted = true;
+	session->hello_received = true;
 }
 
 /* `rpc` is NULL if the request could not be read. */
@@ -147,7 +147,7 @@ static bool check_envelope(const struct lyd_node *rpc, struct rpc_error *error)
 	return error_add_info(error, "bad-element", LYD_NAME(culprit));
 }
 
-static void answer(struct session *session, struct lyd_node *rpc, struct rpc_error *error)
+static void handle_rpc(struct session *session, struct lyd_node *rpc, struct rpc_error *error)
 {
 	char *body = NULL;
 
@@ -158,20 +158,20 @@ static void answer(struct session *session, struct lyd_node *rpc, struct rpc_err
 	darr_free(body);
 }
 
-static void take_message(struct session *session)
+static void handle_message(struct session *session)
 {
 	bool was_subscribed = session->store.mgmtd.wants_notifications;
 	struct rpc_error error = {};
 	struct lyd_node *message;
 
-	budget_start();
+	cpu_limit_start();
 	message = xml_parse(session->framing.message, darr_len(session->framing.message), &error);
-	budget_stop();
+	cpu_limit_stop();
 
-	if (session->greeted)
-		answer(session, message, &error);
+	if (session->hello_received)
+		handle_rpc(session, message, &error);
 	else
-		take_hello(session, message);
+		handle_hello(session, message);
 
 	if (session->store.mgmtd.wants_notifications && !was_subscribed)
 		session->subscription = message;
@@ -187,7 +187,7 @@ static void refuse_oversized(const struct session *session)
 
 	error_set_at(&error, LAYER_RPC, ERROR_TOO_BIG, "The limit is %zu octets in a message.",
 		     FRAMING_MAX_MESSAGE);
-	if (session->greeted)
+	if (session->hello_received)
 		send_reply(session, NULL, NULL, &error);
 	log_fatal("a message is longer than %zu octets", FRAMING_MAX_MESSAGE);
 }
@@ -204,7 +204,7 @@ static void read_client(struct session *session)
 		case FRAMING_NEED_MORE:
 			break;
 		case FRAMING_MESSAGE:
-			take_message(session);
+			handle_message(session);
 			break;
 		case FRAMING_TOO_BIG:
 			refuse_oversized(session);
@@ -233,10 +233,10 @@ static bool is_selected(const struct session *session, const struct lyd_node *tr
 	struct rpc_error error = {};
 	bool selected;
 
-	budget_start();
+	cpu_limit_start();
 	selected = !lyd_dup_single(tree, NULL, LYD_DUP_RECURSIVE, &copy) &&
 		   filter_apply(&session->subscription_filter, &copy, &error) && copy;
-	budget_stop();
+	cpu_limit_stop();
 	lyd_free_all(copy);
 	error_clear(&error);
 	return selected;
@@ -280,17 +280,17 @@ void session_run(struct session *session)
 		{ .fd = session->store.mgmtd.socket, .events = POLLIN },
 		{ .fd = STDIN_FILENO, .events = POLLIN },
 	};
-	time_t hello_deadline = monotime(NULL) + PATIENCE_SECONDS;
+	time_t hello_deadline = monotime(NULL) + CLIENT_TIMEOUT_SECONDS;
 
 	send_hello(session);
 	while (!session->closing) {
 		int seconds_left = (int)(hello_deadline - monotime(NULL));
 
-		if (!session->greeted && seconds_left <= 0)
+		if (!session->hello_received && seconds_left <= 0)
 			log_fatal("the client sent no hello");
 		send_notifications(session);
 		if (poll(sources, array_size(sources),
-			 session->greeted ? -1 : seconds_left * 1000) <= 0)
+			 session->hello_received ? -1 : seconds_left * 1000) <= 0)
 			continue;
 		if (sources[0].revents)
 			mgmtd_read_unsolicited(&session->store.mgmtd);

@@ -10,7 +10,7 @@
 struct session {
 	struct store store;
 	struct framing framing;
-	bool greeted;
+	bool hello_received;
 	bool closing;
 
 	/* The XML of <create-subscription>, which the filter points into. */

@@ -27,8 +27,8 @@ static bool deny_lock(struct rpc_error *error, uint32_t holder)
 	return error_add_info(error, "session-id", id);
 }
 
-static bool take(struct store *store, enum datastore datastore, uint32_t *holder,
-		 struct rpc_error *error)
+static bool try_lock(struct store *store, enum datastore datastore, uint32_t *holder,
+		     struct rpc_error *error)
 {
 	if (!store->held[datastore])
 		store->held[datastore] = mgmtd_lock(&store->mgmtd, datastore, holder);
@@ -43,11 +43,11 @@ static bool take(struct store *store, enum datastore datastore, uint32_t *holder
 			    datastore_names[datastore]);
 }
 
-static bool hold(struct store *store, enum datastore datastore, struct rpc_error *error)
+static bool ensure_locked(struct store *store, enum datastore datastore, struct rpc_error *error)
 {
 	uint32_t holder;
 
-	return take(store, datastore, &holder, error);
+	return try_lock(store, datastore, &holder, error);
 }
 
 static void release_unneeded(struct store *store)
@@ -122,7 +122,7 @@ bool store_lock(struct store *store, enum datastore datastore, struct rpc_error 
 		error_set(error, ERROR_LOCK_DENIED, "This session has the lock already.");
 		return deny_lock(error, getpid());
 	}
-	if (!take(store, datastore, &holder, error))
+	if (!try_lock(store, datastore, &holder, error))
 		return deny_lock(error, holder);
 
 	store->requested[datastore] = datastore != DATASTORE_CANDIDATE ||
@@ -165,7 +165,7 @@ bool store_edit(struct store *store, const struct lyd_node *config, enum edit_op
 		struct rpc_error *error)
 {
 	struct delta delta = {};
-	bool ok = hold(store, DATASTORE_CANDIDATE, error) &&
+	bool ok = ensure_locked(store, DATASTORE_CANDIDATE, error) &&
 		  plan_edit(store, config, operation, &delta, error);
 
 	if (ok && !delta_is_empty(&delta)) {
@@ -207,9 +207,10 @@ bool store_check(struct store *store, enum datastore datastore, const struct lyd
 
 bool store_commit(struct store *store, bool validate_only, struct rpc_error *error)
 {
-	bool ok =
-		hold(store, DATASTORE_CANDIDATE, error) && hold(store, DATASTORE_RUNNING, error) &&
-		mgmtd_commit(&store->mgmtd, validate_only ? COMMIT_VALIDATE : COMMIT_APPLY, error);
+	bool ok = ensure_locked(store, DATASTORE_CANDIDATE, error) &&
+		  ensure_locked(store, DATASTORE_RUNNING, error) &&
+		  mgmtd_commit(&store->mgmtd, validate_only ? COMMIT_VALIDATE : COMMIT_APPLY,
+			       error);
 
 	/* mgmtd gives only text. Validating again here yields the tag and the path. */
 	if (!ok && frrstr_startswith(error->message, MODEL_FAILURE))
@@ -236,8 +237,8 @@ static bool undo_changes(struct store *store, struct rpc_error *error)
 
 bool store_discard(struct store *store, struct rpc_error *error)
 {
-	bool ok = hold(store, DATASTORE_CANDIDATE, error) &&
-		  (hold(store, DATASTORE_RUNNING, error)
+	bool ok = ensure_locked(store, DATASTORE_CANDIDATE, error) &&
+		  (ensure_locked(store, DATASTORE_RUNNING, error)
 			   ? mgmtd_commit(&store->mgmtd, COMMIT_DISCARD, error)
 			   : undo_changes(store, error));
 

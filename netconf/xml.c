@@ -21,7 +21,7 @@
 
 #define DECLARATION "xmlns:"
 
-struct screening {
+struct prescan {
 	const char *next;
 	char *out;
 	char *wrapper_attributes;
@@ -43,33 +43,32 @@ static bool too_many(struct rpc_error *error, const char *what, int limit)
 	return error_set_at(error, LAYER_RPC, ERROR_TOO_BIG, "The limit is %d %s.", limit, what);
 }
 
-static void keep(struct screening *screening, size_t length)
+static void keep(struct prescan *scan, size_t length)
 {
-	for (const char *end = screening->next + length; screening->next < end; screening->next++)
-		if (screening->next[0] != '\r')
-			darr_push(screening->out, screening->next[0]);
-		else if (screening->next[1] != '\n')
-			darr_push(screening->out, '\n');
+	for (const char *end = scan->next + length; scan->next < end; scan->next++)
+		if (scan->next[0] != '\r')
+			darr_push(scan->out, scan->next[0]);
+		else if (scan->next[1] != '\n')
+			darr_push(scan->out, '\n');
 }
 
-static bool screen_section(struct screening *screening, const char *start, const char *end,
-			   bool wanted)
+static bool prescan_section(struct prescan *scan, const char *start, const char *end, bool wanted)
 {
-	const char *found = strstr(screening->next + strlen(start), end);
+	const char *found = strstr(scan->next + strlen(start), end);
 
 	if (!found)
-		return malformed(screening->error, "A comment or section is not closed.");
+		return malformed(scan->error, "A comment or section is not closed.");
 	found += strlen(end);
 	if (wanted)
-		keep(screening, found - screening->next);
-	screening->next = found;
+		keep(scan, found - scan->next);
+	scan->next = found;
 	return true;
 }
 
 /* libyang forgets a prefix that nothing uses, so the wrapper gets each as a plain attribute. */
-static void keep_declarations(struct screening *screening)
+static void keep_declarations(struct prescan *scan)
 {
-	const char *next = screening->next + strcspn(screening->next, WHITE_SPACE ">");
+	const char *next = scan->next + strcspn(scan->next, WHITE_SPACE ">");
 
 	while (true) {
 		const char *name = next + strspn(next, WHITE_SPACE);
@@ -81,77 +80,77 @@ static void keep_declarations(struct screening *screening)
 		if (strncmp(name, DECLARATION, strlen(DECLARATION)) != 0)
 			continue;
 		name += strlen(DECLARATION);
-		darr_in_strcatf(screening->wrapper_attributes, " %.*s", (int)(next - name), name);
+		darr_in_strcatf(scan->wrapper_attributes, " %.*s", (int)(next - name), name);
 	}
 }
 
-static bool screen_tag(struct screening *screening)
+static bool prescan_tag(struct prescan *scan)
 {
-	const char *end = screening->next + strcspn(screening->next, "'\">");
+	const char *end = scan->next + strcspn(scan->next, "'\">");
 	unsigned int attributes = 0;
 
 	for (size_t length; (length = xml_literal_length(end)); attributes++)
 		end += length + strcspn(end + length, "'\">");
 	if (*end != '>')
-		return malformed(screening->error, "A tag is not closed.");
+		return malformed(scan->error, "A tag is not closed.");
 	if (attributes > XML_MAX_ATTRIBUTES)
-		return too_many(screening->error, "attributes on an element", XML_MAX_ATTRIBUTES);
+		return too_many(scan->error, "attributes on an element", XML_MAX_ATTRIBUTES);
 
-	if (screening->next[1] == '/') {
-		if (!screening->depth--)
-			return malformed(screening->error, "An end tag has no start tag.");
-	} else if (++screening->elements > XML_MAX_ELEMENTS) {
-		return too_many(screening->error, "elements in a message", XML_MAX_ELEMENTS);
-	} else if (screening->depth == XML_MAX_DEPTH) {
-		return too_many(screening->error, "levels of elements", XML_MAX_DEPTH);
+	if (scan->next[1] == '/') {
+		if (!scan->depth--)
+			return malformed(scan->error, "An end tag has no start tag.");
+	} else if (++scan->elements > XML_MAX_ELEMENTS) {
+		return too_many(scan->error, "elements in a message", XML_MAX_ELEMENTS);
+	} else if (scan->depth == XML_MAX_DEPTH) {
+		return too_many(scan->error, "levels of elements", XML_MAX_DEPTH);
 	} else if (end[-1] != '/') {
-		screening->depth++;
+		scan->depth++;
 	}
-	if (screening->elements == 1 && screening->next[1] != '/')
-		keep_declarations(screening);
-	keep(screening, end + 1 - screening->next);
+	if (scan->elements == 1 && scan->next[1] != '/')
+		keep_declarations(scan);
+	keep(scan, end + 1 - scan->next);
 	return true;
 }
 
-static bool screen_next(struct screening *screening)
+static bool prescan_next(struct prescan *scan)
 {
-	const char *next = screening->next;
+	const char *next = scan->next;
 
 	if (*next != '<') {
-		keep(screening, strcspn(next, "<"));
+		keep(scan, strcspn(next, "<"));
 		return true;
 	}
 	if (next[1] == '?')
-		return screen_section(screening, "<?", "?>", false);
+		return prescan_section(scan, "<?", "?>", false);
 	if (next[1] != '!')
-		return screen_tag(screening);
+		return prescan_tag(scan);
 	if (strncmp(next, "<!--", strlen("<!--")) == 0)
-		return screen_section(screening, "<!--", "-->", false);
+		return prescan_section(scan, "<!--", "-->", false);
 	if (strncmp(next, "<![CDATA[", strlen("<![CDATA[")) == 0)
-		return screen_section(screening, "<![CDATA[", "]]>", true);
-	return malformed(screening->error, "NETCONF allows no document type declaration.");
+		return prescan_section(scan, "<![CDATA[", "]]>", true);
+	return malformed(scan->error, "NETCONF allows no document type declaration.");
 }
 
 /* Returns what libyang is to parse, in a darr string, or NULL. */
-static char *screen(const char *text, struct rpc_error *error)
+static char *prescan(const char *text, struct rpc_error *error)
 {
-	struct screening screening = { .next = text,
-				       .wrapper_attributes = darr_strdup(""),
-				       .error = error };
+	struct prescan scan = { .next = text,
+				.wrapper_attributes = darr_strdup(""),
+				.error = error };
 	char *wrapped = NULL;
 	bool ok = true;
 
 	if (frrstr_startswith(text, BYTE_ORDER_MARK))
-		screening.next += strlen(BYTE_ORDER_MARK);
-	while (ok && *screening.next)
-		ok = screen_next(&screening);
-	if (ok && screening.depth)
+		scan.next += strlen(BYTE_ORDER_MARK);
+	while (ok && *scan.next)
+		ok = prescan_next(&scan);
+	if (ok && scan.depth)
 		ok = malformed(error, "An element is not closed.");
-	darr_push(screening.out, '\0');
+	darr_push(scan.out, '\0');
 	if (ok)
-		wrapped = darr_sprintf(WRAPPER, screening.wrapper_attributes, screening.out);
-	darr_free(screening.wrapper_attributes);
-	darr_free(screening.out);
+		wrapped = darr_sprintf(WRAPPER, scan.wrapper_attributes, scan.out);
+	darr_free(scan.wrapper_attributes);
+	darr_free(scan.out);
 	return wrapped;
 }
 
@@ -210,18 +209,18 @@ static struct lyd_node *parse_wrapped(const char *text, struct rpc_error *error)
 struct lyd_node *xml_parse(const char *text, size_t length, struct rpc_error *error)
 {
 	struct lyd_node *root = NULL;
-	char *terminated, *screened;
+	char *terminated, *prescanned;
 
 	if (!length || memchr(text, '\0', length)) {
 		malformed(error, "A message is an XML document in UTF-8.");
 		return NULL;
 	}
 	terminated = darr_sprintf("%.*s", (int)length, text);
-	screened = screen(terminated, error);
-	if (screened)
-		root = parse_wrapped(screened, error);
+	prescanned = prescan(terminated, error);
+	if (prescanned)
+		root = parse_wrapped(prescanned, error);
 	darr_free(terminated);
-	darr_free(screened);
+	darr_free(prescanned);
 	return root;
 }
 

@@ -3,9 +3,9 @@
 
 #include <signal.h>
 
-#include "netconf/budget.h"
+#include "netconf/cpu_limit.h"
 
-static void exhausted(int signal_number)
+static void limit_reached(int signal_number)
 {
 	static const char text[] = "frr-netconf: the request takes too much processor time\n";
 	ssize_t ignored __attribute__((unused)) = write(STDERR_FILENO, text, sizeof(text) - 1);
@@ -20,15 +20,15 @@ static void set_timer(time_t seconds)
 	setitimer(ITIMER_PROF, &timer, NULL);
 }
 
-void budget_start(void)
+void cpu_limit_start(void)
 {
-	struct sigaction action = { .sa_handler = exhausted };
+	struct sigaction action = { .sa_handler = limit_reached };
 
 	sigaction(SIGPROF, &action, NULL);
-	set_timer(BUDGET_SECONDS);
+	set_timer(CPU_LIMIT_SECONDS);
 }
 
-void budget_stop(void)
+void cpu_limit_stop(void)
 {
 	set_timer(0);
 }

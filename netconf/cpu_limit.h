@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * Bounds the work that a client's XML or XPath can cause. libyang cannot be
- * interrupted, so running out of the budget ends the program.
+ * interrupted, so reaching the limit ends the program.
  */
-#ifndef ETREE_NETCONF_BUDGET_H
-#define ETREE_NETCONF_BUDGET_H
+#ifndef ETREE_NETCONF_CPU_LIMIT_H
+#define ETREE_NETCONF_CPU_LIMIT_H
 
 /* Of processor time, so that a busy machine does not fail a harmless request. */
-#define BUDGET_SECONDS 5
+#define CPU_LIMIT_SECONDS 5
 
-void budget_start(void);
-void budget_stop(void);
+void cpu_limit_start(void);
+void cpu_limit_stop(void);
 
 #endif
