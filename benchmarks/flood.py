@@ -9,11 +9,11 @@ from functools import partial
 from typing import Callable, Iterator, Sequence
 
 from etreelab import Lab
+from etreelab.baselines import NEAR, add_vxlan, print_program_times, vxlan_node, wait_delivery
 from etreelab.bench import Result, interleave
 from etreelab.frames import BROADCAST
 from etreelab.load import frame_rate, small_frame
 from etreelab.nodes import Node
-from etreelab.rivals import NEAR, add_vxlan, print_program_times, vxlan_node, wait_delivery
 from etreelab.sites import Site
 
 REMOTES = range(101, 133)

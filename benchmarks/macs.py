@@ -14,7 +14,7 @@ from etreelab.bench import Result
 from etreelab.footprint import memory
 from etreelab.frames import BROADCAST, MPLS, Tag, ethernet, label_stack
 from etreelab.load import frames_received, send_each, slowest_answer
-from etreelab.vpls import start_with_foreigners
+from etreelab.vpls import start_with_foreign_pes
 
 ADDRESSES = 1_000_000
 STATION = "02:00:00:00:00:01"
@@ -29,7 +29,7 @@ class Subject:
     """Service N has VLAN N of eth1, and the labels 1000 + N and 3000 + N for its two peers."""
 
     def __init__(self, lab: Lab) -> None:
-        self.pe, (self.owner, self.bystander) = start_with_foreigners(lab, 7, 8)
+        self.pe, (self.owner, self.bystander) = start_with_foreign_pes(lab, 7, 8)
         self.services = range(0)
 
     def configure(self, count: int, lines: str) -> None:

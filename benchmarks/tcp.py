@@ -10,9 +10,9 @@ from statistics import median
 from typing import Iterator
 
 from etreelab import Lab
+from etreelab.baselines import FAR_HOST, Path, etree_path, print_program_times, vxlan_path
 from etreelab.bench import Result, interleave
 from etreelab.load import tcp_rate
-from etreelab.rivals import FAR_HOST, Path, etree_path, print_program_times, vxlan_path
 
 ROUNDS = 7
 SECONDS = 2

@@ -9,9 +9,9 @@ unicast-ovs has Open vSwitch's userspace datapath, which takes the other CPUs as
 from typing import Iterator
 
 from etreelab import Lab
+from etreelab.baselines import etree_path, ovs_path, print_program_times, vxlan_path
 from etreelab.bench import Result, interleave
 from etreelab.load import frame_rate, small_frame
-from etreelab.rivals import etree_path, ovs_path, print_program_times, vxlan_path
 
 ROUNDS = 9
 SECONDS = 1

@@ -279,7 +279,7 @@ def test_a_stopped_pe_fails_over_and_waits_for_end_of_rib_when_it_returns(net):
     net.rr.configure("router bgp 65000", f"neighbor {PE1} shutdown")
     net.pe1.start("zebra")
     wait_equal(lambda: net.pe1.show("vpls blue")["blue"]["circuits"][0]["state"], "blocked")
-    # Hearing no rival, it would open after a second if it did not wait.
+    # Hearing no other PE, it would open after a second if it did not wait.
     deadline = time.monotonic() + 2
     while time.monotonic() < deadline:
         assert net.forwarders() == [net.pe2]
@@ -289,7 +289,7 @@ def test_a_stopped_pe_fails_over_and_waits_for_end_of_rib_when_it_returns(net):
     net.wait_forwarder(net.pe1)
 
 
-def test_a_winner_that_awaits_end_of_rib_leaves_the_site_with_its_rival(net):
+def test_a_winner_that_awaits_end_of_rib_leaves_the_site_with_its_partner(net):
     net.serve()
     net.wait_forwarder(net.pe1)
     net.pe1.configure(neighbor("192.0.2.99"))
@@ -310,7 +310,7 @@ def test_a_pe_without_a_session_blocks_and_listens_again_before_it_forwards(net)
     wait_equal(net.forwarders, [])
     assert "has no BGP session" in net.pe1.vtysh("show vpls")
 
-    # It hears pe3, and cannot know yet whether its rival's route is still to come.
+    # It hears pe3, and cannot know yet whether its partner's route is still to come.
     net.rr.configure("router bgp 65000", f"no neighbor {PE2} shutdown")
     net.pe2.wait_pseudowire("blue", PE3, "standby")
     assert PE1 not in net.pe2.pseudowires("blue")
@@ -357,7 +357,7 @@ def test_leaves_are_held_again_if_the_pseudowire_was_down_before_the_standby(net
     net.wait_forwarder(net.pe2)
 
 
-def test_a_hung_forwarders_leaves_are_not_read_as_its_rivals_roots(net, unlike):
+def test_a_hung_forwarders_leaves_are_not_read_as_its_partners_roots(net, unlike):
     with net.pe2.paused("zebra"):
         net.pe1.configure("vpls blue", "site-preference 300")
         net.pe3.wait_pseudowire("blue", PE2, "standby")
@@ -457,7 +457,7 @@ class TestLostSessions:
         assert cut_off == [[], [net.pe2]]
 
     def test_a_former_neighbor_is_not_taken_for_the_reflector(self, net, crossed):
-        """pe2 last heard red's rival directly, as the reflector hides the worse of one RD."""
+        """pe2 last heard red's partner directly, as the reflector hides the worse of one RD."""
         crossed.peer([[RR, PE2], [RR, PE1], [RR]])
         net.pe2.wait_pseudowire("red", PE1, "standby")
         net.pe2.wait_pseudowire("red", PE3)
@@ -469,15 +469,15 @@ class TestLostSessions:
         finally:
             net.rr.configure("router bgp 65000", f"no neighbor {PE2} shutdown")
 
-    def test_a_lost_reflector_is_no_lost_rival_though_another_session_stays(self, net, crossed):
+    def test_a_lost_reflector_is_no_lost_partner_though_another_session_stays(self, net, crossed):
         crossed.peer([[RR, PE3], [RR, PE3], [RR, PE1, PE2]])
         crossed.wait_forwarders(net.pe1, net.pe2)
         with crossed.loop_free():
             net.rr.vtysh("write memory")
             net.rr.stop("bgpd", kill=True)
             try:
-                for pe, name, rival in (net.pe1, "red", PE2), (net.pe2, "blue", PE1):
-                    wait_until(lambda: rival not in pe.pseudowires(name))
+                for pe, name, partner in (net.pe1, "red", PE2), (net.pe2, "blue", PE1):
+                    wait_until(lambda: partner not in pe.pseudowires(name))
                 crossed.wait_forwarders(net.pe1, net.pe2)
                 assert "came from a neighbour that is down" in net.pe2.vtysh("show vpls blue")
             finally:
@@ -486,11 +486,13 @@ class TestLostSessions:
             crossed.wait_forwarders(net.pe1, net.pe2)
 
     @pytest.mark.parametrize("neighbors", [FULL_MESH, ([PE2], [PE1], [])], ids=["mesh", "pair"])
-    def test_a_lost_neighbor_that_was_the_rival_is_replaced_at_once(self, net, crossed, neighbors):
+    def test_a_lost_neighbor_that_was_the_partner_is_replaced_at_once(
+        self, net, crossed, neighbors
+    ):
         site, _, annex = crossed.sites["blue"]
         crossed.peer(neighbors)
-        for pe, name, rival in (net.pe1, "red", PE2), (net.pe2, "blue", PE1):
-            pe.wait_pseudowire(name, rival, "standby")
+        for pe, name, partner in (net.pe1, "red", PE2), (net.pe2, "blue", PE1):
+            pe.wait_pseudowire(name, partner, "standby")
         wait_equal(crossed.forwarders, [[net.pe1], [net.pe2]])
         # A standby is ready half a second after it has begun to say that it is up.
         wait_until(lambda: seconds_up(net.pe1, PE2) > 1)

@@ -211,7 +211,7 @@ class Speaker:
 
     @contextmanager
     def recording(self) -> Iterator[bytearray]:
-        """Gathers the messages instead of sending them."""
+        """Collects the messages instead of sending them."""
         self._script = bytearray()
         try:
             yield self._script

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """
-The ground that the LDP tests share. Node N has the LSR id 192.0.2.N, and the
+The topology that the LDP tests share. Node N has the LSR id 192.0.2.N, and the
 link between nodes M and N is their coreN and coreM.
 """
 
@@ -288,7 +288,7 @@ class ScriptedPe(Lsr):
     def take(self, kind: int) -> ldp.Message:
         return self.speaker.take(kind, PW_ID)
 
-    def heard_status(self) -> int | None:
+    def received_status(self) -> int | None:
         """The PE's last word on its status, in a mapping or a notification."""
         said = [each for each in self.speaker.messages if each.pw_id == PW_ID]
         statuses = [each.number(ldp.PW_STATUS) for each in said if ldp.PW_STATUS in each.tlvs]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Fixtures for a test file whose `ground` begins with a PE and a scripted neighbour."""
+"""Fixtures for a test file whose `topology` begins with a PE and a scripted neighbour."""
 
 import pytest
 
@@ -7,14 +7,14 @@ from .ldp import Pe, ScriptedPe
 
 
 @pytest.fixture
-def pe(ground: tuple[Pe, ScriptedPe]) -> Pe:
+def pe(topology: tuple[Pe, ScriptedPe]) -> Pe:
     """It has no service."""
-    ground[0].remove_services()
-    return ground[0]
+    topology[0].remove_services()
+    return topology[0]
 
 
 @pytest.fixture
-def peer(ground: tuple[Pe, ScriptedPe], pe: Pe) -> ScriptedPe:
+def peer(topology: tuple[Pe, ScriptedPe], pe: Pe) -> ScriptedPe:
     """It has a new session."""
-    ground[1].connect()
-    return ground[1]
+    topology[1].connect()
+    return topology[1]

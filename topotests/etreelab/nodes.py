@@ -171,7 +171,7 @@ class Router(Node):
             # ldpd ends with status 0 even if one of its own processes has crashed.
             crashed = tidy and "terminated; signal" in self.log(daemon)[logged:]
             if leaked or crashed or status != (-signal.SIGKILL if kill else 0):
-                faults.append(self._obituary(daemon, status))
+                faults.append(self._exit_report(daemon, status))
         if faults:
             raise RuntimeError("\n".join(faults))
 
@@ -193,7 +193,7 @@ class Router(Node):
     def _errors(self, daemon: str) -> str:
         return (self.log_dir / f"{daemon}.err").read_text(errors="replace")
 
-    def _obituary(self, daemon: str, status: int) -> str:
+    def _exit_report(self, daemon: str, status: int) -> str:
         last_words = "\n".join(self.log(daemon).splitlines()[-30 if status else -3 :])
         return (
             f"{daemon} on {self} ended with status {status}:\n{last_words}\n{self._errors(daemon)}"
@@ -204,7 +204,7 @@ class Router(Node):
         for daemon, process in list(self.processes.items()):
             if process.poll() is not None:
                 del self.processes[daemon]
-                raise RuntimeError(self._obituary(daemon, process.returncode))
+                raise RuntimeError(self._exit_report(daemon, process.returncode))
 
     def vtysh(self, *commands: str) -> str:
         return self.run(["vtysh", *(f"-c{command}" for command in commands)])

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Open vSwitch with its userspace datapath, as an independent CFM peer and a rival."""
+"""Open vSwitch with its userspace datapath, as an independent CFM peer and a baseline."""
 
 import shlex
 from typing import Mapping

@@ -104,7 +104,7 @@ class Stream:
                 self._copies[name].update(int.from_bytes(number, "big") for number in numbers)
             self.sent += 1
 
-    def _let_flow(self) -> None:
+    def _wait_frames(self) -> None:
         goal = self.sent + 3
         wait_until(lambda: self.sent >= goal or self._running.done(), "the stream to flow")
 
@@ -113,11 +113,11 @@ class Stream:
             tap.listen()
         self._pool = ThreadPoolExecutor(1)
         self._running = self._pool.submit(self._run)
-        self._let_flow()
+        self._wait_frames()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._let_flow()
+        self._wait_frames()
         self._stopping.set()
         self._pool.shutdown()
         for port in (self._port, *self._taps.values()):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""PEs on one LAN with a service called blue: the ground that the VPLS tests share."""
+"""PEs on one LAN with a service called blue: the topology that the VPLS tests share."""
 
 from collections import Counter
 from contextlib import contextmanager
@@ -203,12 +203,12 @@ def reset(pes: Sequence[Pe]) -> None:
             wait_until(lambda: not any(peer["pfxRcd"] for peer in pe.bgp_peers()), "withdrawals")
 
 
-def start_with_foreigners(lab: Lab, *numbers: int) -> tuple[Pe, list[ForeignPe]]:
+def start_with_foreign_pes(lab: Lab, *numbers: int) -> tuple[Pe, list[ForeignPe]]:
     """pe1, which runs no bgpd, and its static peers."""
     pe = Pe(lab, 1)
-    foreigners = [ForeignPe(lab, number, pe) for number in numbers]
+    peers = [ForeignPe(lab, number, pe) for number in numbers]
     lab.start()
-    return pe, foreigners
+    return pe, peers
 
 
 def deliveries(

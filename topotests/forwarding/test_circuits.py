@@ -5,14 +5,14 @@ import pytest
 from etreelab import Site, wait_equal, wait_until
 from etreelab.frames import BROADCAST, C_TAG, S_TAG, Tag, ethernet, tagged
 from etreelab.sites import etree_matrix, new_mac, new_marker, reachability, wait_etree
-from etreelab.vpls import ETREE, LEAF, ROOT, Pe, deliveries, start_with_foreigners
+from etreelab.vpls import ETREE, LEAF, ROOT, Pe, deliveries, start_with_foreign_pes
 
 WIRE_VLANS = "root-vlan 10 leaf-vlan 20"
 
 
 @pytest.fixture(scope="module")
 def started(lab):
-    pe, (peer,) = start_with_foreigners(lab, 7)
+    pe, (peer,) = start_with_foreign_pes(lab, 7)
     return pe, peer, lab.site("trunk", pe.router, "trunk0", mtu=1508).port
 
 

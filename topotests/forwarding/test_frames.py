@@ -12,7 +12,7 @@ from etreelab.frames import BROADCAST, C_TAG, MPLS, S_TAG, Tag
 from etreelab.frames import control_word, ethernet, label_stack, mac_bytes, parse, tagged
 from etreelab.lab import CORE_MTU
 from etreelab.sites import new_mac, new_marker
-from etreelab.vpls import ETREE, LEAF, ROOT, deliveries, start_with_foreigners
+from etreelab.vpls import ETREE, LEAF, ROOT, deliveries, start_with_foreign_pes
 
 WIRE_VLANS = "root-vlan 10 leaf-vlan 20"
 WIRE_ROOT, WIRE_LEAF = Tag(10), Tag(20)
@@ -21,7 +21,7 @@ FAR_MAC = new_mac()
 
 @pytest.fixture(scope="module")
 def started(lab):
-    pe, (peer,) = start_with_foreigners(lab, 7)
+    pe, (peer,) = start_with_foreign_pes(lab, 7)
     lab.site("leaf1b", pe.router, "eth3", leaf=True)
     return pe, peer
 

@@ -7,7 +7,7 @@ import pytest
 from etreelab import wait_until
 from etreelab.frames import BROADCAST, ethernet
 from etreelab.sites import UNKNOWN_MAC, Stream, new_mac, new_marker
-from etreelab.vpls import deliveries, start_with_foreigners
+from etreelab.vpls import deliveries, start_with_foreign_pes
 
 PLACES = ["root1", "leaf1", "third", "foreign7", "foreign8"]
 
@@ -16,7 +16,7 @@ class Service:
     """Plain VPLS with three circuits and two pseudowires, each a place by its name."""
 
     def __init__(self, lab):
-        self.pe, self.peers = start_with_foreigners(lab, 7, 8)
+        self.pe, self.peers = start_with_foreign_pes(lab, 7, 8)
         self.sites = [*self.pe.sites, lab.site("third", self.pe.router, "eth3")]
         self.places = {place.name: place for place in self.sites + self.peers}
 

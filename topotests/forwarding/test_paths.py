@@ -14,7 +14,7 @@ from etreelab import wait_equal, wait_until
 from etreelab.frames import BROADCAST, C_TAG, EXPERIMENTAL, S_TAG, Tag, ethernet, tagged
 from etreelab.load import frames_received
 from etreelab.sites import Site, new_mac, new_marker
-from etreelab.vpls import ETREE, deliveries, start_with_foreigners
+from etreelab.vpls import ETREE, deliveries, start_with_foreign_pes
 
 STEPS = 400
 ROOT_VLAN, LEAF_VLAN = 10, 20
@@ -79,7 +79,7 @@ class Model:
     """One E-Tree PE as RFC 7796 and RFC 4762 describe it, beside the real one."""
 
     def __init__(self, lab):
-        self.pe, peers = start_with_foreigners(lab, 7, 8, 9)
+        self.pe, peers = start_with_foreign_pes(lab, 7, 8, 9)
         trunk = lab.site("trunk", self.pe.router, "eth3", mtu=1600).port
         self.circuits = [
             Circuit(self.pe.root, "eth1", False),

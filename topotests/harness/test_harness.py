@@ -9,9 +9,9 @@ import threading
 
 import pytest
 from etreelab import Site, wait_until
+from etreelab.baselines import wait_delivery
 from etreelab.demo import print_reachability
 from etreelab.frames import S_TAG, Tag, tshark_fields
-from etreelab.rivals import wait_delivery
 from etreelab.sanitizers import ALL_SANITIZED
 from etreelab.sites import wait_etree
 

@@ -22,7 +22,7 @@ LEAVES = "attachment eth1 leaf", LEAF
 
 
 @pytest.fixture(scope="module")
-def ground(lab):
+def topology(lab):
     pe1, pe2, pe4 = Pe(lab, 1, [2, 3]), Pe(lab, 2, [1, 4]), Pe(lab, 4, [2])
     connect(lab, pe1, pe2)
     connect(lab, pe2, pe4)
@@ -36,9 +36,9 @@ def ground(lab):
 
 
 @pytest.fixture
-def pes(ground):
+def pes(topology):
     """pe1 and pe2, with a session and no service."""
-    pe1, pe2 = ground[:2]
+    pe1, pe2 = topology[:2]
     for pe in pe1, pe2:
         pe.remove_services()
     wait_until(lambda: pe1.session(pe2) and pe2.session(pe1), "the session")
@@ -299,8 +299,8 @@ def test_swapping_the_vlans_retires_the_label(etree, same_session):
     wait_etree(pe1.sites + pe2.sites)
 
 
-def test_debians_ldpd_gets_a_raw_pseudowire(ground, pes):
-    pe1, pe2, debian, _ = ground
+def test_debians_ldpd_gets_a_raw_pseudowire(topology, pes):
+    pe1, pe2, debian, _ = topology
     session = wait_until(lambda: pe1.session(debian), "the session")
     pe1.serve([pe2, debian], ETREE, ROOT, LEAF)
     pe2.serve([pe1], ETREE, ROOT, LEAF)
@@ -486,9 +486,9 @@ def test_the_transport_follows_a_local_label_that_goes_and_comes(etree, same_ses
     wait_etree(pe1.sites + pe2.sites)
 
 
-def test_p_router_between(ground, pes):
+def test_p_router_between(topology, pes):
     """Open vSwitch carries out the label table of pe2, which has no service."""
-    pe1, p, _, pe4 = ground
+    pe1, p, _, pe4 = topology
     pe1.serve([pe4], ETREE, ROOT, LEAF)
     pe4.serve([pe1], OTHER_ETREE, ROOT, LEAF)
     wait_both(pe1, pe4)

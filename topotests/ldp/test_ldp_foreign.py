@@ -26,7 +26,7 @@ pe, peer = ldp_fixtures.pe, ldp_fixtures.peer
 
 
 @pytest.fixture(scope="module")
-def ground(lab):
+def topology(lab):
     pe = Pe(lab, 1, [8, 9], ("mgmtd", "zebra", "staticd", "ldpd"))
     peers = ScriptedPe(lab, 9, pe), ScriptedPe(lab, 8, pe)
     pe.router.daemons["zebra"] = sanitized_zebra()
@@ -39,11 +39,11 @@ def ground(lab):
 
 
 @pytest.fixture(autouse=True)
-def one_meaning_for_each_label(ground):
+def one_meaning_for_each_label(topology):
     """Whatever a test does, since a frame on a label shows which mapping its sender has heard."""
     yield
     meanings, standing = {}, None
-    for message in list(ground[1].speaker.history):
+    for message in list(topology[1].speaker.history):
         label = message.number(ldp.LABEL)
         if message.kind == ldp.INITIALIZATION:
             standing = None
@@ -54,7 +54,7 @@ def one_meaning_for_each_label(ground):
         elif message.kind == ldp.MAPPING:
             meaning = message.tlvs[ldp.FEC].hex()
             if meanings.setdefault(label, meaning) != meaning or standing not in (None, label):
-                ground[1].speaker.history.clear()
+                topology[1].speaker.history.clear()
                 pytest.fail(f"{label} is {meaning}, and was {meanings[label]}; {standing} stands")
             standing = label
 
@@ -108,9 +108,9 @@ def test_reserved_bits_and_unknown_parameters_are_ignored(pe, peer):
 
 
 @pytest.mark.parametrize("bits", [0, ldp.U_BIT, ldp.F_BIT, ldp.U_BIT | ldp.F_BIT], ids=hex)
-def test_the_u_and_f_bits_are_no_part_of_a_type(ground, pe, bits):
+def test_the_u_and_f_bits_are_no_part_of_a_type(topology, pe, bits):
     """freeRtr sends the PW Status TLV as 0x096A."""
-    peer = ground[1]
+    peer = topology[1]
     peer.speaker.type_bits = bits
     try:
         peer.connect()
@@ -176,9 +176,9 @@ def test_each_mapping_says_anew_how_faults_are_told(pe, peer, up, withdraws):
             if status is None:
                 peer.take(ldp.WITHDRAW)
             else:
-                wait_equal(peer.heard_status, 0x06)
+                wait_equal(peer.received_status, 0x06)
         pe.wait(peer)
-        wait_equal(peer.heard_status, 0)
+        wait_equal(peer.received_status, 0)
         wait_equal(lambda: send_frame(pe, peer), ["root1", "leaf1"])
         assert peer.speaker.pending(ldp.WITHDRAW, PW_ID) == []
 
@@ -308,7 +308,7 @@ def test_the_peers_status_is_named(pe, peer, up, bits, reasons, words):
     peer.notify(bits, ldp.TAGGED)
     assert words in pe.wait(peer, *reasons)["explanations"][reasons[0]]
     assert pe.crossing(pe.root, peer)[1] == []
-    wait_equal(peer.heard_status, 0)
+    wait_equal(peer.received_status, 0)
     # A request to switch over to this pseudowire is no fault.
     peer.notify(0x40, ldp.TAGGED)
     pe.wait(peer)
@@ -334,7 +334,7 @@ def test_a_requested_vlan_is_sent(pe, peer):
 def test_bad_parameter_costs_only_the_pseudowire(pe, peer, up, parameter):
     peer.map(ldp.TAGGED, parameter)
     pe.wait(peer, "invalid-vlans")
-    wait_equal(peer.heard_status, 0x01)
+    wait_equal(peer.received_status, 0x01)
     assert send_frame(pe, peer) == []
     peer.map(ldp.TAGGED, SAME_VLANS)
     pe.wait(peer)
@@ -452,7 +452,7 @@ def test_peer_stops_and_resumes_forwarding(pe, peer, up):
 def test_a_status_has_the_c_bit_of_the_mapping(pe, peer, up):
     """RFC 8077 §6.3.2"""
     peer.map(ldp.TAGGED, ldp.etree_parameter(7, 7))
-    wait_equal(peer.heard_status, 0x01)
+    wait_equal(peer.received_status, 0x01)
     said = peer.speaker.pending(ldp.NOTIFICATION, PW_ID)
     assert said and all(each.control_word for each in said)
 
@@ -469,11 +469,11 @@ def test_route_without_lsp_in_either_order(pe, peer):
     pe.serve([peer], ETREE, ROOT, LEAF)
     peer.map(ldp.TAGGED, SAME_VLANS)
     pe.wait(peer, "no-transport")
-    wait_equal(peer.heard_status, 0x10)
+    wait_equal(peer.received_status, 0x10)
 
     peer.map_transport(777)
     pe.wait(peer)
-    wait_equal(peer.heard_status, 0)
+    wait_equal(peer.received_status, 0)
     assert assert_carried(pe, pe.root, peer, 100) == [777, peer.label]
 
     peer.connect(transport_label=778)
@@ -484,9 +484,9 @@ def test_route_without_lsp_in_either_order(pe, peer):
 
 
 @pytest.fixture
-def learned(ground, pe, peer):
+def learned(topology, pe, peer):
     """Addresses behind a circuit, behind the peer, and behind a third PE."""
-    third = ground[2]
+    third = topology[2]
     third.connect()
     pe.serve([peer, third], ETREE, ROOT, LEAF)
     macs = {name: new_mac() for name in ("first", "second", "third")}
@@ -500,9 +500,9 @@ def learned(ground, pe, peer):
     return macs | {"local": pe.leaf.mac}
 
 
-def still_known(pe, ground, macs):
+def still_known(pe, topology, macs):
     """The addresses to which a root's frame is not flooded to both peers."""
-    ports = [peer.core(pe) for peer in ground[1:]]
+    ports = [peer.core(pe) for peer in topology[1:]]
 
     def copies(mac):
         for port in ports:
@@ -523,20 +523,20 @@ def still_known(pe, ground, macs):
     ids=["list", "empty", "negative"],
 )
 @pytest.mark.parametrize("addresses", [ldp.address_list(), b""], ids=["", "no-address-list"])
-def test_mac_withdrawal_is_obeyed(ground, pe, peer, learned, listed, extra, left, addresses):
-    assert still_known(pe, ground, learned) == learned.keys()
+def test_mac_withdrawal_is_obeyed(topology, pe, peer, learned, listed, extra, left, addresses):
+    assert still_known(pe, topology, learned) == learned.keys()
     for pw_id, macs in (PW_ID + 1, []), (PW_ID, [learned[name] for name in listed]):
         tlvs = addresses, ldp.pw_fec(pw_id, ldp.TAGGED), ldp.mac_list(*macs), extra
         peer.speaker.send(ldp.ADDRESS_WITHDRAW, *tlvs)
-    wait_equal(lambda: still_known(pe, ground, learned), left)
+    wait_equal(lambda: still_known(pe, topology, learned), left)
     assert pe.macs().keys() - {pe.root.mac} == {learned[name] for name in left}
 
 
-def test_mac_flush_needs_no_list(ground, pe, peer, learned):
+def test_mac_flush_needs_no_list(topology, pe, peer, learned):
     """RFC 7361 §2"""
     tlvs = ldp.address_list(), ldp.pw_fec(PW_ID, ldp.TAGGED), ldp.tlv(ldp.MAC_FLUSH, b"\x40")
     peer.speaker.send(ldp.ADDRESS_WITHDRAW, *tlvs)
-    wait_equal(lambda: still_known(pe, ground, learned), {"third", "local"})
+    wait_equal(lambda: still_known(pe, topology, learned), {"third", "local"})
 
 
 def test_mac_list_of_odd_length_is_an_error(pe, peer, up):
@@ -579,11 +579,11 @@ def test_data_path_that_cannot_be_programmed(pe, peer):
         pe.serve([peer], ETREE, ROOT, LEAF)
         peer.map(ldp.TAGGED, SAME_VLANS)
         pe.wait(peer, "dataplane-failed")
-        wait_equal(peer.heard_status, 0x01)
+        wait_equal(peer.received_status, 0x01)
     finally:
         pe.router.run("tc filter del dev core9 ingress prio 4")
     pe.wait(peer)
-    wait_equal(peer.heard_status, 0)
+    wait_equal(peer.received_status, 0)
     assert_forwards(pe, peer)
 
 
@@ -657,4 +657,4 @@ def test_a_map_that_refuses_the_only_pseudowire_gives_a_steady_state(pe, peer):
     pe.wait(peer, "dataplane-failed")
     for _ in range(50):
         assert pe.pseudowire(peer)["reasons"] == ["dataplane-failed"]
-    wait_equal(peer.heard_status, 0x01)
+    wait_equal(peer.received_status, 0x01)

@@ -15,7 +15,7 @@ pe, peer = ldp_fixtures.pe, ldp_fixtures.peer
 
 
 @pytest.fixture(scope="module")
-def ground(lab):
+def topology(lab):
     pe = Pe(lab, 1, [9], ("mgmtd", "zebra", "staticd", "ldpd"), modules=False)
     peer = ScriptedPe(lab, 9, pe)
     lab.start()

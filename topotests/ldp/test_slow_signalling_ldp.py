@@ -14,7 +14,7 @@ from etreelab.vpls import ETREE, LEAF, NO_MAPPING, ROOT, SWAPPED
 
 
 @pytest.fixture(scope="module")
-def ground(lab):
+def topology(lab):
     pes = Pe(lab, 1, [2]), Pe(lab, 2, [1])
     connect(lab, *pes)
     lab.start()
@@ -22,10 +22,10 @@ def ground(lab):
 
 
 @pytest.fixture
-def pes(ground):
-    for pe in ground:
+def pes(topology):
+    for pe in topology:
         pe.remove_services()
-    return ground
+    return topology
 
 
 def serve(pes, first, second):

@@ -46,7 +46,7 @@ def labels(pe, peer):
     return entry["localLabel"], entry["remoteLabel"]
 
 
-def deaf(pe):
+def bgpd_paused(pe):
     """Its bgpd hears of nothing until the end, as if signalling were slow."""
     return pe.router.paused("bgpd")
 
@@ -133,7 +133,7 @@ def test_a_change_of_meaning_retires_the_labels_and_holds_down(pes, line):
     pe1, pe2 = pes
     old_label, _ = labels(pe1, pe2)
     pe1.configure("hold-down 60000")
-    with deaf(pe2):
+    with bgpd_paused(pe2):
         pe1.configure(line)
         assert pe1.wait(pe2, "hold-down")["localLabel"] != old_label
 

@@ -282,7 +282,7 @@ def test_a_clean_stop_removes_everything_and_the_labels_rest(pes, sites):
     assert not before & blocks_of(pe1)
 
 
-def test_what_was_done_to_the_links_meanwhile_is_mended(pes, sites):
+def test_what_was_done_to_the_links_meanwhile_is_repaired(pes, sites):
     pe1, _ = pes
     before = blocks_of(pe1)
     pe1.router.stop("zebra", kill=True)

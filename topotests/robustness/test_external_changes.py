@@ -199,7 +199,7 @@ def test_a_core_port_whose_filter_cannot_come_back_is_told_to_the_peer(pes, site
     wait_etree(sites)
 
 
-def test_a_netlink_overrun_raises_an_alarm_and_what_it_hid_is_mended(pes, sites):
+def test_a_netlink_overrun_raises_an_alarm_and_what_it_hid_is_repaired(pes, sites):
     pe1, _ = pes
     assert not pe1.state()["netlinkOverrunAlarm"]
     # More than our socket holds, and less than zebra's own do.

@@ -73,12 +73,12 @@ FULL = f"cat /dev/zero > {FOLDER}/filler || true", f"rm {FOLDER}/filler", "No sp
 READ_ONLY = f"mount -o remount,ro {FOLDER}", f"mount -o remount,rw {FOLDER}", "Read-only"
 
 
-@pytest.mark.parametrize("spoil, mend, error", [FULL, READ_ONLY], ids=["full", "read-only"])
-def test_a_write_that_fails_is_shown_and_tried_again(pe, spoil, mend, error):
+@pytest.mark.parametrize("spoil, repair, error", [FULL, READ_ONLY], ids=["full", "read-only"])
+def test_a_write_that_fails_is_shown_and_tried_again(pe, spoil, repair, error):
     pe.router.run(spoil)
     base = serve(pe, "blue")[1]
     assert error in wait_until(lambda: warnings(pe))[0]
-    pe.router.run(mend)
+    pe.router.run(repair)
     wait_equal(lambda: warnings(pe), [])
     assert json.loads(pe.router.path(FILE).read_text())["labels"] == [{"base": base, "size": 8}]
 

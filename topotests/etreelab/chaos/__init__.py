@@ -2,5 +2,5 @@
 """
 Random changes and faults under traffic. `model` says what must hold, `steps`
 makes a seed into changes, `network` carries them out and `traffic` watches.
-`hearing` says what may go wrong until the PEs have heard each other.
+`convergence` says what may go wrong until the PEs have converged.
 """

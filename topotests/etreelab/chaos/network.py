@@ -14,7 +14,7 @@ from ..ports import Port
 from ..sites import Site
 from ..waiting import TIMEOUT, wait_equal, wait_until
 from . import config
-from .hearing import Hearing
+from .convergence import Convergence
 from .model import (
     CIRCUITS,
     LINKS,
@@ -77,10 +77,10 @@ class Network:
         before, self.world = self.world, step.world
         changed = self.world.services.items() - before.services.items()
         with self.traffic.lock:
-            self.traffic.hearing.follow(before, step)
+            self.traffic.convergence.follow(before, step)
             circuits = [each for key, _ in changed for each in self.world.circuits(*key)]
             self.traffic.allow(self.world, circuits)
-        self._cut_and_mend(before)
+        self._cut_and_restore(before)
         for pe in ROUTERS:
             self._bring_up_to_date(pe, before, step)
         if step.command:
@@ -98,7 +98,7 @@ class Network:
         for router in self.routers.values():
             router.check_daemons()
 
-    def _cut_and_mend(self, before: World) -> None:
+    def _cut_and_restore(self, before: World) -> None:
         for link in sorted(before.cut_links ^ self.world.cut_links):
             self._links[link].set("down" if link in self.world.cut_links else "up")
         for port in sorted(before.cut_ports ^ self.world.cut_ports):
@@ -184,7 +184,7 @@ class Network:
 
         wait_until(agrees, timeout=timeout)
         self.check()
-        self.traffic.hearing = Hearing(self.world)
+        self.traffic.convergence = Convergence(self.world)
         print(f"{clock()} quiet, and as the model says", flush=True)
 
     def _check_sessions(self) -> None:

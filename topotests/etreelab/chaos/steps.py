@@ -86,7 +86,7 @@ class Script:
             "cut reflector": self._cut_reflector,
             "cut site": self._cut_site,
             "outage": self._outage,
-            "mend": self._mend,
+            "restore links": self._restore_links,
             "reset bgp": partial(self._reset_bgp, PES),
             "reset reflector": partial(self._reset_bgp, (REFLECTOR,)),
             "reset ldp": self._reset_ldp,
@@ -117,8 +117,8 @@ class Script:
                 yield step
         if self._world.delaying:
             yield self._step("interval", self._end_delays())
-        must_mend = self._world.cut_links & REFLECTOR_LINKS
-        if (self._random.random() < 0.7 or must_mend) and (step := self._try("mend")):
+        must_restore = self._world.cut_links & REFLECTOR_LINKS
+        if (self._random.random() < 0.7 or must_restore) and (step := self._try("restore links")):
             yield step
 
     def _draw(self) -> Step:
@@ -137,7 +137,7 @@ class Script:
         services = dict(self._world.services)
         if not (text := self.kinds[kind]()):
             return None
-        if self._hindered() and services != self._world.services:
+        if self._signalling_impaired() and services != self._world.services:
             # The hold-down ends while some daemon cannot have heard of the change.
             self._details["pause"] = 1.2
         return self._step(kind, text)
@@ -148,7 +148,7 @@ class Script:
         details, self._details = self._details, {}
         return Step(kind, text, deepcopy(self._world), at_once, pause)._replace(**details)
 
-    def _hindered(self) -> bool:
+    def _signalling_impaired(self) -> bool:
         world = self._world
         cut_off = not all(world.connected(link.low, link.high) for link in LINKS)
         return bool(world.dead or world.paused or world.delaying or cut_off)
@@ -245,7 +245,7 @@ class Script:
         world = self._world
         slow = {daemon.removesuffix("d") for daemon in world.paused.values()}
         slow |= {"bgp"} if world.delaying else set()
-        keys = self._etrees() if self._hindered() else []
+        keys = self._etrees() if self._signalling_impaired() else []
         key = self._pick([key for key in keys if world.services[key].signalling in slow] or keys)
         vlans = key and world.services[key].vlans
         return self._set(key, vlans=vlans[::-1]) if vlans else None
@@ -354,11 +354,11 @@ class Script:
         self._details["outlasts"] = True
         return f"{cut() or self._partition()} for longer than the hold time"
 
-    def _mend(self) -> str | None:
+    def _restore_links(self) -> str | None:
         if not self._world.cut_links and not self._world.cut_ports:
             return None
         self._world.cut_links, self._world.cut_ports = set(), set()
-        return "all cuts are mended"
+        return "all links are restored"
 
     def _whole(self, routers: tuple[int, ...] = PES) -> Any:
         """One that is in use, and whose daemons all run."""

@@ -14,7 +14,7 @@ from typing import NamedTuple, Sequence
 from ..frames import BROADCAST, parse
 from ..ports import Port, send_together
 from ..sites import Site
-from .hearing import Hearing
+from .convergence import Convergence
 from .model import CIRCUITS, SITES, Circuit, Membership, World, leak
 
 INTERVAL = 0.01
@@ -50,7 +50,7 @@ class Traffic:
         self.delivered = 0
         self.sites_judged = 0
         self.sent_by_cpu: Counter[int] = Counter()
-        self.hearing = Hearing(world)
+        self.convergence = Convergence(world)
         self._sites = sites
         self._ports = {site.port: circuit for circuit, site in sites.items()}
         self._faults: list[str] = []
@@ -143,7 +143,7 @@ class Traffic:
         number, tags = int(NUMBER.findall(frame)[0]), parse(frame).tags
         receiver = on_port._replace(vlan=tags[0].vlan if on_port.vlan and tags else 0)
         if number not in flying or receiver not in self._sites:
-            self._blame(f"a stray frame at {receiver}: {frame.hex()}")
+            self._add_fault(f"a stray frame at {receiver}: {frame.hex()}")
             return
         probe = flying[number]
         self.delivered += 1
@@ -152,11 +152,11 @@ class Traffic:
         if not fault and (receiver == probe.sender or copies[number][receiver] > 1):
             fault = "a frame came back, or came twice"
         changed = frame != self._frame(receiver, probe, number)
-        if not fault and changed and not self._may_be_garbled(probe.sender, receiver):
+        if not fault and changed and not self._may_be_corrupted(probe.sender, receiver):
             fault = f"a frame was changed into {frame.hex()}"
         if fault:
             ends = " and ".join(map(self._describe, (probe.sender, receiver)))
-            self._blame(f"{fault}: number {number}, {probe}, came out at {receiver}; {ends}")
+            self._add_fault(f"{fault}: number {number}, {probe}, came out at {receiver}; {ends}")
 
     def _leak(self, sender: Circuit, receiver: Circuit) -> str | None:
         """None if any roles that the two may have would let the frame pass."""
@@ -165,23 +165,23 @@ class Traffic:
         return verdicts[0] if all(verdicts) else None
 
     def _as_read(self, role: Membership | None, sender: Circuit, at: Circuit) -> Membership | None:
-        if role and self.hearing.may_misread(sender.pe, at.pe, role.service):
+        if role and self.convergence.may_misread(sender.pe, at.pe, role.service):
             return role._replace(leaf=False)
         return role
 
-    def _may_be_garbled(self, sender: Circuit, receiver: Circuit) -> bool:
+    def _may_be_corrupted(self, sender: Circuit, receiver: Circuit) -> bool:
         services = (member.service for member in self._possible[sender] if member)
-        garbling = any(self.hearing.may_garble(sender.pe, service) for service in services)
-        return garbling and sender.pe != receiver.pe
+        corrupting = any(self.convergence.may_corrupt(sender.pe, service) for service in services)
+        return corrupting and sender.pe != receiver.pe
 
     def _describe(self, circuit: Circuit) -> str:
         roles = (str(member or "in no service") for member in self._possible[circuit])
         return f"{circuit} is {' or '.join(sorted(roles))}"
 
-    def _blame(self, fault: str) -> None:
+    def _add_fault(self, fault: str) -> None:
         self._faults.append(f"{clock()} {fault}")
 
-    def _mates(self, circuit: Circuit) -> list[Circuit]:
+    def _in_same_service(self, circuit: Circuit) -> list[Circuit]:
         def services(each: Circuit) -> set[str]:
             return {member.service for member in self._possible[each] if member}
 
@@ -203,14 +203,14 @@ class Traffic:
         return [Probe(first), Probe(second), Probe(first)] if first and second else []
 
     def _probes_about(self, random: Random, circuit: Circuit) -> list[Probe]:
-        mate = random.choice(self._mates(circuit) or CIRCUITS)
-        # The stranger may have been a mate, whose address a table still holds.
-        stranger = random.choice(CIRCUITS)
+        member = random.choice(self._in_same_service(circuit) or CIRCUITS)
+        # The outsider may have been a member, whose address a table still holds.
+        outsider = random.choice(CIRCUITS)
         return [
             Probe(circuit),
-            Probe(circuit, mate),
-            Probe(mate, circuit),
-            Probe(stranger, circuit),
+            Probe(circuit, member),
+            Probe(member, circuit),
+            Probe(outsider, circuit),
         ]
 
     def _run(self) -> None:
@@ -223,7 +223,7 @@ class Traffic:
                 circuits = random.sample([random.choice(CIRCUITS), random.choice(self._busiest)], 2)
                 first, second = (self._probes_about(random, circuit) for circuit in circuits)
                 copies = self.exchange(at_site + first, second)[: len(at_site)]
-                if at_site and service not in self.hearing.may_both_forward():
+                if at_site and service not in self.convergence.may_both_forward():
                     self._judge_site(service, at_site, copies)
 
     def _judge_site(
@@ -232,7 +232,7 @@ class Traffic:
         self.sites_judged += 1
         if all(copies):
             senders = f"{probes[0].sender} and {probes[1].sender}"
-            self._blame(f"a site has two forwarders: {senders} both passed, in {service}")
+            self._add_fault(f"a site has two forwarders: {senders} both passed, in {service}")
 
 
 def clock() -> str:

@@ -117,7 +117,7 @@ class Scene:
         wait_until(lambda: EVPN_CUSTOMER in requests(self.pe, 100), "the check for a move")
         wait_until(lambda: "lastFault" in orf_state(self.pe, EVPN_PEER, "receive"), "the bad ORF")
 
-    def _offend_mep(self) -> None:
+    def _raise_mep_defects(self) -> None:
         mep = cfm.Mep(self.pe, "access", "link", 1)
         statuses = cfm.tlv(PORT_STATUS, b"\2") + cfm.tlv(INTERFACE_STATUS, b"\1")
         ccms = (
@@ -126,13 +126,13 @@ class Scene:
             cfm.ccm(1, "access", "other", 2),
         )
 
-        def offended() -> bool:
+        def alarmed() -> bool:
             self.sites["eth3"].port.send(
                 *(cfm.cfm_frame(cfm.ccm_group(1), STRANGER, ccm) for ccm in ccms)
             )
             return {"alarmDefect", "lastError", "lastCrossConnect"} <= set(mep.state())
 
-        wait_until(offended, "the MEP's alarm")
+        wait_until(alarmed, "the MEP's alarm")
         for end in 1, 2:
             looped = cfm.Mep(self.pe, "provider", "loop", end)
             wait_until(lambda: "mac" in looped.remotes()[3 - end], "the MEPs to meet")
@@ -163,7 +163,7 @@ class Scene:
         """Types the release's operations; returns each with what it printed."""
         self._announce_vpls()
         self._ask_for_macs()
-        self._offend_mep()
+        self._raise_mep_defects()
         self._wait_services()
         lines = [line for (line,) in outline.parse((self.release / "operations.txt").read_text())]
         echoed = self.pe.run(["vtysh", "--echo", *(f"-c{line}" for line in lines)])
