@@ -1,37 +1,61 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """
-A PE with 1,000 services and 100,000 pseudowires. Each baseline is the same PE at a tenth
-of the size, except that of the small PE's memory, which is FRR without the modules.
+A PE at its largest, with every daemon limited to 1,024 descriptors. The baseline is the same PE
+at a tenth of the size, unless another is named, so a ratio of 0.1 is linear. `scale:PART` runs
+one part.
 
-  install  microseconds for each pseudowire, measured as in the benchmark of that name
-  load     milliseconds for each service, from `vtysh -f` until all are advertised
-  commit   seconds for vtysh to change one line of one service
-  vtysh    the slowest `show vpls s1` while the services load and the routes arrive
-  memory   anonymous resident memory of mgmtd, zebra and bgpd, and their BPF maps: what
-           the pseudowires add to it, and the whole PE's, with FRR and the MAC tables
-  stop     milliseconds for each service, for zebra to stop and remove everything
+  small        The memory of a PE with one service and 100 pseudowires, against FRR without the
+               modules. Memory is the daemons' anonymous resident memory, and their BPF maps.
+  pseudowires  1,000 services and 100,000 pseudowires from BGP: loading, the slowest `show vpls s1`,
+               memory, a commit of one line, installing as in the benchmark `install`, and a stop.
+  circuits     16,000 VLAN circuits in one service, each of which must get a root's broadcast once.
+  services     8,000 services, each of which must deliver a frame from its pseudowire.
+  bridges      Loading 4,000 of those services, against `ip -batch` making as many bridges.
+  macs         4,000,000 addresses are learnt, forwarded to, and read as JSON through vtysh.
+
+Circuits and services are loaded from a file, changed, reloaded, restarted and deleted. Each step
+lasts until the frames arrive. Its CPU time is that of the daemons and of vtysh. zebra is asked a
+question 20 times a second, and its longest silence is given in two parts: the time in which FRR
+handles a commit from mgmtd, by `show event cpu`, and the rest.
 """
 
 import itertools
+import mmap
+from pathlib import Path
 from typing import Iterator
 
 from etreelab import Lab
 from etreelab.bench import Result, interleave
+from etreelab.costs import Cost, cost_of, watched_cost_of
 from etreelab.crowd import BGP_CONF, VplsCrowd
-from etreelab.footprint import memory
+from etreelab.footprint import memory, status_bytes
+from etreelab.learning import LearningPe
 from etreelab.load import slowest_answer, timed
+from etreelab.scale import (
+    LargePe,
+    ManyCircuits,
+    ManyServices,
+    descriptors,
+    limit_descriptors,
+    link_count,
+)
 
-FEW, MANY = 100, 1000
+BGP_SERVICES = 1000
+SERVICES = 8000
+BRIDGES = 4000
+CIRCUITS = 16_000
+ADDRESSES = 4_000_000
 ROUNDS = 5
 QUESTION = "show vpls s1"
 
 
-class Subject:
+class BgpPe:
     """Its first installation is watched by vtysh, and so is not one of the timed rounds."""
 
     def __init__(self, lab: Lab, name: str, service_count: int) -> None:
         self.crowd = VplsCrowd(lab, name, service_count)
         self.ageing_times = itertools.count(301)
+        limit_descriptors(self.crowd.router)
         lab.start()
 
         self.slowest = slowest_answer(self.crowd.router, QUESTION, self._load)
@@ -63,16 +87,14 @@ class Subject:
         return 1e3 * seconds / len(self.crowd.services)
 
 
-def small_pe(lab: Lab) -> Result:
-    """One service with 100 pseudowires."""
+def small(lab: Lab) -> Iterator[Result]:
     plain = lab.router("plain", BGP_CONF, modules=False)
-    small = Subject(lab, "small", 1)
-    return Result("scale: memory of a small PE", "MB", small.bytes / 1e6, memory(plain) / 1e6, True)
+    ours = BgpPe(lab, "small", 1)
+    yield Result("scale: memory of a small PE", "MB", ours.bytes / 1e6, memory(plain) / 1e6, True)
 
 
-def measure(lab: Lab) -> Iterator[Result]:
-    yield small_pe(lab)
-    many, few = Subject(lab, "many", MANY), Subject(lab, "few", FEW)
+def pseudowires(lab: Lab) -> Iterator[Result]:
+    many, few = BgpPe(lab, "many", BGP_SERVICES), BgpPe(lab, "few", BGP_SERVICES // 10)
     yield Result("scale: memory", "bytes/pseudowire", many.bytes_each, few.bytes_each, True)
     yield Result("scale: memory of the whole PE", "MB", many.bytes / 1e6, few.bytes / 1e6, True)
     yield Result("scale: load", "ms/service", many.load_msec, few.load_msec, True)
@@ -83,3 +105,95 @@ def measure(lab: Lab) -> Iterator[Result]:
     usec = interleave(ROUNDS, many=many.install_usec, few=few.install_usec)
     yield Result.of_rounds("scale: install", "us/pseudowire", usec["many"], usec["few"], True)
     yield Result("scale: stop", "ms/service", many.stop_msec(), few.stop_msec(), True)
+
+
+def times(name: str, ours: Cost, baseline: Cost) -> Iterator[Result]:
+    print(f"{name}: {ours}\n  baseline: {baseline}")
+    yield Result(name, "s", ours.elapsed, baseline.elapsed, True)
+    yield Result(f"{name}, CPU", "s", ours.total_cpu, baseline.total_cpu, True)
+
+
+def longest_silence(name: str, ours: list[Cost], baseline: list[Cost]) -> Result:
+    longest = (max(cost.silence for cost in costs) for costs in (ours, baseline))
+    return Result(f"{name}, zebra's silence", "s", next(longest), next(longest), True)
+
+
+def lives(lab: Lab, kind: type[LargePe], size: int, noun: str) -> Iterator[Result]:
+    many, few = kind(lab, "many", size), kind(lab, "few", size // 10)
+    name = f"scale: {size:,} {noun}"
+    ours: list[Cost] = []
+    baseline: list[Cost] = []
+    lab.start()
+
+    for (step, large), (_, tenth) in zip(many.life(), few.life()):
+        ours.append(large)
+        baseline.append(tenth)
+        yield from times(f"{name}, {step}", large, tenth)
+        if step == "load":
+            most = [max(descriptors(pe.router).values()) for pe in (many, few)]
+            yield Result(f"{name}, descriptors", "in one daemon", most[0], most[1], True)
+            sizes = [memory(pe.router) / 1e6 for pe in (many, few)]
+            yield Result(f"{name}, memory", "MB", sizes[0], sizes[1], True)
+
+    yield longest_silence(name, ours, baseline)
+    commits = [max(cost.commit for cost in costs) for costs in (ours, baseline)]
+    yield Result(f"{name}, FRR's commit in zebra", "s", commits[0], commits[1], True)
+
+
+def bridges(lab: Lab) -> Iterator[Result]:
+    pe, plain = ManyServices(lab, "pe", BRIDGES), lab.router("plain", daemons=["zebra"])
+    lab.start()
+    plain.stop()
+    batch = "".join(f"link add br{n} up type bridge\n" for n in range(BRIDGES))
+
+    ours = watched_cost_of(pe.router, pe.load)
+    baseline = cost_of(plain, lambda: plain.run("ip -batch -", batch))
+    assert link_count(plain) > BRIDGES
+    yield from times(f"scale: {BRIDGES:,} services against ip -batch", ours, baseline)
+    # A clean stop of so many services takes longer than the lab waits.
+    pe.router.stop(kill=True)
+
+
+def read_all(subject: LearningPe, count: int) -> tuple[Cost, float]:
+    """Also returns the megabytes by which zebra's resident memory rose at its peak."""
+    router = subject.pe.router
+    zebra = router.processes["zebra"].pid
+
+    def read() -> None:
+        assert (shown := subject.count_shown(1)) == count, f"{shown} addresses of {count}"
+
+    # Resets VmHWM.
+    Path(f"/proc/{zebra}/clear_refs").write_text("5")
+    before = status_bytes(zebra, "VmRSS")
+    cost = watched_cost_of(router, read)
+    return cost, max(status_bytes(zebra, "VmHWM") - before, mmap.PAGESIZE) / 1e6
+
+
+def macs(lab: Lab) -> Iterator[Result]:
+    subject = LearningPe(lab)
+    router, name = subject.pe.router, f"scale: {ADDRESSES:,} MACs"
+    subject.configure(1, f"mac-ageing 3600\n mac-limit {ADDRESSES + 1}")
+    learning, sizes, reading = [], [], []
+
+    for count in (ADDRESSES // 10, ADDRESSES):
+        learning.append(watched_cost_of(router, lambda: subject.learn(count)))
+        subject.verify(count)
+        sizes.append(memory(router) / 1e6)
+        reading.append(read_all(subject, count))
+
+    (tenth, tenth_added), (whole, added) = reading
+    yield Result(f"{name}, memory", "MB", sizes[1], sizes[0], True)
+    yield from times(f"{name}, read", whole, tenth)
+    yield Result(f"{name}, memory that reading adds to zebra", "MB", added, tenth_added, True)
+    yield longest_silence(name, [learning[1], whole], [learning[0], tenth])
+
+
+# The kernel goes on deleting a lab's bridges after it has ended, so that part comes last.
+PARTS = {
+    "small": small,
+    "macs": macs,
+    "circuits": lambda lab: lives(lab, ManyCircuits, CIRCUITS, "circuits"),
+    "pseudowires": pseudowires,
+    "services": lambda lab: lives(lab, ManyServices, SERVICES, "services"),
+    "bridges": bridges,
+}

@@ -14,9 +14,9 @@ parse_bench_arguments() {
 	for argument; do
 		case $argument in
 		--json) BENCH_OPTIONS=(--json) ;;
-		-*) die "usage: ./run bench [NAME] [--json]" ;;
+		-*) die "usage: ./run bench [NAME[:PART]] [--json]" ;;
 		*)
-			grep -qxF -- "$argument" <(bench_names) ||
+			grep -qxF -- "${argument%%:*}" <(bench_names) ||
 				die "there is no benchmark $argument; try one of: $(bench_names | paste -sd ' ')"
 			BENCHMARKS+=("$argument")
 			;;

@@ -5,12 +5,13 @@ import argparse
 import json
 import runpy
 import statistics
+import subprocess
 import sys
 import traceback
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable, Mapping, Sequence
+from typing import Callable, Iterable, Mapping, Sequence
 
 from .lab import TOP, Lab
 
@@ -88,18 +89,32 @@ def as_table(results: Sequence[Result]) -> str:
     return "\n".join([*lines, "", *notes])
 
 
-def run(name: str, log_dir: Path, results: list[Result]) -> bool:
-    """Adds what the benchmark yields, even if it then fails; returns whether it passed."""
+def run_part(
+    measure: Callable[[Lab], Iterable[Result]], log_dir: Path, results: list[Result]
+) -> bool:
+    """Adds what it yields, even if it then fails; returns whether it passed."""
     try:
-        benchmark = runpy.run_path(str(TOP / "benchmarks" / f"{name.replace('-', '_')}.py"))
-        print(f"{name}: {benchmark['__doc__'].strip()}\n")
-        with Lab(log_dir / name) as lab:
-            for result in benchmark["measure"](lab):
+        with Lab(log_dir) as lab:
+            for result in measure(lab):
                 results.append(result)
-    except (AssertionError, OSError, RuntimeError):
+    except (AssertionError, OSError, RuntimeError, subprocess.TimeoutExpired):
         traceback.print_exc()
         return False
     return True
+
+
+def run(argument: str, log_dir: Path, results: list[Result]) -> bool:
+    """Takes NAME or NAME:PART. A benchmark has measure(), or several such functions in PARTS."""
+    name, _, wanted = argument.partition(":")
+    benchmark = runpy.run_path(str(TOP / "benchmarks" / f"{name.replace('-', '_')}.py"))
+    parts = benchmark.get("PARTS") or {"all": benchmark["measure"]}
+    if wanted and wanted not in parts:
+        print(f"{name} has no part {wanted}; try one of: {' '.join(parts)}")
+        return False
+
+    print(f"{name}: {benchmark['__doc__'].strip()}\n")
+    chosen = [wanted] if wanted else parts
+    return all([run_part(parts[part], log_dir / f"{name}-{part}", results) for part in chosen])
 
 
 def main() -> int:

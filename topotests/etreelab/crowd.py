@@ -13,9 +13,9 @@ import time
 from typing import Sequence
 
 from .bgp import Speaker, block, layer2_info, route_target
+from .costs import wait_idle
 from .frames import BROADCAST, MPLS, ethernet, mac_bytes, parse, pop_labels
 from .lab import Lab
-from .load import cpu_percent
 from .nodes import Node, Router
 from .ports import PACKET_STATISTICS, SOL_PACKET
 from .waiting import wait_equal, wait_until
@@ -175,10 +175,7 @@ class Crowd:
         play(self.speaker, self.departure)
         wait_until(lambda: not self.installed(), "the withdrawals", PATIENCE)
         # Or their logging and freeing would be charged to the next round.
-        wait_until(self._at_rest, "the daemons to rest", PATIENCE)
-
-    def _at_rest(self) -> bool:
-        return all(cpu_percent(each.pid, 0.1) < 10 for each in self.router.processes.values())
+        wait_idle(self.router)
 
     def round(self) -> float:
         seconds = self.install()

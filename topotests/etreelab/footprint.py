@@ -4,6 +4,7 @@
 import json
 import re
 import subprocess
+import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -76,14 +77,37 @@ def footprint(router: Router) -> Footprint:
     )
 
 
+def status_bytes(pid: int, field: str) -> int:
+    """One of the sizes in /proc/PID/status."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return 1024 * int(re.findall(rf"{field}:\s+(\d+)", status)[0])
+
+
+def _inner_maps(outer: int) -> set[int]:
+    def inner(entry: Any) -> int:
+        """Before version 7.2, bpftool prints the id as octets."""
+        if "inner_map_id" in entry:
+            return int(entry["inner_map_id"])
+        return int.from_bytes(bytes(int(octet, 16) for octet in entry["value"]), sys.byteorder)
+
+    entries = _bpftool("map", "dump", "id", str(outer))
+    return {inner(entry) for entry in entries if "error" not in entry.get("value", ())}
+
+
+def map_memory(router: Router) -> dict[int, int]:
+    """Bytes by id, of the BPF maps that its daemons hold: open, in a program or in another map."""
+    files = " ".join(f"/proc/{each.pid}/fdinfo/*" for each in router.processes.values())
+    held = router.attempt(f"grep -sh -e ^map_id: -e ^prog_id: {files}")[1]
+    ids = set(map(int, re.findall(r"map_id:\s+(\d+)", held)))
+    for program in re.findall(r"prog_id:\s+(\d+)", held):
+        ids.update(_bpftool("prog", "show", "id", program).get("map_ids", []))
+    maps = {about["id"]: about for about in _bpftool("map", "show") if "id" in about}
+    for outer in [each for each in ids if maps[each]["type"].endswith("_of_maps")]:
+        ids |= _inner_maps(outer)
+    return {each: maps[each]["bytes_memlock"] for each in ids}
+
+
 def memory(router: Router) -> int:
-    """Bytes: the anonymous resident memory of its daemons, and the BPF maps that they hold."""
-    total = 0
-    maps: dict[str, int] = {}
-    for process in router.processes.values():
-        status = Path(f"/proc/{process.pid}/status").read_text()
-        total += 1024 * int(re.findall(r"RssAnon:\s+(\d+)", status)[0])
-        files = router.attempt(f"grep -sh -e ^memlock -e ^map_id /proc/{process.pid}/fdinfo/*")[1]
-        for size, map_id in re.findall(r"memlock:\s+(\d+)\nmap_id:\s+(\d+)", files):
-            maps[map_id] = int(size)
-    return total + sum(maps.values())
+    """Bytes: its daemons' anonymous resident memory, which has no mapped BPF map, and the maps."""
+    resident = sum(status_bytes(each.pid, "RssAnon") for each in router.processes.values())
+    return resident + sum(map_memory(router).values())
