@@ -7,6 +7,10 @@ the reflector and with pe1.
                      rr --+-- speakers
 """
 
+import ctypes
+import os
+import re
+import socket
 import time
 from contextlib import ExitStack, contextmanager
 
@@ -28,6 +32,7 @@ from etreelab.vpls import ETREE, LEAF, ROOT, SWAPPED, Pe, reflector_config
 RR, CLIENT, NEIGHBOR = "192.0.2.9", "192.0.2.20", "192.0.2.21"
 BLUE = (route_target(f"65000:{sum(b'blue')}"), layer2_info())
 RESTART_TIME = 120
+SYS_PIDFD_GETFD = 438
 
 REFLECTOR = reflector_config(RR, "bgp graceful-restart")
 
@@ -204,6 +209,25 @@ def test_a_helper_keeps_a_neighbors_routes_until(net, ending):
             assert heard() == {5, 6}
             client.withdraw()
         wait_equal(heard, set() if ending == "restart time" else {5})
+
+
+def fail_writes(router, neighbor):
+    """Shuts the sending half of bgpd's own socket, so that reading finds nothing wrong."""
+    pid, fd = re.search(r"pid=(\d+),fd=(\d+)", router.run(f"ss -tnpH dst {neighbor}")).groups()
+    process = os.pidfd_open(int(pid))
+    copy = ctypes.CDLL(None).syscall(SYS_PIDFD_GETFD, process, int(fd), 0)
+    os.close(process)
+    with socket.socket(fileno=copy) as session:
+        session.shutdown(socket.SHUT_WR)
+
+
+def test_a_helper_keeps_the_routes_if_a_write_is_first_to_fail(net):
+    with net.speaker(net.rr, CLIENT) as client:
+        client.announce(block(5, 500), communities=BLUE)
+        wait_until(lambda: 5 in {route["veId"] for route in routes(net.rr)})
+        fail_writes(net.rr, CLIENT)
+        net.pe2.configure("ve-id 3")
+        wait_equal(lambda: stale_ve_ids(net.rr), {5})
 
 
 def outlast_the_hold_time(net, port, router, neighbor):
