@@ -23,9 +23,9 @@
 #include "zebra-etree/kernel/rib_labels.h"
 #include "zebra-etree/underlay/labels/chunks.h"
 #include "zebra-etree/underlay/labels/labels.h"
-#include "zebra-etree/underlay/labels/rest.h"
+#include "zebra-etree/underlay/labels/quarantine.h"
 #include "zebra-etree/signalling/ldp/chunks.h"
-#include "zebra-etree/signalling/ldp/service.h"
+#include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/mgmt/northbound.h"
 #include "zebra-etree/mgmt/notify.h"
 #include "zebra-etree/mgmt/show.h"
@@ -33,7 +33,10 @@
 #include "zebra-etree/base/opaque.h"
 #include "zebra-etree/base/pacer.h"
 #include "zebra-etree/underlay/ports.h"
+#include "zebra-etree/service/reconcile.h"
 #include "zebra-etree/service/restart.h"
+#include "zebra-etree/signalling/bgp/protocol.h"
+#include "zebra-etree/signalling/static/protocol.h"
 #include "zebra-etree/underlay/transport.h"
 
 /* zebra's --retain, which no header of its declares. */
@@ -53,6 +56,7 @@ static int interface_changed(struct interface *ifp)
 static void take_over(struct event *event)
 {
 	history_init();
+	label_quarantine_init(ldp_chunk_inherit);
 	restart_begin();
 }
 
@@ -67,8 +71,10 @@ static int module_start(struct event_loop *loop)
 	mac_alarms_init();
 	state_init();
 	notify_init();
-	bgp_link_init();
-	ldp_link_init();
+	reconcile_init();
+	bgp_protocol_init();
+	ldp_protocol_init();
+	protocol_register(&static_protocol);
 	label_chunks_init();
 	ldp_chunks_init();
 	hook_register(zebra_if_changed, interface_changed);
@@ -97,9 +103,9 @@ static int module_stop(void)
 	if (retain_mode)
 		leave_data_path();
 	ldp_link_finish();
-	services_finish();
+	reconcile_finish();
 	history_finish();
-	bgp_link_finish();
+	bgp_protocol_finish();
 	journal_finish();
 	transports_finish();
 	rib_labels_finish();
@@ -107,7 +113,7 @@ static int module_stop(void)
 	ports_finish();
 	labels_finish();
 	ldp_chunks_finish();
-	label_rest_finish();
+	label_quarantine_finish();
 	datapath_probe_close();
 	datapath_close();
 	opaque_finish();

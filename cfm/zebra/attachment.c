@@ -6,7 +6,7 @@
 
 #include "cfm/zebra/attachment.h"
 #include "cfm/zebra/bridge.h"
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/service/circuit.h"
 
 /* A darr of all services' circuits, sorted; NULL until it is needed again. */
 static struct vpls_circuit **circuits;

@@ -159,10 +159,10 @@ struct {
 	__type(key, struct dp_mac_key);
 	__type(value, struct dp_mac);
 } mac_layout SEC(".maps");
-DEFINE_HASH(service_records, __u32, struct dp_service_record);
-DEFINE_HASH(circuit_records, __u32, struct dp_circuit_record);
-DEFINE_HASH(pw_records, __u32, struct dp_pseudowire_record);
-DEFINE_HASH(range_records, __u32, struct dp_range_record);
+DEFINE_HASH(service_records, __u32, struct dp_service_blob);
+DEFINE_HASH(circuit_records, __u32, struct dp_circuit_blob);
+DEFINE_HASH(pw_records, __u32, struct dp_pseudowire_blob);
+DEFINE_HASH(range_records, __u32, struct dp_range_blob);
 
 /* Each service has a table of its own, whose size is its MAC limit. */
 struct mac_table {

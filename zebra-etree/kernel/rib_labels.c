@@ -176,7 +176,7 @@ static void sync_needed(struct event *event)
 	if (!mpls_rib_only)
 		return;
 	needed = NULL;
-	if (service_tree_count(&vpls_services) || services_unclaimed())
+	if (service_tree_count(&vpls_services) || service_tree_count(&inherited_services))
 		list_needed();
 	darr_foreach_p (before, route)
 		reconsider(&route->prefix);

@@ -5,6 +5,7 @@
 #include "lib/command.h"
 
 #include "cli/nodes.h"
+#include "zebra-etree/service/reconcile.h"
 #include "zebra-etree/mgmt/show.h"
 
 #include "zebra-etree/mgmt/commands_clippy.c"

@@ -3,6 +3,7 @@
 
 #include "lib/darr.h"
 
+#include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/mgmt/election_warnings.h"
 
 static void warn_of_sessions(const struct bgp_site *site, char ***warnings)
@@ -20,7 +21,7 @@ static void warn_of_sessions(const struct bgp_site *site, char ***warnings)
 }
 
 /* RFC 4761 section 3.5: only routes with one RD are compared by BGP. */
-static void warn_of_rd(const struct bgp_site *site, const struct rival *rival, char ***warnings)
+static void warn_of_rd(const struct bgp_site *site, const struct site_pe *rival, char ***warnings)
 {
 	char ours[VPLS_RD_TEXT_SIZE], theirs[VPLS_RD_TEXT_SIZE];
 
@@ -34,9 +35,9 @@ static void warn_of_rd(const struct bgp_site *site, const struct rival *rival, c
 
 /* LOCAL_PREF is BGP's first rule, and the only one that all speakers of an AS see alike. */
 static void warn_of_local_pref(uint16_t ve_id, const struct vpls_candidate *winner,
-			       uint32_t local_pref, const struct rival *rivals, char ***warnings)
+			       uint32_t local_pref, const struct site_pe *rivals, char ***warnings)
 {
-	const struct rival *rival;
+	const struct site_pe *rival;
 
 	darr_foreach_p (rivals, rival) {
 		if (rival->candidate.down || rival->path->local_pref <= local_pref)
@@ -51,13 +52,13 @@ static void warn_of_local_pref(uint16_t ve_id, const struct vpls_candidate *winn
 }
 
 static void warn_of_settings(const struct vpls_service *service, uint16_t ve_id,
-			     const struct rival *rivals, char ***warnings)
+			     const struct site_pe *rivals, char ***warnings)
 {
-	const struct rival *best = rivals_best(rivals), *rival;
+	const struct site_pe *best = site_pes_best(rivals), *rival;
 
 	darr_foreach_p (rivals, rival) {
-		if (!rival_is_misread(service, rival, best) &&
-		    !rival_is_misread(service, best, rival))
+		if (!site_pe_is_misread(service, rival, best) &&
+		    !site_pe_is_misread(service, best, rival))
 			continue;
 		darr_push(
 			*warnings,
@@ -68,12 +69,12 @@ static void warn_of_settings(const struct vpls_service *service, uint16_t ve_id,
 	}
 }
 
-static void check_site(const struct bgp_site *site, uint16_t ve_id, const struct rival *rivals,
+static void check_site(const struct bgp_site *site, uint16_t ve_id, const struct site_pe *rivals,
 		       char ***warnings)
 {
-	const struct vpls_settings *settings = &site->service->settings;
-	const struct rival *best = rivals_best(rivals), *rival;
-	struct vpls_candidate own = election_candidate(site->service);
+	const struct bgp_settings *settings = site->settings;
+	const struct site_pe *best = site_pes_best(rivals), *rival;
+	struct vpls_candidate own = election_candidate(site);
 	bool own_site = settings->multi_homed && ve_id == settings->ve_id;
 
 	if (!best)
@@ -95,11 +96,11 @@ void election_warnings(struct bgp_site *site, char ***warnings)
 {
 	const struct heard_route *route = route_tree_const_first(&site->routes.tree);
 
-	if (site->service->settings.multi_homed)
+	if (site->settings->multi_homed)
 		warn_of_sessions(site, warnings);
 	while (route) {
 		uint16_t ve_id = route->key.ve_id;
-		struct rival *rivals = rivals_gather(site, &route);
+		struct site_pe *rivals = site_pes_collect(site, &route);
 
 		check_site(site, ve_id, rivals, warnings);
 		darr_free(rivals);

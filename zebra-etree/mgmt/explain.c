@@ -1,38 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include "lib/darr.h"
 #include "lib/printfrr.h"
 #include "lib/vrf.h"
 
 #include "lib/vpls_ldp.h"
 #include "lib/vpls_message.h"
+#include "zebra-etree/signalling/static/protocol.h"
+#include "zebra-etree/signalling/ldp/protocol.h"
+#include "zebra-etree/signalling/bgp/protocol.h"
 #include "zebra-etree/signalling/bgp/blocks.h"
 #include "zebra-etree/fib/maps.h"
 #include "zebra-etree/mgmt/explain.h"
 #include "zebra-etree/underlay/transport.h"
 
 #define SAY(...) (snprintfrr(text, EXPLAIN_TEXT_SIZE, __VA_ARGS__), text)
-
-const char *lack_name(enum vpls_lack lack)
-{
-	static const char *const names[VPLS_LACK_COUNT] = {
-		[VPLS_LACKS_VE_ID] = "ve-id",
-		[VPLS_LACKS_IMPORT] = "route-target import",
-		[VPLS_LACKS_EXPORT] = "route-target export",
-		[VPLS_LACKS_ROUTER_ID] = "router-id",
-		[VPLS_LACKS_L2VPN] = "l2vpn",
-		[VPLS_LACKS_ETREE] = "etree",
-	};
-
-	return names[lack];
-}
-
-const char *signalling_name(enum vpls_signalling signalling)
-{
-	static const char *const names[] = { "bgp", "ldp", "static" };
-
-	return names[signalling];
-}
 
 const char *encoding_name(enum vpls_encoding encoding)
 {
@@ -64,9 +47,14 @@ const char *list_modes(uint32_t modes, char text[EXPLAIN_TEXT_SIZE])
 	return list_names(modes, vpls_mode_name, text);
 }
 
-const char *list_lacks(uint32_t lacks, char text[EXPLAIN_TEXT_SIZE])
+const char *list_lacks(const char **lacks, char text[EXPLAIN_TEXT_SIZE])
 {
-	return list_names(lacks, lack_name, text);
+	text[0] = '\0';
+	for (size_t i = 0; i < darr_len(lacks); i++) {
+		strlcat(text, i ? ", " : "", EXPLAIN_TEXT_SIZE);
+		strlcat(text, lacks[i], EXPLAIN_TEXT_SIZE);
+	}
+	return text;
 }
 
 static const char *on_off(bool on)
@@ -133,20 +121,20 @@ static const char *explain_ipsec(const struct vpls_pseudowire *pw, char *text)
 
 static const char *explain_label(const struct vpls_pseudowire *pw, char *text)
 {
-	if (pw->remote.source == VPLS_SIGNALLING_STATIC)
+	if (pw->remote.protocol == &static_protocol)
 		return SAY(
 			"Label %u is taken, or lies in the dynamic block (see show debugging label-table). Choose another local-label, or keep it free with mpls label dynamic-block.",
 			pw->remote.local_label);
 	return SAY(
 		"No label block could be had for VE ID %u: the label range is used up, the BPF map of labels is full, the service has its %d blocks, or all services together have their %d labels. Widen mpls label dynamic-block, or change label-block size.",
-		pw->remote.ve_id, VPLS_BLOCKS_MAX, SITE_LABELS_SHARED);
+		bgp_remote_of(&pw->remote).ve_id, VPLS_BLOCKS_MAX, SITE_LABELS_SHARED);
 }
 
 static const char *explain_collision(const struct vpls_pseudowire *pw, char *text)
 {
-	uint16_t own = pw->service->settings.ve_id;
+	uint16_t own = bgp_settings_of(pw->service)->ve_id;
 
-	if (pw->remote.ve_id == own)
+	if (bgp_remote_of(&pw->remote).ve_id == own)
 		return SAY(
 			"Both PEs have VE ID %u. Give each its own ve-id, or set multi-homed if they serve one site.",
 			own);
@@ -156,19 +144,21 @@ static const char *explain_collision(const struct vpls_pseudowire *pw, char *tex
 
 static const char *explain_standby(const struct vpls_pseudowire *pw, char *text)
 {
-	const struct vpls_settings *settings = &pw->service->settings;
+	const struct bgp_settings *settings = bgp_settings_of(pw->service);
 
-	if (pw->remote.source == VPLS_SIGNALLING_BGP && pw->remote.ve_id == settings->ve_id)
+	if (pw->remote.protocol == &bgp_protocol &&
+	    bgp_remote_of(&pw->remote).ve_id == settings->ve_id)
 		return SAY(
 			"Both PEs serve site %u, with preference %u here and %u there, and need no pseudowire between them.",
-			settings->ve_id, settings->site_preference, pw->remote.preference);
+			settings->ve_id, settings->site_preference,
+			bgp_remote_of(&pw->remote).preference);
 	if (pw->service->standby)
 		return SAY(
 			"This PE, with preference %u, does not forward for site %u now. Raise site-preference to make it.",
 			settings->site_preference, settings->ve_id);
 	return SAY(
 		"Another PE forwards for site %u; this peer's preference is %u. Nothing needs to change.",
-		pw->remote.ve_id, pw->remote.preference);
+		bgp_remote_of(&pw->remote).ve_id, bgp_remote_of(&pw->remote).preference);
 }
 
 static const char *pw_type_name(uint8_t encapsulation)
@@ -190,14 +180,14 @@ static const char *explain_ldp_reason(const struct vpls_pseudowire *pw, enum vpl
 	case VPLS_NO_REMOTE_LABEL:
 		return SAY(
 			"The peer has given no label for PW ID %u. Check its pw-id; without PW status, this is also how it tells of a fault.",
-			remote->pw_id);
+			ldp_remote_of(remote).pw_id);
 	case VPLS_LABEL_RELEASED:
 		return SAY(
 			"The peer has released our label for PW ID %u. Look for the cause there.",
-			remote->pw_id);
+			ldp_remote_of(remote).pw_id);
 	case VPLS_DUPLICATE_PW_ID:
 		return SAY("Another pseudowire to %pIA has PW ID %u. Give each its own pw-id.",
-			   &remote->pe.address, remote->pw_id);
+			   &remote->pe.address, ldp_remote_of(remote).pw_id);
 	case VPLS_ENCAPSULATION_MISMATCH:
 		if (remote->local.has_vlans && remote->pe.has_vlans)
 			return SAY(
@@ -210,7 +200,8 @@ static const char *explain_ldp_reason(const struct vpls_pseudowire *pw, enum vpl
 		return SAY("ldpd could get no label. Widen mpls label dynamic-block.");
 	case VPLS_REMOTE_DOWN:
 		return SAY("The peer's PW status is %#x: %s. Look for the cause there.",
-			   remote->status, vpls_ldp_status_names(remote->status, names));
+			   ldp_remote_of(remote).status,
+			   vpls_ldp_status_names(ldp_remote_of(remote).status, names));
 	case VPLS_REMOTE_STANDBY:
 		return SAY(
 			"The peer holds this pseudowire in standby (PW status 0x20), as another of a redundant set is active. Change its preference there to use this one.");
@@ -233,7 +224,7 @@ const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason re
 	const struct vpls_pe *local = pseudowire_local(pw), *remote = &pw->remote.pe;
 	char lacks[EXPLAIN_TEXT_SIZE];
 
-	if (pw->remote.source == VPLS_SIGNALLING_LDP && explain_ldp_reason(pw, reason, text))
+	if (pw->remote.protocol == &ldp_protocol && explain_ldp_reason(pw, reason, text))
 		return text;
 
 	switch (reason) {
@@ -268,7 +259,7 @@ const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason re
 	case VPLS_OUT_OF_RANGE:
 		return SAY(
 			"No label block of the peer's (VE ID %u) covers our VE ID %u. Widen its range, or choose a ve-id inside it.",
-			pw->remote.ve_id, service->settings.ve_id);
+			bgp_remote_of(&pw->remote).ve_id, bgp_settings_of(service)->ve_id);
 	case VPLS_INVALID_LABEL:
 		return SAY(
 			"The peer gives us label %u, which is reserved or too large. Correct its label base.",

@@ -3,7 +3,9 @@
 #ifndef ETREE_ZEBRA_MGMT_EXPLAIN_H
 #define ETREE_ZEBRA_MGMT_EXPLAIN_H
 
-#include "zebra-etree/service/service.h"
+#include "lib/vpls_encoding.h"
+#include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/pseudowire.h"
 
 #define EXPLAIN_TEXT_SIZE 512
 
@@ -12,11 +14,9 @@
 /* The names in a set, with commas between. */
 const char *list_reasons(uint32_t reasons, char text[EXPLAIN_TEXT_SIZE]);
 const char *list_modes(uint32_t modes, char text[EXPLAIN_TEXT_SIZE]);
-const char *list_lacks(uint32_t lacks, char text[EXPLAIN_TEXT_SIZE]);
+const char *list_lacks(const char **lacks, char text[EXPLAIN_TEXT_SIZE]);
 
 /* The command that would supply it. */
-const char *lack_name(enum vpls_lack lack);
-const char *signalling_name(enum vpls_signalling signalling);
 const char *encoding_name(enum vpls_encoding encoding);
 
 const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason reason,

@@ -3,6 +3,8 @@
 
 #include "lib/darr.h"
 
+#include "zebra-etree/service/circuit.h"
+#include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/kernel/netfilter.h"
 #include "zebra-etree/signalling/ldp/link.h"
 #include "zebra-etree/mgmt/kernel_warnings.h"
@@ -29,8 +31,7 @@ static void check_mtu(const struct vpls_service *service, const struct circuit_i
 		darr_sprintf(
 			"Circuit %s drops long frames: its port has an MTU of %u, too small for the service MTU of %u. Run ip link set dev %s mtu %u, or lower the mtu of the %s on every PE.",
 			circuit_id_format(id, name), ifp->mtu, service->local.mtu, ifp->name,
-			needed,
-			service->settings.signalling == VPLS_SIGNALLING_LDP ? "l2vpn" : "vpls"));
+			needed, service_protocol(service) == &ldp_protocol ? "l2vpn" : "vpls"));
 }
 
 static void check_circuits(const struct vpls_service *service, char ***warnings)

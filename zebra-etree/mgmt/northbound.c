@@ -6,12 +6,11 @@
 #include "zebra/zebra_nb.h"
 #include "zebra/zebra_router.h"
 
-#include "zebra-etree/signalling/ldp/service.h"
 #include "zebra-etree/mgmt/northbound.h"
 #include "zebra-etree/mgmt/rpcs.h"
 #include "zebra-etree/mgmt/state.h"
 #include "zebra-etree/service/restart.h"
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/service/reconcile.h"
 
 #define VPLS_XPATH "/frr-etree:vpls"
 
@@ -20,7 +19,7 @@
  * the real one before the services that it does not know are removed.
  */
 #define FIRST_COMMIT_SECONDS 10
-#define DISOWNED_SECONDS     60
+#define STALE_SECONDS	     60
 
 static time_t connected_at;
 static uint32_t version_at_connection;
@@ -47,23 +46,14 @@ static bool mgmtd_is_unconfigured(void)
 	       monotime(NULL) - connected_at < FIRST_COMMIT_SECONDS && !first_candidate_service();
 }
 
-static void remove_service(struct vpls_service *service)
-{
-	char name[DP_NAME_SIZE];
-
-	strlcpy(name, service->name, sizeof(name));
-	service_delete(service);
-	ldp_service_refresh(name);
-}
-
-static void remove_disowned(struct event *event)
+static void remove_stale(struct event *event)
 {
 	struct vpls_service *service;
 
 	event_cancel(&sweeper);
 	frr_each_safe (service_tree, &vpls_services, service)
-		if (service->disowned)
-			remove_service(service);
+		if (service->stale)
+			service_delete(service);
 }
 
 static int service_create(struct nb_cb_create_args *args)
@@ -74,7 +64,7 @@ static int service_create(struct nb_cb_create_args *args)
 		return NB_OK;
 	service = service_get(yang_dnode_get_string(args->dnode, "name"));
 	service->configured = true;
-	service->disowned = false;
+	service->stale = false;
 	return NB_OK;
 }
 
@@ -85,21 +75,20 @@ static int service_destroy(struct nb_cb_destroy_args *args)
 	if (args->event != NB_EV_APPLY)
 		return NB_OK;
 	service = service_get(yang_dnode_get_string(args->dnode, "name"));
-	service->disowned = mgmtd_is_unconfigured();
-	if (service->disowned)
-		event_add_timer(zrouter.master, remove_disowned, NULL, DISOWNED_SECONDS, &sweeper);
+	service->stale = mgmtd_is_unconfigured();
+	if (service->stale)
+		event_add_timer(zrouter.master, remove_stale, NULL, STALE_SECONDS, &sweeper);
 	else
-		remove_service(service);
+		service_delete(service);
 	return NB_OK;
 }
 
 static void service_apply(struct nb_cb_apply_finish_args *args)
 {
 	if (sweeper)
-		remove_disowned(NULL);
+		remove_stale(NULL);
 	restart_services_configured();
-	service_configure(service_get(yang_dnode_get_string(args->dnode, "name")),
-			  settings_read(args->dnode));
+	service_configure(service_get(yang_dnode_get_string(args->dnode, "name")), args->dnode);
 }
 
 static const struct frr_yang_module_info vpls_northbound_info = {

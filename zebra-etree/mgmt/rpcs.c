@@ -3,6 +3,7 @@
 
 #include "lib/yang_wrappers.h"
 
+#include "zebra-etree/service/reconcile.h"
 #include "zebra-etree/mgmt/rpcs.h"
 #include "zebra-etree/service/service.h"
 

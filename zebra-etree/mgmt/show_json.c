@@ -4,6 +4,8 @@
 #include "lib/darr.h"
 #include "lib/vrf.h"
 
+#include "zebra-etree/signalling/ldp/protocol.h"
+#include "zebra-etree/signalling/bgp/protocol.h"
 #include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/fib/counters.h"
 #include "zebra-etree/kernel/monitor.h"
@@ -94,8 +96,8 @@ static void add_circuit_id(json_object *json, const struct circuit_id *id)
 static void add_peer_id(json_object *json, const struct vpls_remote *remote)
 {
 	json_object_string_addf(json, "peer", "%pIA", &remote->address);
-	json_object_string_add(json, "signalling", signalling_name(remote->source));
-	add_number_or_null(json, "veId", remote->source == VPLS_SIGNALLING_BGP, remote->ve_id);
+	json_object_string_add(json, "signalling", remote->protocol->name);
+	add_number_or_null(json, "veId", remote->protocol == &bgp_protocol, remote->number);
 }
 
 static void add_circuit(json_object *json, const struct vpls_circuit *circuit)
@@ -134,23 +136,26 @@ static void add_site(json_object *json, const struct bgp_site *site)
 void show_service_json(json_object *json, struct vpls_service *service)
 {
 	const struct vpls_settings *settings = &service->settings;
+	const struct bgp_settings *bgp = bgp_settings_of(service);
 	const struct vpls_circuit *circuit;
-	json_object *circuits;
+	json_object *circuits, *missing;
 
 	json_object_string_add(json, "state", service_state_name(service));
-	add_names(json, "missing", service->lacks, lack_name);
+	missing = add_array(json, "missing");
+	for (size_t i = 0; i < darr_len(service->lacks); i++)
+		json_array_string_add(missing, service->lacks[i]);
 	json_object_boolean_add(json, "recovering", service->recovering);
 	json_object_string_add(json, "type", settings->etree ? "etree" : "vpls");
-	json_object_string_add(json, "signalling", signalling_name(settings->signalling));
-	add_number_or_null(json, "veId", settings->has_ve_id, settings->ve_id);
+	json_object_string_add(json, "signalling", service_protocol(service)->name);
+	add_number_or_null(json, "veId", bgp->has_ve_id, bgp->ve_id);
 	if (!IS_IPADDR_NONE(&service->local.address))
 		json_object_string_addf(json, "localAddress", "%pIA", &service->local.address);
-	if (service->bgp)
-		add_site(json, service->bgp);
-	json_object_boolean_add(json, "multiHomed", settings->multi_homed);
+	if (bgp_site_of(service))
+		add_site(json, bgp_site_of(service));
+	json_object_boolean_add(json, "multiHomed", bgp->multi_homed);
 	json_object_boolean_add(json, "forwarder", service_forwards(service));
-	json_object_int_add(json, "sitePreference", settings->site_preference);
-	json_object_string_add(json, "encoding", encoding_name(settings->encoding));
+	json_object_int_add(json, "sitePreference", bgp->site_preference);
+	json_object_string_add(json, "encoding", encoding_name(bgp->encoding));
 	json_object_string_add(json, "transport", settings->udp ? "udp" : "mpls");
 	add_pe(json, &service->local);
 	if (service->bridge.ifindex)
@@ -205,7 +210,7 @@ static void add_explanations(json_object *json, const struct vpls_pseudowire *pw
 
 void show_pseudowire_change_json(json_object *json, const struct pseudowire_change *change)
 {
-	const struct vpls_remote remote = { change->peer, change->source, change->ve_id };
+	const struct vpls_remote remote = { change->peer, change->protocol, change->number };
 
 	add_peer_id(json, &remote);
 	json_object_string_add(json, "state", change->reasons ? "down" : "up");
@@ -218,7 +223,7 @@ static void add_pseudowire(json_object *json, const struct vpls_pseudowire *pw)
 	const struct vpls_remote *remote = &pw->remote;
 
 	add_peer_id(json, remote);
-	add_number_or_null(json, "pwId", remote->pw_id, remote->pw_id);
+	add_number_or_null(json, "pwId", ldp_remote_of(remote).pw_id, ldp_remote_of(remote).pw_id);
 	json_object_string_add(json, "state", pw->up ? "up" : "down");
 	add_names(json, "reasons", agreement->reasons, vpls_reason_name);
 	add_explanations(add_object(json, "explanations"), pw);

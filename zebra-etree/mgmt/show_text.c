@@ -4,6 +4,8 @@
 #include "lib/darr.h"
 #include "lib/vrf.h"
 
+#include "zebra-etree/signalling/ldp/protocol.h"
+#include "zebra-etree/signalling/bgp/protocol.h"
 #include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/fib/counters.h"
 #include "zebra-etree/mgmt/explain.h"
@@ -50,10 +52,10 @@ void show_services_table(struct vty *vty)
 	vty_out(vty, "%-16s %-6s %-10s %5s %8s %11s  %s\n", "Service", "Type", "Signalling",
 		"VE ID", "Circuits", "PWs up/all", "State");
 	frr_each (service_tree, &vpls_services, service) {
-		const struct vpls_settings *settings = &service->settings;
+		const struct bgp_settings *settings = bgp_settings_of(service);
 
 		vty_out(vty, "%-16s %-6s %-10s %5s %8zu %5u/%-5zu  %s%s%s\n", service->name,
-			type_name(service), signalling_name(settings->signalling),
+			type_name(service), service_protocol(service)->name,
 			NUMBER(settings->has_ve_id, settings->ve_id),
 			circuit_tree_count(&service->circuits), pseudowires_up(service),
 			pseudowire_tree_count(&service->pseudowires.tree),
@@ -65,7 +67,7 @@ void show_services_table(struct vty *vty)
 
 static void show_site(struct vty *vty, const struct bgp_site *site)
 {
-	const struct vpls_settings *settings = &site->service->settings;
+	const struct bgp_settings *settings = site->settings;
 	const struct local_block *local;
 	char rd[VPLS_RD_TEXT_SIZE];
 
@@ -107,18 +109,18 @@ void show_service_text(struct vty *vty, struct vpls_service *service)
 			list_lacks(service->lacks, lacks));
 	show_warnings(vty, service_warnings(service));
 
-	vty_out(vty, "  Signalling %s, transport %s", signalling_name(settings->signalling),
+	vty_out(vty, "  Signalling %s, transport %s", service_protocol(service)->name,
 		settings->udp ? "udp" : "mpls");
 	if (!IS_IPADDR_NONE(&local->address))
 		vty_out(vty, ", local address %pIA", &local->address);
 	vty_out(vty, "\n");
-	if (service->bgp)
-		show_site(vty, service->bgp);
+	if (bgp_site_of(service))
+		show_site(vty, bgp_site_of(service));
 	if (settings->etree)
 		vty_out(vty,
 			"  Root VLAN %u, leaf VLAN %u, leaf-only %s, can map %s, encoding %s\n",
 			local->vlans.root, local->vlans.leaf, yes_no(local->leaf_only),
-			yes_no(local->can_map), encoding_name(settings->encoding));
+			yes_no(local->can_map), encoding_name(bgp_settings_of(service)->encoding));
 	vty_out(vty, "  MTU %u, control word %s, sequencing %s, flow label %s\n", local->mtu,
 		yes_no(local->control_word), yes_no(local->sequencing),
 		yes_no(local->sends_flow_label));
@@ -157,8 +159,8 @@ void show_pseudowires_text(struct vty *vty, struct vpls_service *service)
 		const struct vpls_remote *remote = &pw->remote;
 
 		vty_out(vty, "%-24pIA %6s %-5s %7s %7s %-3s %s\n", &remote->address,
-			remote->source == VPLS_SIGNALLING_BGP ? NUMBER(true, remote->ve_id)
-							      : signalling_name(remote->source),
+			remote->protocol == &bgp_protocol ? NUMBER(true, remote->number)
+							  : remote->protocol->name,
 			pw->up ? "up" : "down", NUMBER(remote->local_label, remote->local_label),
 			NUMBER(remote->remote_label, remote->remote_label),
 			yes_no(pw->agreement.control_word), modes_text(pw, modes));
@@ -176,18 +178,18 @@ static void show_row(struct vty *vty, const char *title, const char *local, cons
 static void show_both_ends(struct vty *vty, const struct vpls_pseudowire *pw)
 {
 	const struct vpls_pe *local = pseudowire_local(pw), *remote = &pw->remote.pe;
-	const struct vpls_settings *settings = &pw->service->settings;
+	const struct bgp_settings *settings = bgp_settings_of(pw->service);
 
 	show_row(vty, "", "Local", "Remote");
-	if (pw->remote.source == VPLS_SIGNALLING_BGP) {
+	if (pw->remote.protocol == &bgp_protocol) {
 		show_row(vty, "VE ID", NUMBER(true, settings->ve_id),
-			 NUMBER(true, pw->remote.ve_id));
+			 NUMBER(true, bgp_remote_of(&pw->remote).ve_id));
 		show_row(vty, "Site preference", NUMBER(true, settings->site_preference),
-			 NUMBER(true, pw->remote.preference));
+			 NUMBER(true, bgp_remote_of(&pw->remote).preference));
 	}
-	if (pw->remote.source == VPLS_SIGNALLING_LDP)
-		show_row(vty, "PW ID", NUMBER(true, pw->remote.pw_id),
-			 NUMBER(true, pw->remote.pw_id));
+	if (pw->remote.protocol == &ldp_protocol)
+		show_row(vty, "PW ID", NUMBER(true, ldp_remote_of(&pw->remote).pw_id),
+			 NUMBER(true, ldp_remote_of(&pw->remote).pw_id));
 	show_row(vty, "Label", NUMBER(pw->remote.local_label, pw->remote.local_label),
 		 NUMBER(pw->remote.remote_label, pw->remote.remote_label));
 	show_row(vty, "MTU", NUMBER(true, local->mtu), NUMBER(remote->mtu, remote->mtu));
@@ -229,7 +231,7 @@ static void show_pseudowire_detail(struct vty *vty, const struct vpls_pseudowire
 	char modes[EXPLAIN_TEXT_SIZE], interval[MONOTIME_STRLEN];
 
 	vty_out(vty, "Pseudowire to %pIA (%s) is %s\n", &pw->remote.address,
-		signalling_name(pw->remote.source), pw->up ? "up" : "down");
+		pw->remote.protocol->name, pw->up ? "up" : "down");
 	show_problems(vty, pw);
 	show_both_ends(vty, pw);
 

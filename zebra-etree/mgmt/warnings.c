@@ -4,10 +4,11 @@
 #include "lib/darr.h"
 #include "lib/vrf.h"
 
+#include "zebra-etree/signalling/bgp/protocol.h"
 #include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/underlay/labels/rest.h"
-#include "zebra-etree/signalling/ldp/service.h"
+#include "zebra-etree/underlay/labels/quarantine.h"
+#include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/mgmt/election_warnings.h"
 #include "zebra-etree/mgmt/kernel_warnings.h"
 #include "zebra-etree/mgmt/warnings.h"
@@ -37,7 +38,7 @@ static void add_isolation_warnings(const struct vpls_pseudowire *pw, char ***war
 			*warnings,
 			darr_strdup(
 				"Leaves' frames are held back, because by our former settings the peer would take them for roots'. They flow as soon as any frame arrives on our new label."));
-	if (pw->up && hold_doubts_peer(pw))
+	if (pw->up && hold_peer_unconfirmed(pw))
 		darr_push(
 			*warnings,
 			darr_strdup(
@@ -61,7 +62,7 @@ char **pseudowire_warnings(const struct vpls_pseudowire *pw)
 				"The core carries %u octets of payload, less than the service MTU of %u. Raise the core's MTU by %u.",
 				carried, mtu, mtu - carried));
 	add_isolation_warnings(pw, &warnings);
-	if (pw->remote.flags_disagree)
+	if (bgp_remote_of(&pw->remote).flags_disagree)
 		darr_push(
 			warnings,
 			darr_strdup(
@@ -96,12 +97,12 @@ char **service_warnings(const struct vpls_service *service)
 	char **warnings = NULL;
 
 	ldp_service_warnings(service, &warnings);
-	label_rest_warnings(&warnings);
+	label_quarantine_warnings(&warnings);
 	history_warnings(&warnings);
 	add_kernel_warnings(service, &warnings);
-	if (service->bgp) {
-		add_site_warnings(&service->bgp->routes, &warnings);
-		election_warnings(service->bgp, &warnings);
+	if (bgp_site_of(service)) {
+		add_site_warnings(&bgp_site_of(service)->routes, &warnings);
+		election_warnings(bgp_site_of(service), &warnings);
 	}
 	if (service->fault[0])
 		darr_push(warnings, darr_sprintf("The data path failed: %s.", service->fault));

@@ -3,7 +3,7 @@
 #ifndef ETREE_ZEBRA_MGMT_WARNINGS_H
 #define ETREE_ZEBRA_MGMT_WARNINGS_H
 
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/service/pseudowire.h"
 
 /* Dynamic arrays of dynamic strings. Free with darr_free_free(). */
 char **pseudowire_warnings(const struct vpls_pseudowire *pw);

@@ -8,7 +8,7 @@
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/offloads.h"
 #include "zebra-etree/underlay/ports.h"
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/service/circuit.h"
 
 /* Passes on whether `result`, 0 or an ifindex or -errno, is a success. */
 static bool succeeded(struct vpls_service *service, int result, const char *action)
@@ -90,7 +90,7 @@ static int adopt_link(const struct vpls_service *service, uint32_t ifindex, cons
 	return link_adopt((int)ifindex, link_name(service, suffix, name)) ? (int)ifindex : 0;
 }
 
-bool bridge_adopt(struct vpls_service *service, const struct dp_service_record *record)
+bool bridge_adopt(struct vpls_service *service, const struct service_record *record)
 {
 	struct vpls_bridge *bridge = &service->bridge;
 

@@ -5,7 +5,7 @@
 
 #include <net/if.h>
 
-#include "zebra-etree/bpf/records.h"
+#include "zebra-etree/service/records.h"
 
 struct vpls_service;
 
@@ -21,7 +21,7 @@ struct vpls_bridge {
 };
 
 /* Takes over an earlier zebra's links. If that fails, what is left of them must be removed. */
-bool bridge_adopt(struct vpls_service *service, const struct dp_service_record *record);
+bool bridge_adopt(struct vpls_service *service, const struct service_record *record);
 /* Makes whatever is missing. On failure, says why in service->fault. */
 bool bridge_sync(struct vpls_service *service);
 /* Readies the veth to merge TCP segments, for a circuit that gathers. Returns 0 or -errno. */

@@ -101,14 +101,14 @@ static void set_state(struct vpls_circuit *circuit, enum circuit_state state, in
 
 static int write_record(struct vpls_circuit *circuit)
 {
-	struct dp_circuit_record record = {
+	struct circuit_record record = {
 		.service = circuit->service->index,
 		.ifindex = circuit->ifindex,
 		.far_end = circuit->far_end,
 		.vlan = circuit->settings.id.vlan,
 		.inner_vlan = circuit->settings.id.inner_vlan,
 		.root_key = circuit->root_key,
-		.from_l2vpn = circuit->settings.from_l2vpn,
+		.implied = circuit->settings.implied,
 	};
 
 	strlcpy(record.ifname, circuit->settings.id.ifname, sizeof(record.ifname));
@@ -175,7 +175,7 @@ static void detach(struct vpls_circuit *circuit)
 	circuit->member = 0;
 	circuit->far_end = 0;
 	circuit->programmed = (struct dp_circuit){};
-	circuit->recorded = (struct dp_circuit_record){};
+	circuit->recorded = (struct circuit_record){};
 	circuit->cleared = (struct dp_traffic){};
 	hook_call(vpls_circuits_changed);
 }
@@ -252,7 +252,7 @@ static struct vpls_circuit *circuit_new(struct vpls_service *service, const stru
 }
 
 static bool adopt_links(const struct vpls_service *service, int member,
-			const struct dp_circuit_record *record)
+			const struct circuit_record *record)
 {
 	if (!service->bridge.ifindex || link_get_master(member) != service->bridge.ifindex)
 		return false;
@@ -260,7 +260,7 @@ static bool adopt_links(const struct vpls_service *service, int member,
 	       (link_adopt(member, NULL) && link_adopt((int)record->far_end, NULL));
 }
 
-void circuit_adopt(struct vpls_service *service, int member, const struct dp_circuit_record *record)
+void circuit_adopt(struct vpls_service *service, int member, const struct circuit_record *record)
 {
 	struct circuit_id id = { .vlan = record->vlan, .inner_vlan = record->inner_vlan };
 	struct vpls_circuit *circuit;
@@ -276,7 +276,7 @@ void circuit_adopt(struct vpls_service *service, int member, const struct dp_cir
 
 	circuit = circuit_new(service, &id);
 	circuit->settings.leaf = programmed.leaf;
-	circuit->settings.from_l2vpn = record->from_l2vpn;
+	circuit->settings.implied = record->implied;
 	circuit->state = programmed.blocked ? CIRCUIT_BLOCKED : CIRCUIT_UP;
 	circuit->ifindex = (int)record->ifindex;
 	circuit->member = member;

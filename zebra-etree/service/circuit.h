@@ -9,12 +9,7 @@
 #include "lib/hook.h"
 #include "lib/typesafe.h"
 
-#include "zebra-etree/bpf/records.h"
-#include "zebra-etree/service/settings.h"
-
-struct vpls_service;
-
-PREDECL_RBTREE_UNIQ(circuit_tree);
+#include "zebra-etree/service/service.h"
 
 enum circuit_state {
 	CIRCUIT_ABSENT,
@@ -52,7 +47,7 @@ struct vpls_circuit {
 	/* Its key in the list of roots; 0 if it is not there. */
 	uint32_t root_key;
 	struct dp_circuit programmed;
-	struct dp_circuit_record recorded;
+	struct circuit_record recorded;
 	struct dp_traffic cleared;
 	/* Found in the settings that are being applied. */
 	bool kept;
@@ -73,8 +68,7 @@ const char *circuit_role_name(const struct vpls_circuit *circuit);
 struct interface *interface_find(const char *name);
 
 /* Takes over an earlier zebra's circuit, as it is. */
-void circuit_adopt(struct vpls_service *service, int member,
-		   const struct dp_circuit_record *record);
+void circuit_adopt(struct vpls_service *service, int member, const struct circuit_record *record);
 /* Matches the circuits to the settings, and frees the ports of those that are gone. */
 void circuits_configure(struct vpls_service *service);
 /* Joins to the bridge those whose interfaces exist, and notes their links' state. */

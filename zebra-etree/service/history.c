@@ -2,12 +2,11 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "zebra/zebra_router.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/service/history.h"
 #include "zebra-etree/service/history_file.h"
-#include "zebra-etree/service/service.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_HISTORY, "VPLS advert history");
 
@@ -61,13 +60,13 @@ static void save(struct event *event)
 	if (error && error != write_error)
 		zlog_warn("VPLS: cannot write %s: %s", HISTORY_FILE_NAME, safe_strerror(-error));
 	if (error)
-		event_add_timer_msec(zrouter.master, save, NULL, SAVE_RETRY_MSEC, &saver);
+		event_add_timer_msec(zebra_loop(), save, NULL, SAVE_RETRY_MSEC, &saver);
 	write_error = error;
 }
 
 static void save_soon(void)
 {
-	event_add_timer_msec(zrouter.master, save, NULL, SAVE_MSEC, &saver);
+	event_add_timer_msec(zebra_loop(), save, NULL, SAVE_MSEC, &saver);
 }
 
 static void advert_free(struct advert *advert)
@@ -107,7 +106,7 @@ static void advert_release(struct advert *advert)
 	if (--advert->users)
 		return;
 	advert->until = clock_msec() + advert->stored.keep_msec;
-	event_add_timer_msec(zrouter.master, expire, advert, advert->stored.keep_msec,
+	event_add_timer_msec(zebra_loop(), expire, advert, advert->stored.keep_msec,
 			     &advert->expiry);
 }
 

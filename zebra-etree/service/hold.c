@@ -1,25 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra/zebra_router.h"
-
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/fib/probe.h"
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/service/pseudowire.h"
 
-#define RETRY_MSEC_MIN	4
-#define RETRY_MSEC_MAX	1000
-#define PROBES_PER_TURN 64
-#define TURN_MSEC	1
-
-DECLARE_DLIST(probe_queue, struct vpls_pseudowire, hold.queue_item);
-
-static struct probe_queue_head queue = INIT_DLIST(queue);
-static struct event *prober;
+#define RETRY_MSEC_MIN 4
+#define RETRY_MSEC_MAX 1000
 
 void hold_hear(struct vpls_pseudowire *pw, const struct vpls_remote *remote)
 {
-	if (remote->source != VPLS_SIGNALLING_BGP ||
-	    !vpls_meaning_changed(&pw->remote.pe, &remote->pe) ||
+	if (!remote->protocol->may_reorder || !vpls_meaning_changed(&pw->remote.pe, &remote->pe) ||
 	    !datapath_proof(pw->id).peer_probes)
 		return;
 	pw->hold.unconfirmed = true;
@@ -31,7 +22,7 @@ bool hold_keeps_leaves(const struct vpls_pseudowire *pw)
 	return pw->hold.leaves_held && datapath_proof(pw->id).heard_label != pw->remote.local_label;
 }
 
-bool hold_doubts_peer(const struct vpls_pseudowire *pw)
+bool hold_peer_unconfirmed(const struct vpls_pseudowire *pw)
 {
 	return pw->hold.unconfirmed &&
 	       datapath_proof(pw->id).confirmed_label != pw->remote.remote_label;
@@ -39,7 +30,7 @@ bool hold_doubts_peer(const struct vpls_pseudowire *pw)
 
 static bool is_signalled_etree(const struct vpls_pseudowire *pw)
 {
-	return pw->remote.source != VPLS_SIGNALLING_STATIC && pseudowire_local(pw)->has_vlans;
+	return !pw->remote.protocol->manual && pseudowire_local(pw)->has_vlans;
 }
 
 static bool is_waiting(const struct pseudowire_hold *hold)
@@ -63,45 +54,31 @@ void hold_review(struct vpls_pseudowire *pw)
 	hold->leaves_held = (hold->leaves_held && datapath_proof(pw->id).peer_probes) ||
 			    service_waits_until(pw->service, until);
 	hold->leaves_held = hold_keeps_leaves(pw);
-	hold->unconfirmed = hold_doubts_peer(pw);
+	hold->unconfirmed = hold_peer_unconfirmed(pw);
 }
 
-static void enqueue(struct vpls_pseudowire *pw);
+static void probe(struct paced_job *job);
 
 static void retry(struct event *event)
 {
-	enqueue(EVENT_ARG(event));
+	pacer_add(EVENT_ARG(event), probe);
 }
 
-static void probe(struct vpls_pseudowire *pw)
+static void probe(struct paced_job *job)
 {
+	struct vpls_pseudowire *pw = container_of(job, struct vpls_pseudowire, hold.prober);
 	struct pseudowire_hold *hold = &pw->hold;
 
 	datapath_probe(pw->service->bridge.hub_ifindex, pw->id, pw->remote.remote_label);
 	if (!is_waiting(hold))
 		return;
 	if (hold->leaves_held != hold_keeps_leaves(pw) ||
-	    hold->unconfirmed != hold_doubts_peer(pw)) {
+	    hold->unconfirmed != hold_peer_unconfirmed(pw)) {
 		service_schedule(pw->service);
 		return;
 	}
-	event_add_timer_msec(zrouter.master, retry, pw, hold->retry_msec, &hold->retry);
+	event_add_timer_msec(zebra_loop(), retry, job, hold->retry_msec, &hold->retry);
 	hold->retry_msec = MIN(2 * hold->retry_msec, (uint32_t)RETRY_MSEC_MAX);
-}
-
-static void run_queue(struct event *event)
-{
-	for (int i = 0; i < PROBES_PER_TURN && probe_queue_count(&queue); i++)
-		probe(probe_queue_pop(&queue));
-	if (probe_queue_count(&queue))
-		event_add_timer_msec(zrouter.master, run_queue, NULL, TURN_MSEC, &prober);
-}
-
-static void enqueue(struct vpls_pseudowire *pw)
-{
-	if (!probe_queue_anywhere(pw))
-		probe_queue_add_tail(&queue, pw);
-	event_add_event(zrouter.master, run_queue, NULL, 0, &prober);
 }
 
 void hold_start_probing(struct vpls_pseudowire *pw)
@@ -120,19 +97,16 @@ void hold_start_probing(struct vpls_pseudowire *pw)
 		return;
 	memcpy(hold->probed_labels, labels, sizeof(labels));
 	hold->retry_msec = RETRY_MSEC_MIN;
-	enqueue(pw);
+	pacer_add(&hold->prober, probe);
 }
 
 void hold_stop_probing(struct vpls_pseudowire *pw)
 {
-	/* The peer will now read this VE ID's frames by the advert of our site's other PE. */
+	/* The peer will now read this site's frames by the advert of our site's other PE. */
 	if (pw->service->standby)
 		datapath_forget_proof(pw->id);
 
 	memset(pw->hold.probed_labels, 0, sizeof(pw->hold.probed_labels));
 	event_cancel(&pw->hold.retry);
-	if (probe_queue_anywhere(pw))
-		probe_queue_del(&queue, pw);
-	if (!probe_queue_count(&queue))
-		event_cancel(&prober);
+	pacer_cancel(&pw->hold.prober);
 }

@@ -15,13 +15,10 @@
 #ifndef ETREE_ZEBRA_SERVICE_HOLD_H
 #define ETREE_ZEBRA_SERVICE_HOLD_H
 
-#include "lib/frrevent.h"
-#include "lib/typesafe.h"
+#include "zebra-etree/base/pacer.h"
 
 struct vpls_pseudowire;
 struct vpls_remote;
-
-PREDECL_DLIST(probe_queue);
 
 struct pseudowire_hold {
 	bool leaves_held;
@@ -31,7 +28,7 @@ struct pseudowire_hold {
 	uint32_t probed_labels[2];
 	uint32_t retry_msec;
 	struct event *retry;
-	struct probe_queue_item queue_item;
+	struct paced_job prober;
 };
 
 /* Before `remote` replaces what the pseudowire knew of its peer. */
@@ -40,7 +37,7 @@ void hold_hear(struct vpls_pseudowire *pw, const struct vpls_remote *remote);
 void hold_review(struct vpls_pseudowire *pw);
 /* The data path ends either hold by itself, a moment before the flag follows. */
 bool hold_keeps_leaves(const struct vpls_pseudowire *pw);
-bool hold_doubts_peer(const struct vpls_pseudowire *pw);
+bool hold_peer_unconfirmed(const struct vpls_pseudowire *pw);
 
 /* Once it is installed, and once it no longer is. */
 void hold_start_probing(struct vpls_pseudowire *pw);

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra/zebra_router.h"
+#include "lib/darr.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/service/journal.h"
-#include "zebra-etree/mgmt/explain.h"
-#include "zebra-etree/service/service.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_CHANGE, "VPLS pseudowire change");
 DEFINE_HOOK(vpls_pseudowire_changed, (const struct pseudowire_change *change), (change));
@@ -36,17 +35,27 @@ static int64_t last_change;
 static uint32_t burst_count;
 static struct event *teller;
 
+static void log_down(const struct pseudowire_change *change)
+{
+	char *names = NULL;
+
+	for (enum vpls_reason reason = 0; reason < VPLS_REASON_COUNT; reason++)
+		if (change->reasons & VPLS_REASON_BIT(reason))
+			darr_in_strcatf(names, "%s%s", names ? ", " : "", vpls_reason_name(reason));
+	zlog_notice("vpls %s: pseudowire to %pIA is down: %s", change->service, &change->peer,
+		    names);
+	darr_free(names);
+}
+
 static void tell_oldest(void)
 {
 	struct entry *entry = backlog_pop(&backlog);
 	const struct pseudowire_change *change = &entry->change;
-	char reasons[EXPLAIN_TEXT_SIZE];
 
 	if (!change->reasons)
 		zlog_notice("vpls %s: pseudowire to %pIA is up", change->service, &change->peer);
 	else if (change->logged)
-		zlog_notice("vpls %s: pseudowire to %pIA is down: %s", change->service,
-			    &change->peer, list_reasons(change->reasons, reasons));
+		log_down(change);
 	hook_call(vpls_pseudowire_changed, change);
 	XFREE(MTYPE_VPLS_CHANGE, entry);
 }
@@ -61,13 +70,13 @@ static void tell_backlog(struct event *event)
 	for (int i = 0; i < TURN_COUNT && backlog_count(&backlog) && msec_until_due() <= 0; i++)
 		tell_oldest();
 	if (backlog_count(&backlog))
-		event_add_timer_msec(zrouter.master, tell_backlog, NULL, MAX(msec_until_due(), 0),
+		event_add_timer_msec(zebra_loop(), tell_backlog, NULL, MAX(msec_until_due(), 0),
 				     &teller);
 }
 
-void journal_add(const struct vpls_pseudowire *pw, bool logged)
+void journal_add(struct pseudowire_change change)
 {
-	size_t size = strlen(pw->service->name) + 1;
+	size_t size = strlen(change.service) + 1;
 	struct entry *entry = XMALLOC(MTYPE_VPLS_CHANGE, sizeof(*entry) + size);
 	int64_t now = clock_msec();
 
@@ -75,23 +84,17 @@ void journal_add(const struct vpls_pseudowire *pw, bool logged)
 		burst_count = 0;
 	last_change = now;
 
-	memcpy(entry->service, pw->service->name, size);
+	memcpy(entry->service, change.service, size);
 	entry->due = now + DELAY_MSEC_MAX;
-	entry->change = (struct pseudowire_change){
-		.service = entry->service,
-		.peer = pw->remote.address,
-		.source = pw->remote.source,
-		.ve_id = pw->remote.ve_id,
-		.logged = logged,
-		.reasons = pw->agreement.reasons,
-	};
+	entry->change = change;
+	entry->change.service = entry->service;
 	backlog_add_tail(&backlog, entry);
 
 	if (burst_count < PROMPT_COUNT || backlog_count(&backlog) > BACKLOG_MAX) {
 		burst_count++;
 		tell_oldest();
 	} else if (!teller) {
-		event_add_timer_msec(zrouter.master, tell_backlog, NULL, LULL_MSEC, &teller);
+		event_add_timer_msec(zebra_loop(), tell_backlog, NULL, LULL_MSEC, &teller);
 	}
 }
 

@@ -10,13 +10,13 @@
 
 #include "lib/hook.h"
 
-#include "zebra-etree/service/pseudowire.h"
+#include "zebra-etree/service/protocol.h"
 
 struct pseudowire_change {
 	const char *service;
 	struct ipaddr peer;
-	enum vpls_signalling source;
-	uint16_t ve_id;
+	const struct vpls_protocol *protocol;
+	uint32_t number;
 	bool logged;
 	/* Empty if it is up. */
 	uint32_t reasons;
@@ -25,7 +25,7 @@ struct pseudowire_change {
 /* It went up or down, or is down for other reasons than before. */
 DECLARE_HOOK(vpls_pseudowire_changed, (const struct pseudowire_change *change), (change));
 
-void journal_add(const struct vpls_pseudowire *pw, bool logged);
+void journal_add(struct pseudowire_change change);
 void journal_finish(void);
 
 #endif

@@ -7,7 +7,8 @@
 #include "zebra/zebra_router.h"
 
 #include "zebra-etree/fib/datapath.h"
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/pseudowire.h"
 
 /* An address outlives its ageing time by at most an eighth of it, within these bounds. */
 #define SWEEP_FRACTION	  8

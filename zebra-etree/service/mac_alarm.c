@@ -36,7 +36,7 @@ static int alarm_heard(const struct dp_event *event)
 	struct vpls_service *service = service_at_index(event->service);
 	bool begins;
 
-	if (!service || service->unclaimed)
+	if (!service || service->inherited || service->deleted)
 		return 0;
 	begins = !mac_alarm_active(service, event->type);
 	service->macs.alarm_heard[event->type] = monotime(NULL);

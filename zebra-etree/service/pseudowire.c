@@ -7,11 +7,9 @@
 #include "lib/vpls_block.h"
 #include "lib/flag.h"
 #include "zebra-etree/fib/maps.h"
-#include "zebra-etree/fib/records.h"
 #include "zebra-etree/service/journal.h"
 #include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/service/pseudowire_entries.h"
-#include "zebra-etree/service/service.h"
 #include "zebra-etree/underlay/transport.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_PSEUDOWIRE, "VPLS pseudowire");
@@ -22,9 +20,8 @@ DEFINE_MTYPE_STATIC(ZEBRA, VPLS_PSEUDOWIRE, "VPLS pseudowire");
 int pseudowire_cmp(const struct vpls_pseudowire *a, const struct vpls_pseudowire *b)
 {
 	return vpls_address_cmp(&a->remote.address, &b->remote.address)
-	       ?: numcmp(a->remote.source, b->remote.source)
-	       ?: numcmp(a->remote.ve_id, b->remote.ve_id)
-	       ?: numcmp(a->remote.ldp_serial, b->remote.ldp_serial);
+	       ?: numcmp(a->remote.protocol->id, b->remote.protocol->id)
+	       ?: numcmp(a->remote.number, b->remote.number);
 }
 
 struct vpls_pseudowire *pseudowire_find(struct vpls_service *service,
@@ -52,22 +49,29 @@ struct vpls_pseudowire *pseudowire_on_label(const struct vpls_service *service, 
 		       : pseudowire_at_place(service, entry.pseudowire);
 }
 
+struct vpls_pseudowire *pseudowire_next_to(struct vpls_service *service,
+					   const struct ipaddr *address, struct vpls_pseudowire *pw)
+{
+	static const struct vpls_protocol lowest;
+	struct pseudowire_tree_head *tree = &service->pseudowires.tree;
+	struct vpls_pseudowire key = { .remote = { *address, &lowest } };
+
+	pw = pw ? pseudowire_tree_next(tree, pw) : pseudowire_tree_find_gteq(tree, &key);
+	return pw && !vpls_address_cmp(&pw->remote.address, address) ? pw : NULL;
+}
+
 struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service, const struct ipaddr *address)
 {
-	struct vpls_pseudowire key = { .remote.address = *address };
-	struct vpls_pseudowire *pw = pseudowire_tree_find_gteq(&service->pseudowires.tree, &key);
+	struct vpls_pseudowire *pw = pseudowire_next_to(service, address, NULL);
 
-	while (pw && !vpls_address_cmp(&pw->remote.address, address)) {
-		if (pw->up)
-			return pw;
-		pw = pseudowire_tree_next(&service->pseudowires.tree, pw);
-	}
-	return NULL;
+	while (pw && !pw->up)
+		pw = pseudowire_next_to(service, address, pw);
+	return pw;
 }
 
 const struct vpls_pe *pseudowire_local(const struct vpls_pseudowire *pw)
 {
-	return pw->remote.source == VPLS_SIGNALLING_LDP ? &pw->remote.local : &pw->service->local;
+	return pw->remote.protocol->per_peer_attributes ? &pw->remote.local : &pw->service->local;
 }
 
 uint32_t pseudowires_up(const struct vpls_service *service)
@@ -144,35 +148,33 @@ void pseudowire_report(struct vpls_service *service, const struct vpls_remote *r
 	pw->inherited = false;
 }
 
-static struct vpls_remote remote_of_record(const struct dp_pseudowire_record *record)
+static struct vpls_remote remote_of_record(const struct pseudowire_record *record)
 {
 	return (struct vpls_remote){
 		.address = address_of_record(&record->address),
-		.source = record->signalling,
-		.ve_id = record->ve_id,
-		.ldp_serial = record->ldp_serial,
+		.protocol = vpls_protocols[record->protocol],
+		.number = record->number,
 		.pe = pe_of_record(&record->remote),
 		.local_label = record->local_label,
 		.remote_label = record->remote_label,
-		.preference = record->preference,
 		.forwarder = record->forwarder,
-		.pw_id = record->pw_id,
+		.details = { record->details[0], record->details[1] },
 		.local = pe_of_record(&record->local),
 	};
 }
 
-static bool receives_on(uint32_t label, uint32_t id, enum vpls_signalling source)
+static bool receives_on(uint32_t label, uint32_t id, const struct vpls_protocol *protocol)
 {
 	const struct label_range *range = labels_find(label);
 	struct dp_label entry;
 
 	if (datapath_lookup(DP_MAP_LABELS, &label, &entry) || entry.pseudowire != id)
 		return false;
-	return source == VPLS_SIGNALLING_LDP || (range && !range->releaser);
+	return protocol->foreign_labels || (range && !range->releaser);
 }
 
 void pseudowire_adopt(struct vpls_service *service, uint32_t id,
-		      const struct dp_pseudowire_record *record)
+		      const struct pseudowire_record *record)
 {
 	struct vpls_remote remote = remote_of_record(record);
 	struct dp_pseudowire programmed;
@@ -180,7 +182,7 @@ void pseudowire_adopt(struct vpls_service *service, uint32_t id,
 	struct vpls_pseudowire *pw;
 
 	if (!service->bridge.ifindex || pseudowire_find(service, &remote) ||
-	    !receives_on(remote.local_label, id, remote.source) ||
+	    !receives_on(remote.local_label, id, remote.protocol) ||
 	    datapath_lookup(DP_MAP_PSEUDOWIRES, &id, &programmed))
 		return;
 	transport = transport_adopt(&remote.address, record->udp, record->transport);
@@ -225,7 +227,14 @@ static void publish_state(struct vpls_pseudowire *pw)
 		pw->last_change = monotime(NULL);
 		pw->flaps += was_up;
 	}
-	journal_add(pw, worth_logging(pw, was_up));
+	journal_add((struct pseudowire_change){
+		.service = pw->service->name,
+		.peer = pw->remote.address,
+		.protocol = pw->remote.protocol,
+		.number = pw->remote.number,
+		.logged = worth_logging(pw, was_up),
+		.reasons = pw->agreement.reasons,
+	});
 }
 
 static uint32_t reason_if(bool condition, enum vpls_reason reason)
@@ -234,19 +243,20 @@ static uint32_t reason_if(bool condition, enum vpls_reason reason)
 }
 
 /* Two pseudowires to one PE would bring it every broadcast twice. */
-static bool shadowed_by_static(struct vpls_pseudowire *pw)
+static bool is_overridden(struct vpls_pseudowire *pw)
 {
-	struct vpls_remote key = { .address = pw->remote.address,
-				   .source = VPLS_SIGNALLING_STATIC };
-	const struct vpls_pseudowire *other = pseudowire_find(pw->service, &key);
+	struct vpls_remote key = { .address = pw->remote.address };
 
-	return other && other != pw;
+	protocols_each(key.protocol) if (key.protocol->manual &&
+					 key.protocol != pw->remote.protocol &&
+					 pseudowire_find(pw->service, &key)) return true;
+	return false;
 }
 
 static uint32_t local_reasons(struct vpls_pseudowire *pw)
 {
 	struct vpls_service *service = pw->service;
-	bool signalled = pw->remote.source != VPLS_SIGNALLING_STATIC;
+	bool signalled = !pw->remote.protocol->manual;
 	uint32_t label = pw->remote.remote_label;
 
 	return reason_if(service->lacks, VPLS_SERVICE_INACTIVE) |
@@ -255,7 +265,7 @@ static uint32_t local_reasons(struct vpls_pseudowire *pw)
 	       reason_if(signalled && service_holding_down(service), VPLS_HOLD_DOWN) |
 	       reason_if(transport_ipsec(pw->transport, &service->local.address).covered,
 			 VPLS_IPSEC_POLICY) |
-	       reason_if(shadowed_by_static(pw), VPLS_DUPLICATE_PEER) |
+	       reason_if(is_overridden(pw), VPLS_DUPLICATE_PEER) |
 	       reason_if(label != VPLS_NO_LABEL && !vpls_label_usable(label), VPLS_INVALID_LABEL);
 }
 
@@ -311,7 +321,7 @@ static void program(struct vpls_pseudowire *pw)
 static void pseudowire_free(struct vpls_pseudowire *pw)
 {
 	const struct vpls_service *service = pw->service;
-	bool withdrawn = service->signalling && pw->remote.source != VPLS_SIGNALLING_STATIC;
+	bool withdrawn = !service->deleted && !service->lacks && !pw->remote.protocol->manual;
 
 	pseudowire_uninstall(pw);
 	if (pw->up) {
@@ -326,11 +336,10 @@ static void pseudowire_free(struct vpls_pseudowire *pw)
 	XFREE(MTYPE_VPLS_PSEUDOWIRE, pw);
 }
 
-/* Static ones come with the configuration, and so are never late. */
+/* Manual ones come with the configuration, and so are never late. */
 static bool awaits_report(const struct vpls_pseudowire *pw)
 {
-	return pw->inherited && pw->service->recovering &&
-	       pw->remote.source != VPLS_SIGNALLING_STATIC;
+	return pw->inherited && pw->service->recovering && !pw->remote.protocol->manual;
 }
 
 static void free_unreported(struct vpls_service *service)

@@ -6,27 +6,18 @@
 #ifndef ETREE_ZEBRA_SERVICE_PSEUDOWIRE_H
 #define ETREE_ZEBRA_SERVICE_PSEUDOWIRE_H
 
-#include "lib/typesafe.h"
-
-#include "zebra-etree/bpf/records.h"
 #include "zebra-etree/service/hold.h"
-#include "zebra-etree/service/settings.h"
-
-struct vpls_service;
-
-PREDECL_RBTREE_UNIQ(pseudowire_tree);
+#include "zebra-etree/service/service.h"
 
 #define VPLS_NO_LABEL 0
 
-/* A remote PE, as signalling knows it. The first four fields are the key. */
+/* A remote PE, as signalling knows it. The first three fields are the key. */
 struct vpls_remote {
 	/* Where frames are sent. */
 	struct ipaddr address;
-	enum vpls_signalling source;
-	/* BGP only. */
-	uint16_t ve_id;
-	/* LDP only: ldpd's number for it. */
-	uint32_t ldp_serial;
+	const struct vpls_protocol *protocol;
+	/* Tells apart the protocol's pseudowires to one address. */
+	uint32_t number;
 
 	struct vpls_pe pe;
 	uint32_t local_label;
@@ -34,15 +25,12 @@ struct vpls_remote {
 	/* Why signalling itself holds the pseudowire down. */
 	uint32_t reasons;
 
-	/* BGP only: its standing at its site, and vpls_signal_flags_disagree(). */
-	uint32_t preference;
+	/* It says that it is the designated forwarder of its site. */
 	bool forwarder;
-	bool flags_disagree;
-
-	/* LDP only: the PW ID, the peer's status bits, and this PE as this one peer sees it. */
-	uint32_t pw_id;
-	uint32_t status;
+	/* This PE as this one peer sees it, under a protocol with per_peer_attributes. */
 	struct vpls_pe local;
+	/* The protocol's own. They outlast a restart of zebra. */
+	uint32_t details[2];
 };
 
 struct vpls_pseudowire {
@@ -63,7 +51,7 @@ struct vpls_pseudowire {
 	/* Its key in the maps and its place, from when it first comes up. */
 	uint32_t id;
 	struct dp_pseudowire programmed;
-	struct dp_pseudowire_record recorded;
+	struct pseudowire_record recorded;
 	uint32_t bound_label;
 	/* The two labels that its sequence numbers belong to. */
 	uint32_t sequence_labels[2];
@@ -79,20 +67,12 @@ struct vpls_pseudowire {
 int pseudowire_cmp(const struct vpls_pseudowire *a, const struct vpls_pseudowire *b);
 DECLARE_RBTREE_UNIQ(pseudowire_tree, struct vpls_pseudowire, item, pseudowire_cmp);
 
-struct pseudowire_set {
-	struct pseudowire_tree_head tree;
-	/* A dynamic array by slot, with NULL for a free one. */
-	struct vpls_pseudowire **slots;
-	/* No slot below this is free. */
-	uint32_t first_free;
-};
-
 /* On each reconciliation every remote PE is reported again, or its pseudowire goes. */
 void pseudowire_report(struct vpls_service *service, const struct vpls_remote *remote);
 
 /* Takes over one that was up. It needs no report for as long as its service is recovering. */
 void pseudowire_adopt(struct vpls_service *service, uint32_t id,
-		      const struct dp_pseudowire_record *record);
+		      const struct pseudowire_record *record);
 
 /* Negotiates every pseudowire, and installs or removes it. */
 void pseudowires_program(struct vpls_service *service);
@@ -105,6 +85,10 @@ struct vpls_pseudowire *pseudowire_find(struct vpls_service *service,
 struct vpls_pseudowire *pseudowire_at_place(const struct vpls_service *service, uint32_t place);
 /* The one that receives on that label, or NULL. */
 struct vpls_pseudowire *pseudowire_on_label(const struct vpls_service *service, uint32_t label);
+/* The next to that address after `pw`, or the first if that is NULL. */
+struct vpls_pseudowire *pseudowire_next_to(struct vpls_service *service,
+					   const struct ipaddr *address,
+					   struct vpls_pseudowire *pw);
 /* The first pseudowire to that address that is up, or NULL. */
 struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service,
 					 const struct ipaddr *address);

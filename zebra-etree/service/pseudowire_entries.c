@@ -7,7 +7,6 @@
 #include "zebra-etree/fib/counters.h"
 #include "zebra-etree/fib/maps.h"
 #include "zebra-etree/fib/probe.h"
-#include "zebra-etree/fib/records.h"
 #include "zebra-etree/base/debug.h"
 #include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/service/pseudowire_entries.h"
@@ -16,22 +15,20 @@
 
 #define BATCH_MAX 128
 
-static struct dp_pseudowire_record record_of(const struct vpls_pseudowire *pw)
+static struct pseudowire_record record_of(const struct vpls_pseudowire *pw)
 {
 	const struct vpls_remote *remote = &pw->remote;
 
-	return (struct dp_pseudowire_record){
+	return (struct pseudowire_record){
 		.address = record_of_address(&remote->address),
 		.remote = record_of_pe(&remote->pe),
 		.local = record_of_pe(&remote->local),
 		.local_label = remote->local_label,
 		.remote_label = remote->remote_label,
 		.transport = pw->transport->id,
-		.preference = remote->preference,
-		.ldp_serial = remote->ldp_serial,
-		.pw_id = remote->pw_id,
-		.ve_id = remote->ve_id,
-		.signalling = remote->source,
+		.number = remote->number,
+		.details = { remote->details[0], remote->details[1] },
+		.protocol = remote->protocol->id,
 		.udp = pw->transport->udp,
 		.forwarder = remote->forwarder,
 	};
@@ -162,7 +159,7 @@ static int write_entries(struct vpls_pseudowire *pw)
 
 int pseudowire_install(struct vpls_pseudowire *pw)
 {
-	struct dp_pseudowire_record record = record_of(pw);
+	struct pseudowire_record record = record_of(pw);
 
 	return write_entries(pw)
 		       ?: datapath_sync(DP_MAP_PSEUDOWIRE_RECORDS, &pw->id, &record, &pw->recorded,
@@ -181,7 +178,7 @@ void pseudowire_uninstall(struct vpls_pseudowire *pw)
 	datapath_delete(DP_MAP_PSEUDOWIRES, &pw->id);
 	datapath_delete(DP_MAP_PSEUDOWIRE_RECORDS, &pw->id);
 	hold_stop_probing(pw);
-	pw->recorded = (struct dp_pseudowire_record){};
+	pw->recorded = (struct pseudowire_record){};
 	pw->programmed = (struct dp_pseudowire){};
 	mac_table_flush(pw->service, pw->id);
 }
@@ -190,7 +187,7 @@ void pseudowire_uninstall(struct vpls_pseudowire *pw)
 static int write_batch(struct vpls_pseudowire *const *pws, size_t count)
 {
 	static const struct dp_pseudowire_state states[BATCH_MAX];
-	struct dp_pseudowire_record records[BATCH_MAX];
+	struct pseudowire_record records[BATCH_MAX];
 	struct dp_pseudowire entries[BATCH_MAX];
 	uint32_t ids[BATCH_MAX], labels[BATCH_MAX];
 	struct dp_label bindings[BATCH_MAX];

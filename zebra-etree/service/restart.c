@@ -1,34 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "lib/darr.h"
+#include "lib/mpls.h"
 #include "lib/northbound.h"
-#include "zebra/zebra_router.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/fib/datapath.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/underlay/labels/labels.h"
-#include "zebra-etree/underlay/labels/rest.h"
-#include "zebra-etree/signalling/ldp/chunks.h"
-#include "zebra-etree/signalling/ldp/service.h"
-#include "zebra-etree/underlay/ports.h"
+#include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/pseudowire.h"
+#include "zebra-etree/service/reconcile.h"
 #include "zebra-etree/service/restart.h"
-#include "zebra-etree/service/service.h"
 #include "zebra-etree/service/sweep.h"
+#include "zebra-etree/underlay/labels/labels.h"
+#include "zebra-etree/underlay/labels/quarantine.h"
+#include "zebra-etree/underlay/ports.h"
 #include "zebra-etree/underlay/transport.h"
 
 /* The configuration is taken for whole so long after mgmtd has sent some, or without any. */
 #define SETTLE_SECONDS	     3
 #define UNCONFIGURED_SECONDS 60
-/* How long the IGP and LDP have to bring back the way to each peer. */
+/* How long the routing protocols have to bring back the way to each peer. */
 #define ROUTES_SECONDS 120
 /* For the other daemons to hear of the last route that came back. */
 #define ECHO_SECONDS 2
 
 static time_t began, configured_at, unconfirmed_at;
 static bool awaits_configuration;
-static struct event *reviewer, *sweeper;
+static struct event *reviewer;
+static struct paced_job sweeper;
 
 bool restart_awaits_configuration(void)
 {
@@ -40,17 +41,22 @@ bool restart_in_progress(void)
 	return reviewer;
 }
 
-static void drop_unclaimed(struct event *event)
+static void drop_inherited(struct paced_job *job)
 {
-	services_drop_unclaimed();
-	ldp_services_refresh();
+	struct vpls_service *service;
+
+	frr_each_safe (service_tree, &inherited_services, service) {
+		zlog_notice("vpls %s: not configured after the restart; removing it",
+			    service->name);
+		service_delete(service);
+	}
 }
 
 /* Ahead of the services' reconciliations, which may want the others' ports and labels. */
 void restart_services_configured(void)
 {
 	if (awaits_configuration)
-		event_add_event(zrouter.master, drop_unclaimed, NULL, 0, &sweeper);
+		pacer_add(&sweeper, drop_inherited);
 }
 
 static bool has_entries(const char *container)
@@ -73,7 +79,7 @@ static void review(struct event *event)
 
 	if (awaits_configuration && configuration_is_whole(now)) {
 		awaits_configuration = false;
-		drop_unclaimed(NULL);
+		drop_inherited(NULL);
 		services_schedule_all();
 	}
 	if (now - began >= ROUTES_SECONDS)
@@ -81,7 +87,7 @@ static void review(struct event *event)
 	if (awaits_configuration || services_recovering() || transports_inherited())
 		unconfirmed_at = now;
 	if (now - unconfirmed_at < ECHO_SECONDS) {
-		event_add_timer(zrouter.master, review, NULL, 1, &reviewer);
+		event_add_timer(zebra_loop(), review, NULL, 1, &reviewer);
 		return;
 	}
 
@@ -100,18 +106,17 @@ static void adopt_service(const void *key, const void *value, void *arg)
 static void adopt_labels(struct label_range *range)
 {
 	struct vpls_service *service = service_at_index(range->service);
+	const struct vpls_protocol *protocol = vpls_protocols[range->protocol];
 
-	if (service && range->is_static)
-		darr_push(service->static_labels, range);
-	else if (service && service->signalling && service->signalling->adopt_labels)
-		service->signalling->adopt_labels(service, range);
+	if (service && service_runs(service, protocol))
+		protocol->adopt_labels(service, range);
 	else
 		labels_retire(range, 0);
 }
 
 static void adopt_circuit(const void *key, const void *value, void *arg)
 {
-	const struct dp_circuit_record *record = value;
+	const struct circuit_record *record = value;
 	struct vpls_service *service = service_at_index(record->service);
 
 	if (service)
@@ -127,8 +132,17 @@ static void adopt_pseudowire(const void *key, const void *value, void *arg)
 		pseudowire_adopt(service, id, value);
 }
 
+static void tell_protocols(struct vpls_service *service)
+{
+	const struct vpls_protocol *protocol;
+
+	protocols_each(protocol) if (service_runs(service, protocol) && protocol->adopted)
+		protocol->adopted(service);
+}
+
 static void adopt(void)
 {
+	struct vpls_service *service;
 	unsigned int count = 0;
 
 	ports_adopt();
@@ -137,7 +151,8 @@ static void adopt(void)
 	datapath_walk(DP_MAP_CIRCUIT_RECORDS, adopt_circuit, NULL);
 	datapath_walk(DP_MAP_PSEUDOWIRE_RECORDS, adopt_pseudowire, NULL);
 	sweep_maps();
-	ldp_services_adopted();
+	frr_each_safe (service_tree, &inherited_services, service)
+		tell_protocols(service);
 	zlog_notice("VPLS: adopted the data path of an earlier zebra, with %u services", count);
 
 	began = monotime(NULL);
@@ -145,16 +160,15 @@ static void adopt(void)
 	review(NULL);
 }
 
-static void rest_label(uint32_t label)
+static void quarantine_label(uint32_t label)
 {
 	if (label <= MPLS_LABEL_MAX)
-		label_rest_begin(label, 1);
+		label_quarantine(label, 1);
 }
 
 void restart_begin(void)
 {
-	label_rest_init(ldp_chunk_inherit);
-	if (datapath_adopt(rest_label))
+	if (datapath_adopt(quarantine_label))
 		adopt();
 
 	/* Ports leave the bridges first, so that none is ever in one without its programs. */
@@ -168,5 +182,5 @@ void restart_begin(void)
 void restart_finish(void)
 {
 	event_cancel(&reviewer);
-	event_cancel(&sweeper);
+	pacer_cancel(&sweeper);
 }

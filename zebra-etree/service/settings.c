@@ -8,37 +8,55 @@
 #include "zebra-etree/bpf/layout.h"
 #include "zebra-etree/service/settings.h"
 
-static bool leaf_is(const struct lyd_node *dnode, const char *path, const char *value)
+/* By hash, which takes a fraction of the time of an XPath. */
+const struct lyd_node *setting_node(const struct lyd_node *parent, const char *name)
 {
-	return strmatch(yang_dnode_get_string(dnode, "%s", path), value);
+	const struct lysc_node *schema = lys_find_child(parent->schema, parent->schema->module,
+							name, 0, 0, 0);
+	struct lyd_node *node = NULL;
+
+	lyd_find_sibling_val(lyd_child(parent), schema, NULL, 0, &node);
+	return node;
 }
 
-static bool read_vlans(const struct lyd_node *dnode, struct vpls_vlans *vlans)
+static const char *setting_text(const struct lyd_node *parent, const char *name)
 {
-	if (!yang_dnode_exists(dnode, "root-vlan"))
-		return false;
-	vlans->root = yang_dnode_get_uint16(dnode, "root-vlan");
-	vlans->leaf = yang_dnode_get_uint16(dnode, "leaf-vlan");
-	return true;
+	return lyd_get_value(setting_node(parent, name)) ?: "";
 }
 
-static struct ipaddr read_address(const struct lyd_node *dnode, const char *path)
+uint32_t setting_number(const struct lyd_node *parent, const char *name)
 {
-	struct ipaddr address = { .ipa_type = IPADDR_NONE };
+	return strtoul(setting_text(parent, name), NULL, 10);
+}
 
-	if (yang_dnode_exists(dnode, path))
-		yang_dnode_get_ip(&address, dnode, "%s", path);
+bool setting_is(const struct lyd_node *parent, const char *name, const char *value)
+{
+	return strmatch(setting_text(parent, name), value);
+}
+
+struct ipaddr setting_address(const struct lyd_node *parent, const char *name)
+{
+	struct ipaddr address;
+
+	str2ipaddr(setting_text(parent, name), &address);
 	return address;
+}
+
+bool setting_vlans(const struct lyd_node *parent, struct vpls_vlans *vlans)
+{
+	vlans->root = setting_number(parent, "root-vlan");
+	vlans->leaf = setting_number(parent, "leaf-vlan");
+	return vlans->root;
 }
 
 static struct circuit_id read_circuit_id(const struct lyd_node *dnode)
 {
 	struct circuit_id id = {
-		.vlan = yang_dnode_get_uint16(dnode, "vlan"),
-		.inner_vlan = yang_dnode_get_uint16(dnode, "inner-vlan"),
+		.vlan = setting_number(dnode, "vlan"),
+		.inner_vlan = setting_number(dnode, "inner-vlan"),
 	};
 
-	strlcpy(id.ifname, yang_dnode_get_string(dnode, "interface"), sizeof(id.ifname));
+	strlcpy(id.ifname, setting_text(dnode, "interface"), sizeof(id.ifname));
 	return id;
 }
 
@@ -46,105 +64,66 @@ static struct circuit_settings read_circuit(const struct lyd_node *dnode)
 {
 	struct circuit_settings circuit = {
 		.id = read_circuit_id(dnode),
-		.leaf = leaf_is(dnode, "role", "leaf"),
+		.leaf = setting_is(dnode, "role", "leaf"),
+		.flood_limit = setting_number(dnode, "flood-limit"),
 	};
 
-	if (!leaf_is(dnode, "tag-type", "auto"))
-		circuit.tpid = leaf_is(dnode, "tag-type", "dot1q") ? DP_TPID_C : DP_TPID_S;
-	if (yang_dnode_exists(dnode, "flood-limit"))
-		circuit.flood_limit = yang_dnode_get_uint32(dnode, "flood-limit");
+	if (!setting_is(dnode, "tag-type", "auto"))
+		circuit.tpid = setting_is(dnode, "tag-type", "dot1q") ? DP_TPID_C : DP_TPID_S;
 	return circuit;
-}
-
-static struct static_pseudowire_settings read_pseudowire(const struct lyd_node *dnode)
-{
-	struct static_pseudowire_settings pseudowire = {
-		.address = read_address(dnode, "address"),
-		.local_label = yang_dnode_get_uint32(dnode, "local-label"),
-		.remote_label = yang_dnode_get_uint32(dnode, "remote-label"),
-		.leaf_only = yang_dnode_get_bool(dnode, "leaf-only"),
-	};
-
-	pseudowire.has_vlans = read_vlans(dnode, &pseudowire.vlans);
-	return pseudowire;
 }
 
 static struct static_mac_settings read_static_mac(const struct lyd_node *dnode)
 {
-	struct static_mac_settings entry = { .peer = read_address(dnode, "pseudowire") };
+	struct static_mac_settings entry = { .peer = setting_address(dnode, "pseudowire") };
 
-	yang_dnode_get_mac(&entry.mac, dnode, "address");
+	yang_dnode_get_mac(&entry.mac, setting_node(dnode, "address"), NULL);
 	if (IS_IPADDR_NONE(&entry.peer))
-		entry.circuit = read_circuit_id(yang_dnode_get(dnode, "attachment"));
+		entry.circuit = read_circuit_id(setting_node(dnode, "attachment"));
 	return entry;
-}
-
-static void read_lists(const struct lyd_node *service, struct vpls_settings *settings)
-{
-	const struct lyd_node *entry;
-	struct vpls_rt target;
-
-	LY_LIST_FOR (lyd_child(service), entry) {
-		if (strmatch(LYD_NAME(entry), "attachment"))
-			darr_push(settings->circuits, read_circuit(entry));
-		else if (strmatch(LYD_NAME(entry), "pseudowire"))
-			darr_push(settings->pseudowires, read_pseudowire(entry));
-		else if (strmatch(LYD_NAME(entry), "static-mac"))
-			darr_push(settings->static_macs, read_static_mac(entry));
-	}
-
-	LY_LIST_FOR (lyd_child(yang_dnode_get(service, "route-target")), entry) {
-		if (!vpls_rt_parse(lyd_get_value(entry), &target))
-			continue;
-		if (strmatch(LYD_NAME(entry), "import"))
-			darr_push(settings->imports, target);
-		else
-			darr_push(settings->exports, target);
-	}
 }
 
 struct vpls_settings settings_read(const struct lyd_node *service)
 {
+	const struct lyd_node *etree = setting_node(service, "etree"), *entry;
 	struct vpls_settings settings = {
-		.signalling = yang_dnode_get_enum(service, "signalling"),
-		.has_ve_id = yang_dnode_exists(service, "ve-id"),
-		.local_address = read_address(service, "local-address"),
-		.multi_homed = yang_dnode_get_bool(service, "multi-homed"),
-		.site_preference = yang_dnode_get_uint16(service, "site-preference"),
-		.block_size = yang_dnode_get_uint16(service, "label-block/size"),
-		.first_offset = yang_dnode_get_uint8(service, "label-block/first-offset"),
-		.mtu = yang_dnode_get_uint16(service, "mtu"),
-		.ignore_mtu = leaf_is(service, "mtu-check", "ignore"),
-		.control_word = yang_dnode_get_bool(service, "control-word"),
-		.sequencing = yang_dnode_get_bool(service, "sequencing"),
-		.flow_label = yang_dnode_get_bool(service, "flow-label"),
-		.udp = leaf_is(service, "transport", "udp"),
-		.udp_checksum = yang_dnode_get_bool(service, "udp-checksum"),
-		.delimiting_vlan = yang_dnode_get_uint16(service, "delimiting-vlan"),
-		.hold_down = yang_dnode_get_uint16(service, "hold-down"),
-		.mac_limit = yang_dnode_get_uint32(service, "mac-limit"),
-		.mac_ageing = yang_dnode_get_uint32(service, "mac-ageing"),
-		.vlan_mapping = yang_dnode_get_bool(service, "etree/vlan-mapping"),
-		.s_tag = leaf_is(service, "etree/tag-type", "dot1ad"),
-		.encoding = yang_dnode_get_enum(service, "etree/encoding"),
+		.signalling = yang_dnode_get_enum(setting_node(service, "signalling"), NULL),
+		.local_address = setting_address(service, "local-address"),
+		.mtu = setting_number(service, "mtu"),
+		.ignore_mtu = setting_is(service, "mtu-check", "ignore"),
+		.control_word = setting_is(service, "control-word", "true"),
+		.sequencing = setting_is(service, "sequencing", "true"),
+		.flow_label = setting_is(service, "flow-label", "true"),
+		.udp = setting_is(service, "transport", "udp"),
+		.udp_checksum = setting_is(service, "udp-checksum", "true"),
+		.delimiting_vlan = setting_number(service, "delimiting-vlan"),
+		.hold_down = setting_number(service, "hold-down"),
+		.mac_limit = setting_number(service, "mac-limit"),
+		.mac_ageing = setting_number(service, "mac-ageing"),
+		.vlan_mapping = setting_is(etree, "vlan-mapping", "true"),
+		.s_tag = setting_is(etree, "tag-type", "dot1ad"),
 	};
 
-	if (settings.has_ve_id)
-		settings.ve_id = yang_dnode_get_uint16(service, "ve-id");
-	settings.has_rd = yang_dnode_exists(service, "rd") &&
-			  vpls_rd_parse(yang_dnode_get_string(service, "rd"), &settings.rd);
-	settings.etree = read_vlans(yang_dnode_get(service, "etree"), &settings.vlans);
-	read_lists(service, &settings);
+	settings.etree = setting_vlans(etree, &settings.vlans);
+	LY_LIST_FOR (lyd_child(service), entry) {
+		if (strmatch(LYD_NAME(entry), "attachment"))
+			darr_push(settings.circuits, read_circuit(entry));
+		else if (strmatch(LYD_NAME(entry), "static-mac"))
+			darr_push(settings.static_macs, read_static_mac(entry));
+	}
 	return settings;
 }
 
 void settings_free(struct vpls_settings *settings)
 {
-	darr_free(settings->imports);
-	darr_free(settings->exports);
 	darr_free(settings->circuits);
-	darr_free(settings->pseudowires);
 	darr_free(settings->static_macs);
+}
+
+void settings_drop_implied(struct vpls_settings *settings)
+{
+	while (darr_len(settings->circuits) && darr_last(settings->circuits)->implied)
+		darr_setlen(settings->circuits, darr_len(settings->circuits) - 1);
 }
 
 bool settings_have_role(const struct vpls_settings *settings, bool leaf)

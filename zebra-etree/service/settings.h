@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* What the user configured for a service. yang/frr-etree.yang describes each field. */
+/* What the user configured for a service, but for the protocols. yang/frr-etree.yang describes it.
+ */
 #ifndef ETREE_ZEBRA_SERVICE_SETTINGS_H
 #define ETREE_ZEBRA_SERVICE_SETTINGS_H
 
@@ -7,15 +8,7 @@
 #include "lib/prefix.h"
 #include "lib/yang.h"
 
-#include "lib/vpls_encoding.h"
-#include "lib/vpls_rd.h"
-
-/* The values are those of the YANG enumeration. */
-enum vpls_signalling {
-	VPLS_SIGNALLING_BGP,
-	VPLS_SIGNALLING_LDP,
-	VPLS_SIGNALLING_STATIC,
-};
+#include "lib/vpls_negotiate.h"
 
 struct circuit_id {
 	char ifname[IFNAMSIZ];
@@ -31,17 +24,8 @@ struct circuit_settings {
 	uint16_t tpid;
 	/* 0 for none. */
 	uint32_t flood_limit;
-	/* Given by ldpd's l2vpn. These come last. */
-	bool from_l2vpn;
-};
-
-struct static_pseudowire_settings {
-	struct ipaddr address;
-	uint32_t local_label;
-	uint32_t remote_label;
-	bool has_vlans;
-	struct vpls_vlans vlans;
-	bool leaf_only;
+	/* Added by a protocol. These come last. */
+	bool implied;
 };
 
 struct static_mac_settings {
@@ -52,17 +36,9 @@ struct static_mac_settings {
 };
 
 struct vpls_settings {
-	enum vpls_signalling signalling;
-	bool has_ve_id;
-	uint16_t ve_id;
+	/* A protocol's id. */
+	uint8_t signalling;
 	struct ipaddr local_address;
-	bool multi_homed;
-	uint16_t site_preference;
-	bool has_rd;
-	struct vpls_rd rd;
-	uint16_t block_size;
-	uint16_t first_offset;
-
 	uint16_t mtu;
 	bool ignore_mtu;
 	bool control_word;
@@ -80,13 +56,9 @@ struct vpls_settings {
 	bool vlan_mapping;
 	/* Root and leaf tags are sent with TPID 0x88A8. */
 	bool s_tag;
-	enum vpls_encoding encoding;
 
 	/* Dynamic arrays (lib/darr.h). */
-	struct vpls_rt *imports;
-	struct vpls_rt *exports;
 	struct circuit_settings *circuits;
-	struct static_pseudowire_settings *pseudowires;
 	struct static_mac_settings *static_macs;
 };
 
@@ -94,6 +66,14 @@ struct vpls_settings {
 struct vpls_settings settings_read(const struct lyd_node *service);
 void settings_free(struct vpls_settings *settings);
 
+/* For the protocols too. An absent child reads as NULL, 0, false or IPADDR_NONE. */
+const struct lyd_node *setting_node(const struct lyd_node *parent, const char *name);
+uint32_t setting_number(const struct lyd_node *parent, const char *name);
+bool setting_is(const struct lyd_node *parent, const char *name, const char *value);
+struct ipaddr setting_address(const struct lyd_node *parent, const char *name);
+bool setting_vlans(const struct lyd_node *parent, struct vpls_vlans *vlans);
+
+void settings_drop_implied(struct vpls_settings *settings);
 bool settings_have_role(const struct vpls_settings *settings, bool leaf);
 
 #define CIRCUIT_NAME_SIZE (IFNAMSIZ + sizeof(" vlan 65535 inner-vlan 65535"))

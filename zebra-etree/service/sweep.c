@@ -3,7 +3,7 @@
 
 #include "zebra-etree/fib/maps.h"
 #include "zebra-etree/underlay/labels/labels.h"
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/service/pseudowire.h"
 #include "zebra-etree/service/sweep.h"
 #include "zebra-etree/underlay/transport.h"
 
@@ -29,7 +29,7 @@ static bool hub_exists(uint32_t ifindex)
 
 static bool circuit_exists(uint32_t member)
 {
-	struct dp_circuit_record record;
+	struct circuit_record record;
 
 	return !datapath_lookup(DP_MAP_CIRCUIT_RECORDS, &member, &record) &&
 	       service_exists(record.service);
@@ -37,7 +37,7 @@ static bool circuit_exists(uint32_t member)
 
 static bool root_exists(uint32_t key)
 {
-	struct dp_circuit_record record;
+	struct circuit_record record;
 	uint32_t member;
 
 	return !datapath_lookup(DP_MAP_ROOTS, &key, &member) &&

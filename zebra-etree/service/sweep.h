@@ -4,7 +4,7 @@
 #define ETREE_ZEBRA_SERVICE_SWEEP_H
 
 void sweep_maps(void);
-/* Those of LDP pseudowires that are down go too, until their services are reconciled. */
+/* Foreign labels of pseudowires that are down go too, until their services are reconciled. */
 void sweep_labels(void);
 
 #endif

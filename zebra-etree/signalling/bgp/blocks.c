@@ -56,9 +56,7 @@ static void insert_block(struct bgp_site *site, const struct local_block *fresh)
 
 static struct vpls_block block_for(const struct bgp_site *site, uint16_t ve_id)
 {
-	const struct vpls_settings *settings = &site->service->settings;
-
-	return vpls_block_around(ve_id, settings->block_size, settings->first_offset);
+	return vpls_block_around(ve_id, site->settings->block_size, site->settings->first_offset);
 }
 
 /* Whether the VE ID's block is one of those that are laid out behind VE ID 1's. */
@@ -98,7 +96,7 @@ void site_blocks_drop_unneeded(struct bgp_site *site)
 
 	darr_foreach_p (site->blocks, local)
 		local->needed = false;
-	keep_blocks(site, site->service->settings.ve_id);
+	keep_blocks(site, site->settings->ve_id);
 	frr_each (route_tree_const, &site->routes.tree, route)
 		keep_blocks(site, route->key.ve_id);
 	drop_blocks(site, false);
@@ -121,8 +119,7 @@ static uint32_t spare_labels_for(const struct bgp_site *site, const struct vpls_
 
 	if (vpls_block_covers(shape, 1))
 		return last.offset + last.size - shape->offset - shape->size;
-	if (vpls_block_covers(shape, site->service->settings.ve_id) &&
-	    shape->size < SITE_SMALL_VE_ID_MAX)
+	if (vpls_block_covers(shape, site->settings->ve_id) && shape->size < SITE_SMALL_VE_ID_MAX)
 		return SITE_SMALL_VE_ID_MAX - shape->size;
 	return 0;
 }
@@ -130,13 +127,17 @@ static uint32_t spare_labels_for(const struct bgp_site *site, const struct vpls_
 static struct label_range *allocate(struct bgp_site *site, const struct vpls_block *shape)
 {
 	const struct local_block *first = find_block_for(site, 1);
-	struct label_range *labels = NULL;
+	struct label_range *labels = NULL, wanted = {
+		.size = shape->size,
+		.service = site->service->index,
+		.protocol = BGP_PROTOCOL_ID,
+		.offset = shape->offset,
+		.spare = spare_labels_for(site, shape),
+	};
 
 	if (first && follows_first_block(site, shape->offset))
 		labels = labels_allocate_spare(first->labels, shape->offset, shape->size);
-	return labels
-		       ?: labels_allocate(site->service->index, shape->offset, shape->size,
-					  spare_labels_for(site, shape), bgp_speaker.converged);
+	return labels ?: labels_allocate(wanted, bgp_speaker.converged);
 }
 
 static uint32_t label_for(struct bgp_site *site, uint16_t ve_id)
@@ -183,5 +184,5 @@ void site_blocks_adopt(struct vpls_service *service, struct label_range *range)
 		.labels = range,
 	};
 
-	insert_block(service->bgp, &local);
+	insert_block(bgp_site_of(service), &local);
 }

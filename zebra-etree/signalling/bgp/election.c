@@ -7,7 +7,6 @@
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/service/restart.h"
 #include "zebra-etree/underlay/transport.h"
 
@@ -29,10 +28,10 @@ bool path_is_unreachable(const struct vpls_path *path)
 	return path->unreachable && !(restart_in_progress() && transport_up_to(&path->next_hop));
 }
 
-static void add_rival(struct rival **rivals, const struct heard_route *route,
+static void add_rival(struct site_pe **rivals, const struct heard_route *route,
 		      const struct vpls_path *path, uint16_t own_ve_id)
 {
-	struct rival *known, rival = {
+	struct site_pe *known, rival = {
 		.candidate = vpls_candidate_from_route(&path->signal, path->local_pref,
 						       &path->next_hop),
 		.path = path,
@@ -52,11 +51,11 @@ static void add_rival(struct rival **rivals, const struct heard_route *route,
 		darr_push(*rivals, rival);
 }
 
-struct rival *rivals_gather(struct bgp_site *site, const struct heard_route **route)
+struct site_pe *site_pes_collect(struct bgp_site *site, const struct heard_route **route)
 {
 	const struct vpls_service *service = site->service;
 	uint16_t ve_id = (*route)->key.ve_id;
-	struct rival *rivals = NULL;
+	struct site_pe *rivals = NULL;
 
 	for (; *route && (*route)->key.ve_id == ve_id;
 	     *route = route_tree_const_next(&site->routes.tree, *route))
@@ -64,14 +63,14 @@ struct rival *rivals_gather(struct bgp_site *site, const struct heard_route **ro
 			const struct vpls_path *path = &(*route)->paths[i].path;
 
 			if (vpls_address_cmp(&path->next_hop, &service->local.address))
-				add_rival(&rivals, *route, path, service->settings.ve_id);
+				add_rival(&rivals, *route, path, site->settings->ve_id);
 		}
 	return rivals;
 }
 
-const struct rival *rivals_best(const struct rival *rivals)
+const struct site_pe *site_pes_best(const struct site_pe *rivals)
 {
-	const struct rival *best = NULL, *rival;
+	const struct site_pe *best = NULL, *rival;
 
 	darr_foreach_p (rivals, rival)
 		if (!best || vpls_candidate_beats(&rival->candidate, &best->candidate))
@@ -79,14 +78,14 @@ const struct rival *rivals_best(const struct rival *rivals)
 	return best;
 }
 
-static struct vpls_pe pe_of(const struct vpls_service *service, const struct rival *rival)
+static struct vpls_pe pe_of(const struct vpls_service *service, const struct site_pe *rival)
 {
 	return vpls_pe_from_signal(&rival->path->signal, &rival->path->next_hop,
-				   service->settings.encoding);
+				   bgp_settings_of(service)->encoding);
 }
 
-bool rival_is_misread(const struct vpls_service *service, const struct rival *sender,
-		      const struct rival *elected)
+bool site_pe_is_misread(const struct vpls_service *service, const struct site_pe *sender,
+			const struct site_pe *elected)
 {
 	const struct vpls_conditions conditions = { .ignore_mtu = true, .has_transport = true };
 	struct vpls_pe sending = pe_of(service, sender), expected = pe_of(service, elected);
@@ -95,35 +94,37 @@ bool rival_is_misread(const struct vpls_service *service, const struct rival *se
 	return sender != elected && vpls_former_advert_leaks(&service->local, &expected, &sent);
 }
 
-const struct rival *rivals_elect(const struct vpls_service *service, const struct rival *rivals)
+const struct site_pe *site_pes_elect(const struct vpls_service *service,
+				     const struct site_pe *rivals)
 {
-	const struct rival *best = rivals_best(rivals), *rival;
+	const struct site_pe *best = site_pes_best(rivals), *rival;
 
 	darr_foreach_p (rivals, rival)
 		if (rival != best && !rival->candidate.down &&
 		    (rival->path->signal.layer2.flags & VPLS_FLAG_FORWARDER) &&
-		    rival_is_misread(service, rival, best))
+		    site_pe_is_misread(service, rival, best))
 			return NULL;
 	return best;
 }
 
 /* While it listens it must not win, or the site's present forwarder would stop for nothing. */
-struct vpls_candidate election_candidate(const struct vpls_service *service)
+struct vpls_candidate election_candidate(const struct bgp_site *site)
 {
+	const struct vpls_service *service = site->service;
+
 	return (struct vpls_candidate){
-		.down = service->local.down ||
-			(service->settings.multi_homed && !service->bgp->has_listened),
-		.preference = service->settings.site_preference,
+		.down = service->local.down || (site->settings->multi_homed && !site->has_listened),
+		.preference = site->settings->site_preference,
 		.pe_id = service->local.address,
 	};
 }
 
-static struct rival *own_rivals(struct bgp_site *site)
+static struct site_pe *own_rivals(struct bgp_site *site)
 {
-	const struct heard_route key = { .key.ve_id = site->service->settings.ve_id };
+	const struct heard_route key = { .key.ve_id = site->settings->ve_id };
 	const struct heard_route *route = route_tree_const_find_gteq(&site->routes.tree, &key);
 
-	return route && route->key.ve_id == key.key.ve_id ? rivals_gather(site, &route) : NULL;
+	return route && route->key.ve_id == key.key.ve_id ? site_pes_collect(site, &route) : NULL;
 }
 
 void election_listen_again(struct bgp_site *site)
@@ -136,7 +137,7 @@ void election_hear(struct bgp_site *site, const struct vpls_routes *routes)
 {
 	struct election *election = &site->election;
 
-	if (routes->key.ve_id != site->service->settings.ve_id)
+	if (routes->key.ve_id != site->settings->ve_id)
 		return;
 	if (routes->loss == VPLS_LOSS_NEIGHBOR_REMOVED)
 		election->only_neighbor_is_rival = false;
@@ -176,10 +177,10 @@ static bool listened_enough(struct bgp_site *site)
 							   END_OF_RIB_MSEC);
 }
 
-static void follow_rivals(struct election *election, const struct rival *rivals)
+static void follow_rivals(struct election *election, const struct site_pe *rivals)
 {
 	bool forwards = false, unreachable = false;
-	const struct rival *rival;
+	const struct site_pe *rival;
 	int64_t now = clock_msec();
 
 	election->only_neighbor_is_rival &= bgp_speaker.neighbors == 1;
@@ -232,17 +233,17 @@ static bool may_take_over(struct bgp_site *site)
 static void log_role(const struct bgp_site *site)
 {
 	zlog_notice("vpls %s: this PE is now %s for VE ID %u", site->service->name,
-		    site->forwarder ? "the forwarder" : "standby", site->service->settings.ve_id);
+		    site->forwarder ? "the forwarder" : "standby", site->settings->ve_id);
 }
 
-static bool wins(const struct vpls_candidate *own, const struct rival *rivals)
+static bool wins(const struct vpls_candidate *own, const struct site_pe *rivals)
 {
-	const struct rival *best = rivals_best(rivals);
+	const struct site_pe *best = site_pes_best(rivals);
 
 	return !best || vpls_candidate_beats(own, &best->candidate);
 }
 
-static void run_multi_homed(struct bgp_site *site, const struct rival *rivals)
+static void run_multi_homed(struct bgp_site *site, const struct site_pe *rivals)
 {
 	bool was_forwarder = site->forwarder;
 	struct vpls_candidate own;
@@ -253,7 +254,7 @@ static void run_multi_homed(struct bgp_site *site, const struct rival *rivals)
 	if (!site->has_listened)
 		site->has_listened = listened_enough(site);
 
-	own = election_candidate(site->service);
+	own = election_candidate(site);
 	follow_claim(site, vpls_candidate_local_pref(&own), rivals);
 	site->forwarder = !own.down && wins(&own, rivals) &&
 			  (site->forwarder || may_take_over(site));
@@ -264,9 +265,9 @@ static void run_multi_homed(struct bgp_site *site, const struct rival *rivals)
 void election_run(struct bgp_site *site)
 {
 	struct vpls_service *service = site->service;
-	struct vpls_candidate own = election_candidate(service);
-	struct rival *rivals = own_rivals(site);
-	bool multi_homed = service->settings.multi_homed;
+	struct vpls_candidate own = election_candidate(site);
+	struct site_pe *rivals = own_rivals(site);
+	bool multi_homed = site->settings->multi_homed;
 
 	if (multi_homed) {
 		run_multi_homed(site, rivals);

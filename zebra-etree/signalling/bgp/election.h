@@ -14,28 +14,10 @@
 #define ETREE_ZEBRA_SIGNALLING_BGP_ELECTION_H
 
 #include "lib/vpls_election.h"
-#include "zebra-etree/signalling/bgp/routes.h"
-
-struct bgp_site;
-struct vpls_service;
-
-/* What a multi-homed site remembers between elections. Times are clock_msec()'s, or 0. */
-struct election {
-	int64_t listening_since;
-	/* When a rival's route last went with a session. */
-	int64_t rival_lost_at;
-	/* If that was a relay's: how many sessions there were with it. */
-	uint16_t sessions_awaited;
-	/* Then the loss of all sessions is the only sign that the rival has failed. */
-	bool only_neighbor_is_rival;
-	bool rival_forwards;
-	/* The LOCAL_PREF that we advertise, and when we may act on it. */
-	uint32_t claim;
-	int64_t opens_at;
-};
+#include "zebra-etree/signalling/bgp/site.h"
 
 /* One PE that has a given VE ID, by the path of its that suits us best. */
-struct rival {
+struct site_pe {
 	struct vpls_candidate candidate;
 	const struct vpls_path *path;
 	struct vpls_block block;
@@ -48,18 +30,19 @@ bool path_is_unreachable(const struct vpls_path *path);
  * The other PEs of the VE ID that `*route` has, as a dynamic array which the
  * caller frees. Moves `*route` on to the next VE ID's routes.
  */
-struct rival *rivals_gather(struct bgp_site *site, const struct heard_route **route);
+struct site_pe *site_pes_collect(struct bgp_site *site, const struct heard_route **route);
 /* NULL if there are none. */
-const struct rival *rivals_best(const struct rival *rivals);
+const struct site_pe *site_pes_best(const struct site_pe *rivals);
 /* The PEs of a VE ID send on one label. Whether, read as `elected`'s, these leaves would be roots.
  */
-bool rival_is_misread(const struct vpls_service *service, const struct rival *sender,
-		      const struct rival *elected);
+bool site_pe_is_misread(const struct vpls_service *service, const struct site_pe *sender,
+			const struct site_pe *elected);
 /* The best of a remote site, or NULL while another that would be misread still forwards. */
-const struct rival *rivals_elect(const struct vpls_service *service, const struct rival *rivals);
+const struct site_pe *site_pes_elect(const struct vpls_service *service,
+				     const struct site_pe *rivals);
 
 /* This PE, as it stands for its own VE ID. */
-struct vpls_candidate election_candidate(const struct vpls_service *service);
+struct vpls_candidate election_candidate(const struct bgp_site *site);
 /* Decides whether this PE is its site's forwarder, on standby, or displaced. */
 void election_run(struct bgp_site *site);
 /* A multi-homed site stands down until its rivals have had the time to be heard. */

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra/zebra_router.h"
-
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/signalling/bgp/site.h"
+#include "zebra-etree/service/service.h"
 #include "zebra-etree/base/debug.h"
 #include "zebra-etree/base/opaque.h"
 #include "zebra-etree/service/restart.h"
@@ -15,11 +14,12 @@
 #define RESTART_MARGIN_MSEC 500
 /* How long at least adopted pseudowires wait for bgpd. */
 #define ADOPTION_SECONDS 60
-#define CLAIM_POLL_MSEC	 50
+#define REPLAY_POLL_MSEC 10
 
 struct vpls_speaker bgp_speaker;
 int64_t bgp_speaker_since;
 
+static const struct bgp_link_listener *sites;
 static struct zserv *bgpd;
 static struct event *replay_ender;
 static struct event *restart_timer;
@@ -87,7 +87,7 @@ bool bgp_link_routes_may_stand(void)
 	       (isolated_by_restart && restart_in_progress() && bgp_speaker.connected);
 }
 
-int64_t bgp_link_deaf_msec(void)
+int64_t bgp_link_stale_msec(void)
 {
 	return (int64_t)bgp_speaker.longest_restart_time * 2 * 1000;
 }
@@ -100,20 +100,14 @@ static void send_welcome(void)
 	opaque_send(bgpd, message);
 }
 
+/* bgpd withdraws what the replay lacks, so that waits for the configuration of adopted services. */
 static void end_replay(struct event *event)
 {
-	opaque_send(bgpd, opaque_begin(VPLS_MESSAGE_REPLAY_DONE));
-}
-
-/* bgpd withdraws what the replay lacks, so that waits for the configuration of adopted services. */
-static void await_claims(struct event *event)
-{
-	if (services_unclaimed())
-		event_add_timer_msec(zrouter.master, await_claims, NULL, CLAIM_POLL_MSEC,
-				     &replay_ender);
+	if (sites->all_advertised())
+		opaque_send(bgpd, opaque_begin(VPLS_MESSAGE_REPLAY_DONE));
 	else
-		/* Events run in order, so this follows the services' adverts. */
-		event_add_event(zrouter.master, end_replay, NULL, 0, &replay_ender);
+		event_add_timer_msec(zebra_loop(), end_replay, NULL, REPLAY_POLL_MSEC,
+				     &replay_ender);
 }
 
 static void set_speaker(struct vpls_speaker speaker)
@@ -137,7 +131,7 @@ static void set_speaker(struct vpls_speaker speaker)
 		zlog_notice(
 			"bgpd has converged after a restart; removing the VPLS routes that are still stale");
 		event_cancel(&restart_timer);
-		bgp_sites_sweep(true);
+		sites->sweep(true);
 	}
 	services_schedule_all();
 }
@@ -145,24 +139,24 @@ static void set_speaker(struct vpls_speaker speaker)
 static void give_up_restart(struct event *event)
 {
 	zlog_warn("bgpd has not converged within its restart time; removing stale VPLS routes");
-	bgp_sites_sweep(false);
+	sites->sweep(false);
 	services_schedule_all();
 }
 
-void bgp_link_record(struct dp_bgp_record *record)
+void bgp_link_record(struct speaker_record *record)
 {
-	record->router_id = bgp_speaker.router_id.s_addr;
+	record->router_id = bgp_speaker.router_id;
 	record->restart_time = bgp_link_restarting() ? granted_time : bgp_speaker.restart_time;
 	record->longest_restart_time = bgp_speaker.longest_restart_time;
 }
 
-void bgp_link_adopt(const struct dp_bgp_record *record)
+void bgp_link_adopt(const struct speaker_record *record)
 {
-	bgp_speaker.router_id.s_addr = record->router_id;
+	bgp_speaker.router_id = record->router_id;
 	bgp_speaker.longest_restart_time = record->longest_restart_time;
 	bgp_speaker.isolated = true;
 	granted_time = record->restart_time;
-	event_add_timer(zrouter.master, give_up_restart, NULL, MAX(granted_time, ADOPTION_SECONDS),
+	event_add_timer(zebra_loop(), give_up_restart, NULL, MAX(granted_time, ADOPTION_SECONDS),
 			&restart_timer);
 }
 
@@ -183,11 +177,11 @@ static void lose_bgpd(void)
 		granted_time = bgp_speaker.restart_time;
 		zlog_notice("bgpd has gone; keeping its VPLS routes for up to %u s",
 			    bgp_speaker.restart_time);
-		event_add_timer_msec(zrouter.master, give_up_restart, NULL,
+		event_add_timer_msec(zebra_loop(), give_up_restart, NULL,
 				     bgp_speaker.restart_time * 1000L - RESTART_MARGIN_MSEC,
 				     &restart_timer);
 	}
-	bgp_sites_reset();
+	sites->reset();
 	set_speaker((struct vpls_speaker){ .router_id = bgp_speaker.router_id, .isolated = true });
 }
 
@@ -212,9 +206,9 @@ static bool receive_hello(struct zserv *client, struct stream *payload)
 		note_sessions_lost();
 	bgpd = client;
 	send_welcome();
-	bgp_sites_reset();
+	sites->reset();
 	set_speaker(speaker);
-	await_claims(NULL);
+	end_replay(NULL);
 	return true;
 }
 
@@ -238,7 +232,7 @@ static bool receive_routes(struct zserv *client, struct stream *payload)
 			return false;
 		DEBUGD(&debug_signalling, "Site %u hears %u paths for VE ID %u, offset %u",
 		       routes.service_id, routes.path_count, routes.key.ve_id, routes.key.offset);
-		bgp_sites_hear(&routes);
+		sites->hear(&routes);
 	}
 	return true;
 }
@@ -250,8 +244,9 @@ static int client_closed(struct zserv *client)
 	return 0;
 }
 
-void bgp_link_init(void)
+void bgp_link_init(const struct bgp_link_listener *listener)
 {
+	sites = listener;
 	bgp_speaker_since = clock_msec();
 	opaque_register(VPLS_MESSAGE_HELLO, receive_hello);
 	opaque_register(VPLS_MESSAGE_SPEAKER, receive_speaker);
@@ -272,5 +267,4 @@ void bgp_link_finish(void)
 	bgpd = NULL;
 	event_cancel(&replay_ender);
 	event_cancel(&restart_timer);
-	bgp_sites_finish();
 }

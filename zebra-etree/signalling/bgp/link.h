@@ -4,7 +4,23 @@
 #define ETREE_ZEBRA_SIGNALLING_BGP_LINK_H
 
 #include "lib/vpls_message.h"
-#include "zebra-etree/bpf/records.h"
+
+struct bgp_link_listener {
+	void (*hear)(const struct vpls_routes *routes);
+	/* bgpd has gone or is new. What it said is forgotten, or in a graceful restart is stale. */
+	void (*reset)(void);
+	/* Ends a graceful restart, which the neighbours have given up on unless it was `in_time`.
+	 */
+	void (*sweep)(bool in_time);
+	/* Whether this bgpd has the advert of every site. */
+	bool (*all_advertised)(void);
+};
+
+struct speaker_record {
+	struct in_addr router_id;
+	uint16_t restart_time;
+	uint16_t longest_restart_time;
+};
 
 /* What bgpd last said. The router id outlives the connection, so a restart changes no address. */
 extern struct vpls_speaker bgp_speaker;
@@ -17,8 +33,8 @@ void bgp_link_withdraw(uint32_t service_id);
 void bgp_link_ask_again(uint32_t service_id);
 
 /* For the next zebra, and from the last, which makes this a restart until bgpd has converged. */
-void bgp_link_record(struct dp_bgp_record *record);
-void bgp_link_adopt(const struct dp_bgp_record *record);
+void bgp_link_record(struct speaker_record *record);
+void bgp_link_adopt(const struct speaker_record *record);
 
 /* zebra has restarted, or bgpd has under graceful restart, and bgpd has yet to converge. */
 bool bgp_link_restarting(void);
@@ -28,9 +44,9 @@ bool bgp_link_routes_may_stand(void);
  * How long a peer may forward on without hearing us, under graceful restart:
  * one restart time for a speaker to return, and one for it to converge.
  */
-int64_t bgp_link_deaf_msec(void);
+int64_t bgp_link_stale_msec(void);
 
-void bgp_link_init(void);
+void bgp_link_init(const struct bgp_link_listener *listener);
 /* bgpd hears no more from this zebra, and so keeps our routes. */
 void bgp_link_abandon(void);
 void bgp_link_finish(void);

@@ -30,23 +30,23 @@ static void number_services(void)
 
 	taken[0] = true;
 	frr_each (service_tree, &vpls_services, service) {
-		const uint8_t *octets = service->settings.rd.octets;
+		const uint8_t *octets = bgp_settings_of(service)->rd.octets;
 
-		if (service->settings.has_rd && octets[1] == derived_rd(0).octets[1])
+		if (bgp_settings_of(service)->has_rd && octets[1] == derived_rd(0).octets[1])
 			taken[octets[6] << 8 | octets[7]] = true;
 	}
 
 	frr_each (service_tree, &vpls_services, service) {
 		uint16_t number = jhash(service->name, strlen(service->name), 0);
 
-		if (service->settings.has_rd)
+		if (bgp_settings_of(service)->has_rd)
 			continue;
 		while (taken[number])
 			number++;
 		taken[number] = true;
-		if (service->rd_number != number)
+		if (bgp_service_of(service)->rd_number != number)
 			service_schedule(service);
-		service->rd_number = number;
+		bgp_service_of(service)->rd_number = number;
 	}
 	XFREE(MTYPE_TMP, taken);
 	numbers_stale = false;
@@ -54,7 +54,9 @@ static void number_services(void)
 
 struct vpls_rd bgp_rd_of(const struct vpls_service *service)
 {
+	const struct bgp_service *state = bgp_service_of(service);
+
 	if (numbers_stale)
 		number_services();
-	return service->settings.has_rd ? service->settings.rd : derived_rd(service->rd_number);
+	return state->settings.has_rd ? state->settings.rd : derived_rd(state->rd_number);
 }

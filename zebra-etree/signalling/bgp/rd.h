@@ -3,7 +3,7 @@
 #ifndef ETREE_ZEBRA_SIGNALLING_BGP_RD_H
 #define ETREE_ZEBRA_SIGNALLING_BGP_RD_H
 
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/signalling/bgp/site.h"
 
 /* May schedule other services, whose numbers have had to change. */
 struct vpls_rd bgp_rd_of(const struct vpls_service *service);

@@ -3,17 +3,33 @@
 
 #include "lib/darr.h"
 
+#include "zebra-etree/service/circuit.h"
 #include "zebra-etree/signalling/bgp/blocks.h"
 #include "zebra-etree/signalling/bgp/election.h"
+#include "zebra-etree/signalling/bgp/link.h"
+#include "zebra-etree/signalling/bgp/protocol.h"
 #include "zebra-etree/signalling/bgp/remotes.h"
 #include "zebra-etree/underlay/transport.h"
 
-static void assign_labels(struct bgp_site *site, const struct rival *rival,
+void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe)
+{
+	struct vpls_service *service = site->service;
+	int64_t keep_msec = (bgp_link_stale_msec() ?: HISTORY_DEFAULT_MSEC) +
+			    service->settings.hold_down;
+	const struct vpls_rt *target;
+
+	history_note(&service->history, pe, keep_msec, "bgp %s", service->name);
+	darr_foreach_p (site->settings->exports, target)
+		history_note(&service->history, pe, keep_msec, "route-target %*pHXn",
+			     (int)sizeof(*target), target);
+}
+
+static void assign_labels(struct bgp_site *site, const struct site_pe *rival,
 			  struct vpls_remote *remote)
 {
-	uint16_t own_ve_id = site->service->settings.ve_id;
+	uint16_t own_ve_id = site->settings->ve_id;
 
-	remote->local_label = site_label_for(site, remote->ve_id);
+	remote->local_label = site_label_for(site, remote->number);
 	if (remote->local_label == VPLS_NO_LABEL)
 		remote->reasons |= VPLS_REASON_BIT(VPLS_LABEL_UNAVAILABLE);
 
@@ -34,7 +50,7 @@ static bool meet_inherited(struct vpls_service *service, struct vpls_remote *rem
 {
 	struct vpls_pseudowire *old = pseudowire_on_label(service, remote->local_label);
 
-	if (!old || !old->inherited || old->remote.source != VPLS_SIGNALLING_BGP)
+	if (!old || !old->inherited || old->remote.protocol != &bgp_protocol)
 		return true;
 	if (!vpls_address_cmp(&old->remote.address, &remote->address))
 		return !(remote->reasons & VPLS_REASON_BIT(VPLS_OUT_OF_RANGE)) ||
@@ -47,20 +63,20 @@ static bool meet_inherited(struct vpls_service *service, struct vpls_remote *rem
 	return true;
 }
 
-static void report_rival(struct bgp_site *site, uint16_t ve_id, const struct rival *rival,
+static void report_rival(struct bgp_site *site, uint16_t ve_id, const struct site_pe *rival,
 			 bool elected)
 {
 	struct vpls_service *service = site->service;
-	const struct vpls_settings *settings = &service->settings;
+	const struct bgp_settings *settings = site->settings;
 	const struct vpls_signal *signal = &rival->path->signal;
 	struct vpls_remote remote = {
 		.address = rival->path->next_hop,
-		.source = VPLS_SIGNALLING_BGP,
-		.ve_id = ve_id,
+		.protocol = &bgp_protocol,
+		.number = ve_id,
 		.pe = vpls_pe_from_signal(signal, &rival->path->next_hop, settings->encoding),
-		.preference = rival->candidate.preference,
 		.forwarder = signal->layer2.flags & VPLS_FLAG_FORWARDER,
-		.flags_disagree = vpls_signal_flags_disagree(signal, settings->encoding),
+		.details = { rival->candidate.preference,
+			     vpls_signal_flags_disagree(signal, settings->encoding) },
 	};
 	bool own_site = ve_id == settings->ve_id;
 
@@ -86,14 +102,21 @@ static void report_rival(struct bgp_site *site, uint16_t ve_id, const struct riv
 		pseudowire_report(service, &remote);
 }
 
+struct bgp_remote bgp_remote_of(const struct vpls_remote *remote)
+{
+	if (remote->protocol != &bgp_protocol)
+		return (struct bgp_remote){};
+	return (struct bgp_remote){ remote->number, remote->details[0], remote->details[1] };
+}
+
 void site_report_remotes(struct bgp_site *site)
 {
 	const struct heard_route *route = route_tree_const_first(&site->routes.tree);
 
 	while (route) {
 		uint16_t ve_id = route->key.ve_id;
-		struct rival *rivals = rivals_gather(site, &route), *rival;
-		const struct rival *best = rivals_elect(site->service, rivals);
+		struct site_pe *rivals = site_pes_collect(site, &route), *rival;
+		const struct site_pe *best = site_pes_elect(site->service, rivals);
 
 		darr_foreach_p (rivals, rival)
 			report_rival(site, ve_id, rival, rival == best);

@@ -5,6 +5,8 @@
 
 #include "zebra-etree/signalling/bgp/site.h"
 
+/* Peers read the frames of our VE ID by this advert. */
+void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe);
 /* After the site's own election. Adds the label blocks that their VE IDs need. */
 void site_report_remotes(struct bgp_site *site);
 

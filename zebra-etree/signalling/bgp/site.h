@@ -1,21 +1,46 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/*
- * A service's BGP signalling (RFC 4761): the routes that it hears (routes.h),
- * its label blocks (blocks.h), the election among PEs that share a VE ID
- * (election.h), and the remote PEs that follow from these (remotes.h).
- *
- * The blocks and the attributes that give them meaning are both kept here, in
- * zebra, so that they can only ever change together. bgpd carries them.
- */
+/* What BGP keeps for each service: its settings, and while BGP runs there, its site. */
 #ifndef ETREE_ZEBRA_SIGNALLING_BGP_SITE_H
 #define ETREE_ZEBRA_SIGNALLING_BGP_SITE_H
 
-#include "zebra-etree/signalling/bgp/election.h"
+#include "lib/vpls_encoding.h"
+#include "zebra-etree/service/pseudowire.h"
 #include "zebra-etree/signalling/bgp/routes.h"
-#include "zebra-etree/service/service.h"
+
+#define BGP_PROTOCOL_ID 0
 
 PREDECL_RBTREE_UNIQ(site_tree);
 PREDECL_DLIST(site_queue);
+
+struct bgp_settings {
+	bool has_ve_id;
+	uint16_t ve_id;
+	bool multi_homed;
+	uint16_t site_preference;
+	bool has_rd;
+	struct vpls_rd rd;
+	uint16_t block_size;
+	uint16_t first_offset;
+	enum vpls_encoding encoding;
+	/* Dynamic arrays. */
+	struct vpls_rt *imports;
+	struct vpls_rt *exports;
+};
+
+/* What a multi-homed site remembers between elections. Times are clock_msec()'s, or 0. */
+struct election {
+	int64_t listening_since;
+	/* When a rival's route last went with a session. */
+	int64_t rival_lost_at;
+	/* If that was a relay's: how many sessions there were with it. */
+	uint16_t sessions_awaited;
+	/* Then the loss of all sessions is the only sign that the rival has failed. */
+	bool only_neighbor_is_rival;
+	bool rival_forwards;
+	/* The LOCAL_PREF that we advertise, and when we may act on it. */
+	uint32_t claim;
+	int64_t opens_at;
+};
 
 struct local_block {
 	struct vpls_block block;
@@ -27,6 +52,7 @@ struct bgp_site {
 	struct site_tree_item item;
 	struct site_queue_item queue_item;
 	struct vpls_service *service;
+	const struct bgp_settings *settings;
 	uint32_t id;
 	struct vpls_rd rd;
 
@@ -46,7 +72,7 @@ struct bgp_site {
 	struct stream *sent_advert;
 	/* Peers may hold routes of ours from before our labels last changed. */
 	bool unannounced;
-	/* As last synced or adopted: see struct dp_bgp_record. */
+	/* A hash of the settings by which its peers and labels were found. */
 	uint32_t identity;
 
 	/* Another PE has our VE ID without our being multi-homed, and peers prefer it. */
@@ -57,16 +83,27 @@ struct bgp_site {
 	struct election election;
 };
 
-extern const struct signalling_ops bgp_signalling;
+struct bgp_service {
+	struct bgp_settings settings;
+	/* The number in its derived RD, which an inactive service keeps too. */
+	uint16_t rd_number;
+	/* NULL unless BGP runs in it. */
+	struct bgp_site *site;
+};
 
-/* Peers read the frames of our VE ID by this advert. */
-void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe);
+static inline struct bgp_service *bgp_service_of(const struct vpls_service *service)
+{
+	return service->protocol_states[BGP_PROTOCOL_ID];
+}
 
-void bgp_sites_hear(const struct vpls_routes *routes);
-/* bgpd has gone or is new. What it said is forgotten, or during a graceful restart is stale. */
-void bgp_sites_reset(void);
-/* Ends a graceful restart, which the neighbours have given up on unless it was `in_time`. */
-void bgp_sites_sweep(bool in_time);
-void bgp_sites_finish(void);
+static inline const struct bgp_settings *bgp_settings_of(const struct vpls_service *service)
+{
+	return &bgp_service_of(service)->settings;
+}
+
+static inline struct bgp_site *bgp_site_of(const struct vpls_service *service)
+{
+	return bgp_service_of(service)->site;
+}
 
 #endif

@@ -7,8 +7,8 @@
 #include "zebra/interface.h"
 
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/signalling/ldp/link.h"
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/service/circuit.h"
+#include "zebra-etree/signalling/ldp/l2vpn.h"
 
 static const struct interface *port_of(const struct ldp_bridge *bridge, const char *ifname)
 {

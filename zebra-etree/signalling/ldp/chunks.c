@@ -3,10 +3,10 @@
 
 #include "ldpd/l2vpn_zapi.h"
 #include "lib/darr.h"
-#include "zebra/zebra_router.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/underlay/labels/chunks.h"
-#include "zebra-etree/underlay/labels/rest.h"
+#include "zebra-etree/underlay/labels/quarantine.h"
 #include "zebra-etree/signalling/ldp/chunks.h"
 
 /* ldpd's default session hold time, after which every peer has dropped our labels. */
@@ -31,11 +31,11 @@ static void release_due(struct event *event)
 		if (!held[i].until || held[i].until > monotime(NULL))
 			continue;
 		label_chunk_release(ZEBRA_ROUTE_LDP, held[i].base, held[i].size);
-		label_rest_begin(held[i].base, held[i].size);
+		label_quarantine(held[i].base, held[i].size);
 		darr_remove(held, i);
 	}
 	if (darr_len(held))
-		event_add_timer(zrouter.master, release_due, NULL, QUARANTINE_SECONDS, &releaser);
+		event_add_timer(zebra_loop(), release_due, NULL, QUARANTINE_SECONDS, &releaser);
 }
 
 static void hold(uint32_t base, uint32_t size, bool inherited)
@@ -43,7 +43,7 @@ static void hold(uint32_t base, uint32_t size, bool inherited)
 	struct held_chunk chunk = { base, size, monotime(NULL) + QUARANTINE_SECONDS, inherited };
 
 	darr_push(held, chunk);
-	event_add_timer(zrouter.master, release_due, NULL, QUARANTINE_SECONDS, &releaser);
+	event_add_timer(zebra_loop(), release_due, NULL, QUARANTINE_SECONDS, &releaser);
 }
 
 void ldp_chunk_inherit(uint32_t base, uint32_t size)
@@ -72,7 +72,7 @@ static int chunk_assigned(struct label_manager_chunk **chunk, struct zserv *clie
 	if (client->session_id != L2VPN_ZAPI_RESUMED_SESSION)
 		ldpd_is_new = true;
 	ldp_chunks_set_connected(true);
-	label_rest_save();
+	label_quarantine_save();
 	return 0;
 }
 

@@ -2,14 +2,14 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "zebra/zebra_router.h"
 
 #include "lib/ldp_message.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/signalling/ldp/chunks.h"
 #include "zebra-etree/signalling/ldp/link.h"
 #include "zebra-etree/signalling/ldp/macs.h"
-#include "zebra-etree/signalling/ldp/service.h"
+#include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/base/opaque.h"
 #include "zebra-etree/underlay/ports.h"
 #include "zebra-etree/underlay/transport.h"
@@ -20,53 +20,10 @@ DEFINE_MTYPE_STATIC(ZEBRA, VPLS_L2VPN, "VPLS l2vpn of ldpd");
 #define STALE_SECONDS	60
 #define MEMBERS_SECONDS 3
 
-struct l2vpn_tree_head ldp_l2vpns = INIT_RBTREE_UNIQ(ldp_l2vpns);
-
 static struct zserv *ldpd;
 static struct in_addr lsr_id;
 /* A dynamic array. */
 static struct circuit_id *interfaces;
-
-int l2vpn_cmp(const struct ldp_l2vpn *a, const struct ldp_l2vpn *b)
-{
-	return strcmp(a->config.name, b->config.name);
-}
-
-struct ldp_l2vpn *ldp_l2vpn_find(const char *name)
-{
-	struct ldp_l2vpn key;
-
-	if (strlcpy(key.config.name, name, sizeof(key.config.name)) >= sizeof(key.config.name))
-		return NULL;
-	return l2vpn_tree_find(&ldp_l2vpns, &key);
-}
-
-static const struct circuit_id *names_find(const struct circuit_id *names, const char *ifname)
-{
-	const struct circuit_id *name;
-
-	darr_foreach_p (names, name)
-		if (strmatch(name->ifname, ifname))
-			return name;
-	return NULL;
-}
-
-static void names_set(struct circuit_id **names, const char *ifname, bool present)
-{
-	const struct circuit_id *found = names_find(*names, ifname);
-	struct circuit_id name = {};
-
-	strlcpy(name.ifname, ifname, sizeof(name.ifname));
-	if (present && !found)
-		darr_push(*names, name);
-	else if (!present && found)
-		darr_remove(*names, found - *names);
-}
-
-bool ldp_l2vpn_has_member(const struct ldp_l2vpn *l2vpn, const char *ifname)
-{
-	return names_find(l2vpn->members, ifname);
-}
 
 bool ldp_runs_on(const char *ifname)
 {
@@ -142,7 +99,7 @@ static void set_stale(struct ldp_l2vpn *l2vpn, bool stale)
 		return;
 	l2vpn->stale = stale;
 	event_cancel(&l2vpn->sweeper);
-	event_add_timer(zrouter.master, sweep, l2vpn, stale ? STALE_SECONDS : MEMBERS_SECONDS,
+	event_add_timer(zebra_loop(), sweep, l2vpn, stale ? STALE_SECONDS : MEMBERS_SECONDS,
 			&l2vpn->sweeper);
 }
 
@@ -349,7 +306,6 @@ void ldp_link_init(void)
 	opaque_register(L2VPN_ZAPI_IFACE_DELETE, receive_interface_delete);
 	opaque_register(L2VPN_ZAPI_MAC_WITHDRAWAL, receive_mac_withdrawal);
 	hook_register(zserv_client_close, client_closed);
-	ldp_services_init();
 }
 
 void ldp_link_finish(void)

@@ -3,8 +3,9 @@
 
 #include "lib/darr.h"
 
+#include "zebra-etree/service/circuit.h"
 #include "zebra-etree/signalling/ldp/macs.h"
-#include "zebra-etree/signalling/ldp/service.h"
+#include "zebra-etree/signalling/ldp/protocol.h"
 
 static void send_to_peers(struct vpls_service *service, const struct ldp_l2vpn *l2vpn,
 			  struct mac_withdrawal *withdrawal)

@@ -4,7 +4,7 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/underlay/labels/chunks.h"
-#include "zebra-etree/underlay/labels/rest.h"
+#include "zebra-etree/underlay/labels/quarantine.h"
 
 /* No client has this session, so the end of none frees our chunks. */
 #define SESSION_ID 0x4554
@@ -96,7 +96,8 @@ static uint32_t find_from(uint32_t first, uint32_t size, bool take_spare)
 
 static uint32_t first_choice(void)
 {
-	return label_rest_first_choice(lbl_mgr.dynamic_block_start, lbl_mgr.dynamic_block_end);
+	return label_quarantine_first_choice(lbl_mgr.dynamic_block_start,
+					     lbl_mgr.dynamic_block_end);
 }
 
 /* Spare labels fill up before the headroom does, which so stays in one piece. */

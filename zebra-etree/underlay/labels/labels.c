@@ -1,19 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra/zebra_router.h"
-
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/bpf/records.h"
 #include "zebra-etree/fib/datapath.h"
 #include "zebra-etree/underlay/labels/chunks.h"
 #include "zebra-etree/underlay/labels/labels.h"
-#include "zebra-etree/underlay/labels/rest.h"
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/underlay/labels/quarantine.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_LABELS, "VPLS label range");
+DEFINE_HOOK(labels_freed, (), ());
 
-#define QUARANTINE_MSEC 5000
+/* How long a retired range stays ours, beyond the hold-down. */
+#define DRAIN_MSEC 5000
+
+/* For the next zebra, by its first label. A change needs a new RECORDS_VERSION. */
+struct range_record {
+	/* Of a retired range: when it may be released. */
+	int64_t retired_until;
+	uint32_t size;
+	uint32_t service;
+	uint32_t spare;
+	uint32_t offset;
+	uint32_t protocol;
+	uint32_t is_static;
+};
+
+static_assert(sizeof(struct range_record) == sizeof(struct dp_range_blob), "its size");
 
 /* Ranges never overlap, so one that does is the one sought. */
 static int range_cmp(const struct label_range *a, const struct label_range *b)
@@ -39,17 +53,18 @@ struct label_range *labels_find(uint32_t label)
 }
 
 /* Its owner, to zebra's label manager. */
-static uint8_t protocol_of(bool is_static)
+static uint8_t route_type(bool is_static)
 {
 	return is_static ? ZEBRA_ROUTE_STATIC : ZEBRA_ROUTE_BGP;
 }
 
 static int write_record(const struct label_range *range, int64_t retired_until)
 {
-	struct dp_range_record record = {
+	struct range_record record = {
 		.size = range->size,
 		.service = range->service,
 		.retired_until = retired_until,
+		.protocol = range->protocol,
 		.is_static = range->is_static,
 		.offset = range->offset,
 		.spare = range->spare,
@@ -68,7 +83,7 @@ static void give_back(struct label_range *range)
 	datapath_delete(DP_MAP_RANGE_RECORDS, &range->base);
 	for (uint32_t label = range->base; label < end; label++)
 		datapath_delete(DP_MAP_LABELS, &label);
-	label_chunk_release(protocol_of(range->is_static), range->base, range->size);
+	label_chunk_release(route_type(range->is_static), range->base, range->size);
 	event_cancel(&range->releaser);
 	label_ranges_del(&ranges, range);
 	held -= range->size;
@@ -77,7 +92,7 @@ static void give_back(struct label_range *range)
 
 void labels_release(struct label_range *range)
 {
-	label_rest_begin(range->base, range->size);
+	label_quarantine(range->base, range->size);
 	give_back(range);
 }
 
@@ -111,7 +126,7 @@ static struct label_range *take(const struct label_range *wanted)
 		give_back(range);
 		return NULL;
 	}
-	label_rest_end(range->base, range->size);
+	label_mark_in_use(range->base, range->size);
 	return range;
 }
 
@@ -122,21 +137,14 @@ static struct label_range *take_away(const struct label_range *wanted)
 	return take(wanted);
 }
 
-struct label_range *labels_allocate(uint32_t service, uint16_t offset, uint32_t size,
-				    uint32_t spare, bool peers_informed)
+struct label_range *labels_allocate(struct label_range wanted, bool peers_informed)
 {
-	struct label_range wanted = {
-		.size = size,
-		.service = service,
-		.offset = offset,
-		.spare = spare,
-	};
-
-	wanted.base = label_chunk_allocate(protocol_of(false), size, &wanted.spare, peers_informed);
+	wanted.base = label_chunk_allocate(route_type(false), wanted.size, &wanted.spare,
+					   peers_informed);
 	return wanted.base ? take_away(&wanted) : NULL;
 }
 
-/* These labels have never meant anything else, so they need neither quarantine nor rest. */
+/* These labels have never meant anything else, so they need no quarantine. */
 struct label_range *labels_allocate_spare(const struct label_range *first, uint16_t offset,
 					  uint32_t size)
 {
@@ -144,6 +152,7 @@ struct label_range *labels_allocate_spare(const struct label_range *first, uint1
 		.base = first->base + offset - first->offset,
 		.size = size,
 		.service = first->service,
+		.protocol = first->protocol,
 		.offset = offset,
 	};
 	struct label_range *former = labels_find(wanted.base);
@@ -154,25 +163,26 @@ struct label_range *labels_allocate_spare(const struct label_range *first, uint1
 	if (former && former->releaser && former->service == first->service &&
 	    former->offset == offset)
 		labels_release(former);
-	return label_chunk_take_back(protocol_of(false), wanted.base, size) ? take(&wanted) : NULL;
+	return label_chunk_take_back(route_type(false), wanted.base, size) ? take(&wanted) : NULL;
 }
 
-struct label_range *labels_reserve(uint32_t service, uint32_t label)
+struct label_range *labels_reserve(uint32_t service, uint8_t protocol, uint32_t label)
 {
 	struct label_range wanted = {
 		.base = label,
 		.size = 1,
 		.service = service,
+		.protocol = protocol,
 		.is_static = true,
 	};
 
-	return label_chunk_reserve(protocol_of(true), label, 1) ? take_away(&wanted) : NULL;
+	return label_chunk_reserve(route_type(true), label, 1) ? take_away(&wanted) : NULL;
 }
 
 static void release_retired(struct event *event)
 {
 	labels_release(EVENT_ARG(event));
-	services_labels_freed();
+	hook_call(labels_freed);
 }
 
 static void release_at(struct label_range *range, int64_t deadline)
@@ -180,13 +190,13 @@ static void release_at(struct label_range *range, int64_t deadline)
 	int64_t wait = deadline - clock_msec();
 
 	write_record(range, deadline);
-	event_add_timer_msec(zrouter.master, release_retired, range, MAX(wait, QUARANTINE_MSEC),
+	event_add_timer_msec(zebra_loop(), release_retired, range, MAX(wait, DRAIN_MSEC),
 			     &range->releaser);
 }
 
 void labels_retire(struct label_range *range, uint32_t hold_down)
 {
-	release_at(range, clock_msec() + hold_down + QUARANTINE_MSEC);
+	release_at(range, clock_msec() + hold_down + DRAIN_MSEC);
 }
 
 int label_bind(uint32_t label, uint32_t service, uint32_t pseudowire)
@@ -207,24 +217,25 @@ void label_unbind(uint32_t label, uint32_t pseudowire)
 static void adopt(const void *key, const void *value, void *arg)
 {
 	void (*const *owner)(struct label_range * range) = arg;
-	const struct dp_range_record *record = value;
+	const struct range_record *record = value;
 	struct label_range *range, wanted = {
 		.base = *(const uint32_t *)key,
 		.size = record->size,
 		.service = record->service,
+		.protocol = record->protocol,
 		.is_static = record->is_static,
 		.offset = record->offset,
 		.spare = record->spare,
 	};
 
 	if (!(wanted.is_static ? label_chunk_reserve
-			       : label_chunk_take_back)(protocol_of(wanted.is_static), wanted.base,
+			       : label_chunk_take_back)(route_type(wanted.is_static), wanted.base,
 							wanted.size)) {
 		datapath_delete(DP_MAP_RANGE_RECORDS, key);
 		return;
 	}
 	range = add(&wanted);
-	label_rest_end(range->base, range->size);
+	label_mark_in_use(range->base, range->size);
 	if (record->retired_until)
 		release_at(range, record->retired_until);
 	else

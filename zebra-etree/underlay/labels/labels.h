@@ -7,6 +7,7 @@
 #define ETREE_ZEBRA_UNDERLAY_LABELS_LABELS_H
 
 #include "lib/frrevent.h"
+#include "lib/hook.h"
 #include "lib/typesafe.h"
 
 PREDECL_RBTREE_UNIQ(label_ranges);
@@ -16,8 +17,10 @@ struct label_range {
 	uint32_t base;
 	uint32_t size;
 	uint32_t service;
+	/* The id of the protocol that has it in that service. */
+	uint8_t protocol;
 	bool is_static;
-	/* Of a BGP block: its first VE ID. */
+	/* Of a block: the number of the site that its first label is for. */
 	uint16_t offset;
 	/* So many labels after it are kept for labels_allocate_spare(). */
 	uint32_t spare;
@@ -25,16 +28,18 @@ struct label_range {
 	struct event *releaser;
 };
 
+/* A retired range has been released. */
+DECLARE_HOOK(labels_freed, (), ());
+
 /*
- * These return NULL if the labels cannot be had. `peers_informed` says that every
- * peer has heard our withdrawals, so that resting labels may serve if need be.
+ * These return NULL if the labels cannot be had. `wanted` lacks its base. `peers_informed`
+ * says that every peer has heard our withdrawals, so that quarantined labels may serve if need be.
  */
-struct label_range *labels_allocate(uint32_t service, uint16_t offset, uint32_t size,
-				    uint32_t spare, bool peers_informed);
-/* Takes the labels that those VE IDs would have if the block `first` went on to them. */
+struct label_range *labels_allocate(struct label_range wanted, bool peers_informed);
+/* Takes the labels that those sites would have if the block `first` went on to them. */
 struct label_range *labels_allocate_spare(const struct label_range *first, uint16_t offset,
 					  uint32_t size);
-struct label_range *labels_reserve(uint32_t service, uint32_t label);
+struct label_range *labels_reserve(uint32_t service, uint8_t protocol, uint32_t label);
 
 void labels_release(struct label_range *range);
 /* Releases them once peers, which hear of it within `hold_down` ms, have stopped using them. */

@@ -8,25 +8,36 @@
 
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/fib/maps.h"
+#include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/reconcile.h"
 #include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/signalling/ldp/macs.h"
-#include "zebra-etree/signalling/ldp/service.h"
+#include "zebra-etree/signalling/ldp/protocol.h"
 
 /* How long after zebra's start mgmtd may still be about to send a vpls. */
 #define STARTUP_MSEC 5000
+
+struct l2vpn_record {
+	char bridge[IFNAMSIZ];
+	/* The veth to that bridge. */
+	int32_t port;
+	int32_t circuit;
+	uint16_t mtu;
+	uint16_t pw_type;
+};
+
+static_assert(sizeof(struct l2vpn_record) <= PROTOCOL_RECORD_SIZE, "it must fit");
 
 static int64_t started;
 
 static struct ldp_l2vpn *l2vpn_used_by(const struct vpls_service *service)
 {
-	return service->settings.signalling == VPLS_SIGNALLING_LDP ? ldp_l2vpn_find(service->name)
-								   : NULL;
+	return service_protocol(service) == &ldp_protocol ? ldp_l2vpn_find(service->name) : NULL;
 }
 
 /* Read from the model, so that they cannot differ from those of an empty `vpls`. */
-static struct vpls_settings default_settings(void)
+static void configure_defaults(const char *name)
 {
-	struct vpls_settings settings;
 	struct lyd_node *tree = NULL;
 	LY_ERR error;
 
@@ -34,27 +45,26 @@ static struct vpls_settings default_settings(void)
 			     "ldp", 0, &tree)
 			?: lyd_new_implicit_tree(tree, LYD_IMPLICIT_NO_STATE, NULL);
 	assert(!error);
-	settings = settings_read(lyd_child(tree));
+	service_configure(service_get(name), lyd_child(tree));
 	lyd_free_all(tree);
-	return settings;
 }
 
 void ldp_service_refresh(const char *name)
 {
 	struct vpls_service *service = service_find(name);
 	struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(name);
-	const struct vpls_service *inherited = service_find_unclaimed(name);
+	const struct vpls_service *inherited = service_find_inherited(name);
 
 	if (inherited) {
 		/* One that had a vpls waits for mgmtd. */
 		if (l2vpn && !inherited->configured)
-			service_configure(service_get(name), default_settings());
+			configure_defaults(name);
 	} else if (!service && l2vpn) {
 		/* Its links are named after the service that it had. */
 		ldp_bridge_remove(&l2vpn->bridge);
 		l2vpn->alone_before = false;
 		l2vpn->alone_since = clock_msec();
-		service_configure(service_get(name), default_settings());
+		configure_defaults(name);
 	} else if (service && !l2vpn && !service->configured) {
 		service_delete(service);
 	} else if (service) {
@@ -87,14 +97,14 @@ static bool has_attachment(const struct vpls_settings *settings, const char *ifn
 	const struct circuit_settings *circuit;
 
 	darr_foreach_p (settings->circuits, circuit)
-		if (!circuit->from_l2vpn && strmatch(circuit->id.ifname, ifname))
+		if (!circuit->implied && strmatch(circuit->id.ifname, ifname))
 			return true;
 	return false;
 }
 
 static void add_root(struct vpls_settings *settings, const char *ifname)
 {
-	struct circuit_settings circuit = { .from_l2vpn = true };
+	struct circuit_settings circuit = { .implied = true };
 
 	strlcpy(circuit.id.ifname, ifname, sizeof(circuit.id.ifname));
 	if (!has_attachment(settings, ifname))
@@ -107,8 +117,6 @@ static void add_circuits(struct vpls_service *service)
 	struct vpls_settings *settings = &service->settings;
 	const struct circuit_id *member;
 
-	while (darr_len(settings->circuits) && darr_last(settings->circuits)->from_l2vpn)
-		darr_setlen(settings->circuits, darr_len(settings->circuits) - 1);
 	if (!l2vpn)
 		return;
 	if (!l2vpn_used_by(service) || awaits_vpls(service, l2vpn)) {
@@ -137,9 +145,16 @@ void ldp_services_interface_changed(const struct interface *ifp)
 			ldp_service_refresh(l2vpn->config.name);
 }
 
-static uint32_t find_lacks(const struct vpls_service *service)
+/* An l2vpn outlasts its vpls. */
+static void remove_service(struct vpls_service *service)
 {
-	return ldp_l2vpn_find(service->name) ? 0 : VPLS_LACK_BIT(VPLS_LACKS_L2VPN);
+	ldp_service_refresh(service->name);
+}
+
+static void find_lacks(struct vpls_service *service)
+{
+	if (!ldp_l2vpn_find(service->name))
+		darr_push(service->lacks, "l2vpn");
 }
 
 static void describe(const struct vpls_service *service, struct vpls_pe *local)
@@ -157,7 +172,7 @@ static bool same_peer(const struct l2vpn_zapi_pw *a, const struct l2vpn_zapi_pw 
 }
 
 /* A second pseudowire would bring a PE every broadcast twice. Both ends keep the lowest id. */
-static bool has_rival(const struct ldp_l2vpn *l2vpn, const struct l2vpn_zapi_pw *own)
+static bool is_redundant(const struct ldp_l2vpn *l2vpn, const struct l2vpn_zapi_pw *own)
 {
 	const struct ldp_pseudowire *pw;
 
@@ -176,19 +191,26 @@ static struct vpls_remote remote_key(const struct ldp_pseudowire *pw)
 {
 	return (struct vpls_remote){
 		.address = pw->report.address,
-		.source = VPLS_SIGNALLING_LDP,
-		.ldp_serial = pw->report.id,
+		.protocol = &ldp_protocol,
+		.number = pw->report.id,
+		.details = { pw->report.pwid, pw->report.remote.status },
 	};
+}
+
+struct ldp_remote ldp_remote_of(const struct vpls_remote *remote)
+{
+	if (remote->protocol != &ldp_protocol)
+		return (struct ldp_remote){};
+	return (struct ldp_remote){ remote->details[0], remote->details[1] };
 }
 
 /* A new ldpd numbers its pseudowires anew, and the old one must not stay beside it. */
 static void supersede_inherited(struct vpls_service *service, const struct ipaddr *address)
 {
-	struct vpls_pseudowire *pw;
+	struct vpls_pseudowire *pw = NULL;
 
-	frr_each (pseudowire_tree, &service->pseudowires.tree, pw)
-		if (!vpls_address_cmp(&pw->remote.address, address))
-			pw->inherited = false;
+	while ((pw = pseudowire_next_to(service, address, pw)))
+		pw->inherited = false;
 }
 
 static void note_advert(struct vpls_service *service, const struct vpls_remote *remote)
@@ -198,8 +220,8 @@ static void note_advert(struct vpls_service *service, const struct vpls_remote *
 
 	/* The peer's own mapping says whether it expects a control word on its label. */
 	pe.control_word = true;
-	history_note(&service->history, &pe, keep_msec, "pw-id %u %pIA", remote->pw_id,
-		     &remote->pe.address);
+	history_note(&service->history, &pe, keep_msec, "pw-id %u %pIA",
+		     ldp_remote_of(remote).pw_id, &remote->pe.address);
 }
 
 static void report_pseudowires(struct vpls_service *service)
@@ -221,15 +243,13 @@ static void report_pseudowires(struct vpls_service *service)
 
 		remote.pe = ends.remote;
 		remote.local = ends.local;
-		remote.pw_id = report->pwid;
-		remote.status = report->remote.status;
 		remote.local_label = report->local.label;
 		remote.remote_label = report->remote.label;
 		remote.reasons = ends.reasons | reasons;
 		note_advert(service, &remote);
 		if (service->recovering)
 			supersede_inherited(service, &remote.address);
-		if (!has_rival(l2vpn, report))
+		if (!is_redundant(l2vpn, report))
 			pseudowire_report(service, &remote);
 	}
 }
@@ -304,45 +324,40 @@ static void publish(struct vpls_service *service)
 	ldp_macs_announce(service, l2vpn);
 }
 
-static void record(const struct vpls_service *service, struct dp_service_record *record)
+static void record(const struct vpls_service *service, void *area)
 {
 	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
+	struct l2vpn_record *record = area;
 
-	strlcpy(record->ldp.bridge, l2vpn->config.bridge, sizeof(record->ldp.bridge));
-	record->ldp.port_ifindex = l2vpn->bridge.port;
-	record->ldp.circuit_ifindex = l2vpn->bridge.circuit;
-	record->ldp.mtu = l2vpn->config.mtu;
-	record->ldp.pw_type = l2vpn->config.pw_type;
+	strlcpy(record->bridge, l2vpn->config.bridge, sizeof(record->bridge));
+	record->port = l2vpn->bridge.port;
+	record->circuit = l2vpn->bridge.circuit;
+	record->mtu = l2vpn->config.mtu;
+	record->pw_type = l2vpn->config.pw_type;
 }
 
-static void adopt(struct vpls_service *service, const struct dp_service_record *record)
+static void adopt(struct vpls_service *service, const void *area)
 {
-	struct l2vpn_zapi_config config = { .mtu = record->ldp.mtu,
-					    .pw_type = record->ldp.pw_type };
+	const struct l2vpn_record *record = area;
+	struct l2vpn_zapi_config config = { .mtu = record->mtu, .pw_type = record->pw_type };
 	struct ldp_l2vpn *l2vpn;
 
 	strlcpy(config.name, service->name, sizeof(config.name));
-	strlcpy(config.bridge, record->ldp.bridge, sizeof(config.bridge));
+	strlcpy(config.bridge, record->bridge, sizeof(config.bridge));
 	l2vpn = ldp_l2vpn_inherit(&config);
-	l2vpn->alone_before = !record->configured;
-	ldp_bridge_adopt(&l2vpn->bridge, (int)record->ldp.port_ifindex,
-			 (int)record->ldp.circuit_ifindex);
+	l2vpn->alone_before = !service->configured;
+	ldp_bridge_adopt(&l2vpn->bridge, record->port, record->circuit);
 }
 
-void ldp_services_adopted(void)
+static void adopt_members(struct vpls_service *service)
 {
+	struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
 	const struct vpls_circuit *circuit;
-	struct ldp_l2vpn *l2vpn;
 
-	frr_each (l2vpn_tree, &ldp_l2vpns, l2vpn) {
-		const struct vpls_service *service = service_find_unclaimed(l2vpn->config.name);
-
-		frr_each (circuit_tree_const, &service->circuits, circuit)
-			if (circuit->settings.from_l2vpn &&
-			    circuit->member != l2vpn->bridge.circuit)
-				ldp_l2vpn_inherit_member(l2vpn, circuit->settings.id.ifname);
-	}
-	ldp_services_refresh();
+	frr_each (circuit_tree_const, &service->circuits, circuit)
+		if (circuit->settings.implied && circuit->ifindex != l2vpn->bridge.circuit)
+			ldp_l2vpn_inherit_member(l2vpn, circuit->settings.id.ifname);
+	ldp_service_refresh(service->name);
 }
 
 static bool recovering(struct vpls_service *service)
@@ -353,16 +368,21 @@ static bool recovering(struct vpls_service *service)
 }
 
 /* ldpd takes new labels by itself, whenever what it advertises changes. */
-const struct signalling_ops ldp_signalling = {
+const struct vpls_protocol ldp_protocol = {
+	.name = "ldp",
+	.id = 1,
+	.per_peer_attributes = true,
+	.foreign_labels = true,
+	.remove = remove_service,
 	.router_id = ldp_lsr_id,
 	.describe = describe,
-	.has_own_control_word = true,
-	.lacks = find_lacks,
+	.find_lacks = find_lacks,
 	.sync = report_pseudowires,
 	.add_circuits = add_circuits,
 	.publish = publish,
 	.record = record,
 	.adopt = adopt,
+	.adopted = adopt_members,
 	.recovering = recovering,
 };
 
@@ -383,7 +403,7 @@ void ldp_service_warnings(const struct vpls_service *service, char ***warnings)
 	}
 
 	darr_foreach_p (l2vpn->pseudowires, pw)
-		if (has_rival(l2vpn, &pw->report))
+		if (is_redundant(l2vpn, &pw->report))
 			darr_push(
 				*warnings,
 				darr_sprintf(
@@ -401,7 +421,9 @@ void ldp_service_warnings(const struct vpls_service *service, char ***warnings)
 					circuit->id.ifname));
 }
 
-void ldp_services_init(void)
+void ldp_protocol_init(void)
 {
+	protocol_register(&ldp_protocol);
+	ldp_link_init();
 	started = clock_msec();
 }

@@ -3,11 +3,11 @@
 
 #include "lib/darr.h"
 #include "lib/libfrr.h"
-#include "zebra/zebra_router.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/underlay/labels/chunks.h"
 #include "zebra-etree/underlay/labels/file.h"
-#include "zebra-etree/underlay/labels/rest.h"
+#include "zebra-etree/underlay/labels/quarantine.h"
 #include "zebra-etree/base/state_file.h"
 
 /* Beyond the longest restart time that BGP can signal, 4095 s. */
@@ -41,15 +41,15 @@ static void set_rests(uint32_t base, uint32_t size, uint32_t until)
 	darr_ensure_i(rests, base + size - 1);
 	for (uint32_t i = 0; i < size; i++)
 		rests[base + i] = until;
-	label_rest_save();
+	label_quarantine_save();
 }
 
-void label_rest_end(uint32_t base, uint32_t size)
+void label_mark_in_use(uint32_t base, uint32_t size)
 {
 	set_rests(base, size, IN_USE);
 }
 
-void label_rest_begin(uint32_t base, uint32_t size)
+void label_quarantine(uint32_t base, uint32_t size)
 {
 	set_rests(base, size, (monotime(NULL) + REST_SECONDS) / GRAIN_SECONDS * GRAIN_SECONDS);
 }
@@ -59,7 +59,7 @@ bool label_is_recent(uint32_t label, time_t now)
 	return label < darr_len(rests) && rests[label] > now;
 }
 
-uint32_t label_rest_first_choice(uint32_t first, uint32_t last)
+uint32_t label_quarantine_first_choice(uint32_t first, uint32_t last)
 {
 	if (incomplete_until <= monotime(NULL))
 		return first;
@@ -128,16 +128,16 @@ static void save(struct event *event)
 		zlog_notice("VPLS: %s is up to date again", path);
 	write_error = error;
 	if (error)
-		event_add_timer_msec(zrouter.master, save, NULL, RETRY_MSEC, &saver);
+		event_add_timer_msec(zebra_loop(), save, NULL, RETRY_MSEC, &saver);
 }
 
-void label_rest_save(void)
+void label_quarantine_save(void)
 {
 	if (started)
-		event_add_timer_msec(zrouter.master, save, NULL, MAX(SAVE_MSEC, save_msec), &saver);
+		event_add_timer_msec(zebra_loop(), save, NULL, MAX(SAVE_MSEC, save_msec), &saver);
 }
 
-void label_rest_warnings(char ***warnings)
+void label_quarantine_warnings(char ***warnings)
 {
 	time_t now = monotime(NULL);
 
@@ -190,7 +190,7 @@ static bool read_files(struct label_file *file)
 	return true;
 }
 
-void label_rest_init(void (*ldp_chunk)(uint32_t base, uint32_t size))
+void label_quarantine_init(void (*ldp_chunk)(uint32_t base, uint32_t size))
 {
 	const struct saved_range *range;
 	struct label_file file = {};
@@ -214,10 +214,10 @@ void label_rest_init(void (*ldp_chunk)(uint32_t base, uint32_t size))
 		ldp_chunk(range->base, range->size);
 	label_file_clear(&file);
 	started = true;
-	label_rest_save();
+	label_quarantine_save();
 }
 
-void label_rest_finish(void)
+void label_quarantine_finish(void)
 {
 	if (saver)
 		save(NULL);

@@ -3,24 +3,34 @@
 
 #include "lib/darr.h"
 #include "lib/jhash.h"
-#include "zebra/zebra_router.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/signalling/bgp/blocks.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
 #include "zebra-etree/signalling/bgp/rd.h"
 #include "zebra-etree/signalling/bgp/remotes.h"
-#include "zebra-etree/signalling/bgp/site.h"
+#include "zebra-etree/signalling/bgp/protocol.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SITE, "VPLS BGP site");
 
-/* After reconciling for new routes, zebra gathers more for so many times as long, up to a limit. */
-#define REST_FACTOR   3
-#define REST_MSEC_MAX 1000
+/* After reconciling for new routes, zebra collects more for so many times as long, up to a limit.
+ */
+#define BATCH_FACTOR   3
+#define BATCH_MSEC_MAX 1000
 /* It stops sooner if none comes for so long. */
 #define LULL_MSEC   3
 #define RESEND_MSEC 2000
+
+struct site_record {
+	struct speaker_record speaker;
+	uint32_t identity;
+	uint8_t forwarder;
+	uint8_t unannounced;
+};
+
+static_assert(sizeof(struct site_record) <= PROTOCOL_RECORD_SIZE, "it must fit");
 
 static int site_cmp(const struct bgp_site *a, const struct bgp_site *b)
 {
@@ -35,28 +45,30 @@ static uint32_t last_site_id;
 
 /* The sites that have heard something since they were last scheduled. */
 static struct site_queue_head changed_sites = INIT_DLIST(changed_sites);
-static struct event *pacer;
-static int64_t round_began, rest_until;
-static bool heard_lately;
+static struct event *batcher;
+static struct paced_job round_ender;
+static int64_t round_began, batch_until;
+static bool in_round, heard_lately;
 
 static void begin_round(struct event *event);
 
-static void rest(struct event *event)
+static void collect_batch(struct event *event)
 {
-	if (heard_lately && clock_msec() < rest_until)
-		event_add_timer_msec(zrouter.master, rest, NULL, LULL_MSEC, &pacer);
+	if (heard_lately && clock_msec() < batch_until)
+		event_add_timer_msec(zebra_loop(), collect_batch, NULL, LULL_MSEC, &batcher);
 	else
 		begin_round(event);
 	heard_lately = false;
 }
 
-static void end_round(struct event *event)
+static void end_round(struct paced_job *job)
 {
 	int64_t now = clock_msec();
 
-	rest_until = now + MIN((now - round_began) * REST_FACTOR, REST_MSEC_MAX);
+	batch_until = now + MIN((now - round_began) * BATCH_FACTOR, BATCH_MSEC_MAX);
+	in_round = false;
 	heard_lately = true;
-	rest(event);
+	collect_batch(NULL);
 }
 
 /*
@@ -67,12 +79,13 @@ static void begin_round(struct event *event)
 {
 	struct bgp_site *site;
 
-	if (!site_queue_count(&changed_sites))
+	if (in_round || !site_queue_count(&changed_sites))
 		return;
 	round_began = clock_msec();
 	while ((site = site_queue_pop(&changed_sites)))
 		service_schedule(site->service);
-	event_add_event(zrouter.master, end_round, NULL, 0, &pacer);
+	in_round = true;
+	pacer_add(&round_ender, end_round);
 }
 
 static void ask_again(struct event *event)
@@ -87,7 +100,7 @@ static void ask_again(struct event *event)
 static void retry_ignored_routes(struct bgp_site *site)
 {
 	if (site->routes.over_limit)
-		event_add_timer_msec(zrouter.master, ask_again, site, RESEND_MSEC,
+		event_add_timer_msec(zebra_loop(), ask_again, site, RESEND_MSEC,
 				     &site->resend_timer);
 }
 
@@ -97,11 +110,11 @@ static void hear_first_route(struct bgp_site *site)
 	/* A PE that was cut off has taken the site, and its rival's route may come last. */
 	if (!site->service->recovering)
 		election_listen_again(site);
-	if (site->unannounced && (bgp_link_deaf_msec() || bgp_link_restarting()))
+	if (site->unannounced && (bgp_link_stale_msec() || bgp_link_restarting()))
 		service_hold_down(site->service);
 }
 
-void bgp_sites_hear(const struct vpls_routes *routes)
+static void hear_routes(const struct vpls_routes *routes)
 {
 	struct bgp_site *site = site_tree_find(&sites,
 					       &(struct bgp_site){ .id = routes->service_id });
@@ -124,10 +137,10 @@ void bgp_sites_hear(const struct vpls_routes *routes)
 	heard_lately = true;
 	if (!site_queue_anywhere(site))
 		site_queue_add_tail(&changed_sites, site);
-	event_add_event(zrouter.master, begin_round, NULL, 0, &pacer);
+	event_add_event(zebra_loop(), begin_round, NULL, 0, &batcher);
 }
 
-void bgp_sites_reset(void)
+static void reset_sites(void)
 {
 	struct bgp_site *site;
 
@@ -146,7 +159,7 @@ void bgp_sites_reset(void)
 	}
 }
 
-void bgp_sites_sweep(bool in_time)
+static void sweep_sites(bool in_time)
 {
 	struct bgp_site *site;
 
@@ -159,9 +172,14 @@ void bgp_sites_sweep(bool in_time)
 	}
 }
 
-void bgp_sites_finish(void)
+static bool all_advertised(void)
 {
-	event_cancel(&pacer);
+	const struct bgp_site *site;
+
+	frr_each (site_tree_const, &sites, site)
+		if (!site->sent_advert)
+			return false;
+	return true;
 }
 
 static struct in_addr bgp_router_id(void)
@@ -180,8 +198,8 @@ static uint16_t copy_targets(struct vpls_rt *to, struct vpls_rt *from)
 static void advertise(struct bgp_site *site)
 {
 	const struct vpls_service *service = site->service;
-	const struct vpls_settings *settings = &service->settings;
-	struct vpls_candidate own = election_candidate(service);
+	const struct bgp_settings *settings = site->settings;
+	struct vpls_candidate own = election_candidate(site);
 	const struct local_block *local;
 	struct vpls_advert advert = {
 		.service_id = site->id,
@@ -193,7 +211,7 @@ static void advertise(struct bgp_site *site)
 		.has_med = settings->multi_homed,
 		.med = vpls_candidate_med(&own),
 		/* A forwarder that withdrew its routes would have the standby forward beside it. */
-		.hold_down = site->forwarder ? 0 : settings->hold_down,
+		.hold_down = site->forwarder ? 0 : service->settings.hold_down,
 	};
 
 	advert.signal.layer2.preference = settings->site_preference;
@@ -208,30 +226,20 @@ static void advertise(struct bgp_site *site)
 	bgp_link_advertise(&advert, &site->sent_advert);
 }
 
-void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe)
-{
-	struct vpls_service *service = site->service;
-	int64_t keep_msec = (bgp_link_deaf_msec() ?: HISTORY_DEFAULT_MSEC) +
-			    service->settings.hold_down;
-	const struct vpls_rt *target;
-
-	history_note(&service->history, pe, keep_msec, "bgp %s", service->name);
-	darr_foreach_p (service->settings.exports, target)
-		history_note(&service->history, pe, keep_msec, "route-target %*pHXn",
-			     (int)sizeof(*target), target);
-}
-
 static struct bgp_site *site_get(struct vpls_service *service)
 {
-	if (!service->bgp) {
-		service->bgp = XCALLOC(MTYPE_VPLS_SITE, sizeof(*service->bgp));
-		service->bgp->service = service;
-		service->bgp->id = ++last_site_id;
-		service->bgp->unannounced = true;
-		heard_routes_init(&service->bgp->routes);
-		site_tree_add(&sites, service->bgp);
-	}
-	return service->bgp;
+	struct bgp_site *site = bgp_site_of(service);
+
+	if (site)
+		return site;
+	site = bgp_service_of(service)->site = XCALLOC(MTYPE_VPLS_SITE, sizeof(*site));
+	site->service = service;
+	site->settings = bgp_settings_of(service);
+	site->id = ++last_site_id;
+	site->unannounced = true;
+	heard_routes_init(&site->routes);
+	site_tree_add(&sites, site);
+	return site;
 }
 
 /* A sum, as the order of the targets means nothing. */
@@ -245,8 +253,9 @@ static uint32_t hash_targets(const struct vpls_rt *targets)
 	return hash;
 }
 
-static uint32_t identity_of(const struct vpls_settings *settings)
+static uint32_t identity_of(const struct vpls_service *service)
 {
+	const struct bgp_settings *settings = bgp_settings_of(service);
 	const uint32_t words[] = {
 		hash_targets(settings->imports),
 		hash_targets(settings->exports),
@@ -263,7 +272,7 @@ static uint32_t identity_of(const struct vpls_settings *settings)
 static void site_sync(struct vpls_service *service)
 {
 	struct bgp_site *site = site_get(service);
-	uint32_t identity = identity_of(&service->settings);
+	uint32_t identity = identity_of(service);
 
 	/* Stale routes were imported for what the service was, which may be another customer's. */
 	if (site->identity != identity)
@@ -277,7 +286,7 @@ static void site_sync(struct vpls_service *service)
 	if (!service->recovering)
 		site_blocks_drop_unneeded(site);
 	site->starved = false;
-	site_label_for(site, service->settings.ve_id);
+	site_label_for(site, site->settings->ve_id);
 	election_run(site);
 	site_report_remotes(site);
 	site_note_advert(site, &service->local);
@@ -286,7 +295,7 @@ static void site_sync(struct vpls_service *service)
 
 static void site_retire_labels(struct vpls_service *service)
 {
-	struct bgp_site *site = service->bgp;
+	struct bgp_site *site = bgp_site_of(service);
 
 	site_blocks_drop_all(site);
 	site->unannounced = true;
@@ -296,7 +305,7 @@ static void site_retire_labels(struct vpls_service *service)
 
 static void site_stop(struct vpls_service *service)
 {
-	struct bgp_site *site = service->bgp;
+	struct bgp_site *site = bgp_site_of(service);
 
 	bgp_link_withdraw(site->id);
 	site_blocks_drop_all(site);
@@ -307,48 +316,98 @@ static void site_stop(struct vpls_service *service)
 	if (site_queue_anywhere(site))
 		site_queue_del(&changed_sites, site);
 	site_tree_del(&sites, site);
-	XFREE(MTYPE_VPLS_SITE, service->bgp);
+	XFREE(MTYPE_VPLS_SITE, bgp_service_of(service)->site);
+	service->standby = false;
 }
 
-static uint32_t site_lacks(const struct vpls_service *service)
+static void find_lacks(struct vpls_service *service)
 {
-	const struct vpls_settings *settings = &service->settings;
+	const struct bgp_settings *settings = bgp_settings_of(service);
 
-	return (settings->has_ve_id ? 0 : VPLS_LACK_BIT(VPLS_LACKS_VE_ID)) |
-	       (settings->imports ? 0 : VPLS_LACK_BIT(VPLS_LACKS_IMPORT)) |
-	       (settings->exports ? 0 : VPLS_LACK_BIT(VPLS_LACKS_EXPORT)) |
-	       (IS_IPADDR_NONE(&service->local.address) ? VPLS_LACK_BIT(VPLS_LACKS_ROUTER_ID) : 0);
+	if (!settings->has_ve_id)
+		darr_push(service->lacks, "ve-id");
+	if (!settings->imports)
+		darr_push(service->lacks, "route-target import");
+	if (!settings->exports)
+		darr_push(service->lacks, "route-target export");
+	if (IS_IPADDR_NONE(&service->local.address))
+		darr_push(service->lacks, "router-id");
 }
 
-static void site_record(const struct vpls_service *service, struct dp_service_record *record)
+static void site_record(const struct vpls_service *service, void *area)
 {
-	const struct bgp_site *site = service->bgp;
+	const struct bgp_site *site = bgp_site_of(service);
+	struct site_record *record = area;
 
-	bgp_link_record(&record->bgp);
-	record->bgp.identity = identity_of(&service->settings);
-	record->bgp.forwarder = site && site->forwarder;
-	record->bgp.unannounced = !site || (site->unannounced && !pseudowires_up(service));
+	bgp_link_record(&record->speaker);
+	record->identity = identity_of(service);
+	record->forwarder = site && site->forwarder;
+	record->unannounced = !site || (site->unannounced && !pseudowires_up(service));
 }
 
-static void site_adopt(struct vpls_service *service, const struct dp_service_record *record)
+static void site_adopt(struct vpls_service *service, const void *area)
 {
+	const struct site_record *record = area;
 	struct bgp_site *site = site_get(service);
 
-	bgp_link_adopt(&record->bgp);
-	site->identity = record->bgp.identity;
-	site->unannounced = record->bgp.unannounced;
-	site->forwarder = record->bgp.forwarder;
+	bgp_link_adopt(&record->speaker);
+	site->identity = record->identity;
+	site->unannounced = record->unannounced;
+	site->forwarder = record->forwarder;
 	site->has_listened = site->forwarder || service->standby;
 }
 
 static bool site_recovering(struct vpls_service *service)
 {
-	return bgp_link_restarting() && service->bgp->identity == identity_of(&service->settings);
+	return bgp_link_restarting() && bgp_site_of(service)->identity == identity_of(service);
 }
 
-const struct signalling_ops bgp_signalling = {
+static void free_settings(struct vpls_service *service)
+{
+	darr_free(bgp_service_of(service)->settings.imports);
+	darr_free(bgp_service_of(service)->settings.exports);
+	bgp_rds_renumber();
+}
+
+static void read_settings(struct vpls_service *service, const struct lyd_node *dnode)
+{
+	struct bgp_settings *settings = &bgp_service_of(service)->settings;
+	const struct lyd_node *block = setting_node(dnode, "label-block");
+	const struct lyd_node *rd = setting_node(dnode, "rd"), *entry;
+	struct vpls_rt target;
+
+	free_settings(service);
+	*settings = (struct bgp_settings){
+		.has_ve_id = setting_node(dnode, "ve-id"),
+		.ve_id = setting_number(dnode, "ve-id"),
+		.multi_homed = setting_is(dnode, "multi-homed", "true"),
+		.site_preference = setting_number(dnode, "site-preference"),
+		.block_size = setting_number(block, "size"),
+		.first_offset = setting_number(block, "first-offset"),
+		.encoding =
+			yang_dnode_get_enum(setting_node(setting_node(dnode, "etree"), "encoding"),
+					    NULL),
+	};
+	settings->has_rd = rd && vpls_rd_parse(lyd_get_value(rd), &settings->rd);
+	LY_LIST_FOR (lyd_child(setting_node(dnode, "route-target")), entry) {
+		if (!vpls_rt_parse(lyd_get_value(entry), &target))
+			continue;
+		if (strmatch(LYD_NAME(entry), "import"))
+			darr_push(settings->imports, target);
+		else
+			darr_push(settings->exports, target);
+	}
+}
+
+const struct vpls_protocol bgp_protocol = {
+	.name = "bgp",
+	.id = BGP_PROTOCOL_ID,
+	.state_size = sizeof(struct bgp_service),
+	.may_reorder = true,
+	.configure = read_settings,
+	.remove = free_settings,
 	.router_id = bgp_router_id,
-	.lacks = site_lacks,
+	.find_lacks = find_lacks,
 	.sync = site_sync,
 	.retire_labels = site_retire_labels,
 	.stop = site_stop,
@@ -357,3 +416,23 @@ const struct signalling_ops bgp_signalling = {
 	.adopt_labels = site_blocks_adopt,
 	.recovering = site_recovering,
 };
+
+void bgp_protocol_init(void)
+{
+	static const struct bgp_link_listener listener = {
+		.hear = hear_routes,
+		.reset = reset_sites,
+		.sweep = sweep_sites,
+		.all_advertised = all_advertised,
+	};
+
+	protocol_register(&bgp_protocol);
+	bgp_link_init(&listener);
+}
+
+void bgp_protocol_finish(void)
+{
+	bgp_link_finish();
+	event_cancel(&batcher);
+	pacer_cancel(&round_ender);
+}

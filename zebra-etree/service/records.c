@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra-etree/fib/maps.h"
-#include "zebra-etree/fib/records.h"
+#include "zebra-etree/service/records.h"
 
-/* Each one's place here is its bit in dp_pe_record.flags, so add only at the end. */
+/* Each one's place here is its bit in pe_record.flags, so add only at the end. */
 static const size_t pe_flags[] = {
 	offsetof(struct vpls_pe, control_word),
 	offsetof(struct vpls_pe, sequencing),
@@ -19,22 +18,26 @@ static const size_t pe_flags[] = {
 	offsetof(struct vpls_pe, delimited),
 };
 
-struct dp_ip_record record_of_address(const struct ipaddr *address)
+struct address_record record_of_address(const struct ipaddr *address)
 {
-	return (struct dp_ip_record){ datapath_address(address), address->ipa_type };
+	struct address_record record = { .family = address->ipa_type };
+
+	if (!IS_IPADDR_NONE(address))
+		memcpy(record.octets, &address->ip, IPADDRSZ(address));
+	return record;
 }
 
-struct ipaddr address_of_record(const struct dp_ip_record *record)
+struct ipaddr address_of_record(const struct address_record *record)
 {
 	struct ipaddr address = { .ipa_type = record->family };
 
-	memcpy(&address.ip, &record->address, sizeof(record->address));
+	memcpy(&address.ip, record->octets, sizeof(record->octets));
 	return address;
 }
 
-struct dp_pe_record record_of_pe(const struct vpls_pe *pe)
+struct pe_record record_of_pe(const struct vpls_pe *pe)
 {
-	struct dp_pe_record record = {
+	struct pe_record record = {
 		.address = record_of_address(&pe->address),
 		.mtu = pe->mtu,
 		.encapsulation = pe->encapsulation,
@@ -48,7 +51,7 @@ struct dp_pe_record record_of_pe(const struct vpls_pe *pe)
 	return record;
 }
 
-struct vpls_pe pe_of_record(const struct dp_pe_record *record)
+struct vpls_pe pe_of_record(const struct pe_record *record)
 {
 	struct vpls_pe pe = {
 		.address = address_of_record(&record->address),

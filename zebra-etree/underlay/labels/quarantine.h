@@ -9,29 +9,29 @@
  * But the lowest are always taken first, so new ones then come from a random
  * place in the upper half of the dynamic block.
  */
-#ifndef ETREE_ZEBRA_UNDERLAY_LABELS_REST_H
-#define ETREE_ZEBRA_UNDERLAY_LABELS_REST_H
+#ifndef ETREE_ZEBRA_UNDERLAY_LABELS_QUARANTINE_H
+#define ETREE_ZEBRA_UNDERLAY_LABELS_QUARANTINE_H
 
 #include <stdbool.h>
 #include <stdint.h>
 #include <time.h>
 
 /* In use from now on; should zebra die, they will rest. */
-void label_rest_end(uint32_t base, uint32_t size);
-void label_rest_begin(uint32_t base, uint32_t size);
+void label_mark_in_use(uint32_t base, uint32_t size);
+void label_quarantine(uint32_t base, uint32_t size);
 /* Whether it is in use or resting, at that monotime. */
 bool label_is_recent(uint32_t label, time_t now);
 
 /* Where to look first in the dynamic block first..last. */
-uint32_t label_rest_first_choice(uint32_t first, uint32_t last);
+uint32_t label_quarantine_first_choice(uint32_t first, uint32_t last);
 
 /* Adds what is wrong with the file to a dynamic array of dynamic strings. */
-void label_rest_warnings(char ***warnings);
+void label_quarantine_warnings(char ***warnings);
 
 /* Reads the file. `ldp_chunk` is told of each chunk that ldpd had. */
-void label_rest_init(void (*ldp_chunk)(uint32_t base, uint32_t size));
+void label_quarantine_init(void (*ldp_chunk)(uint32_t base, uint32_t size));
 /* Has the file written soon. */
-void label_rest_save(void);
-void label_rest_finish(void);
+void label_quarantine_save(void);
+void label_quarantine_finish(void);
 
 #endif

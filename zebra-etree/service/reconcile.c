@@ -1,0 +1,391 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "zebra/rib.h"
+#include "zebra/router-id.h"
+#include "zebra/zebra_router.h"
+
+#include "zebra-etree/base/clock.h"
+#include "zebra-etree/fib/counters.h"
+#include "zebra-etree/fib/maps.h"
+#include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/kernel/link.h"
+#include "zebra-etree/kernel/monitor.h"
+#include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/pseudowire.h"
+#include "zebra-etree/service/reconcile.h"
+#include "zebra-etree/underlay/ports.h"
+
+#define STARTUP_POLL_MSEC 10
+
+static uint32_t deleted_count;
+static struct in_addr zebra_router_id;
+static struct event *router_id_watch;
+
+/* The traffic counters share their entries with sequence numbers, so they are offset, not reset. */
+void service_clear_counters(struct vpls_service *service)
+{
+	struct vpls_circuit *circuit;
+	struct vpls_pseudowire *pw;
+
+	if (service->bridge.ifindex)
+		datapath_counters_reset(service->index);
+	frr_each (circuit_tree, &service->circuits, circuit)
+		circuit->cleared = datapath_traffic(circuit->member, NULL);
+	frr_each (pseudowire_tree, &service->pseudowires.tree, pw) {
+		pw->cleared = datapath_traffic(pw->id, NULL);
+		pw->flaps = 0;
+	}
+}
+
+/* zebra tells its clients of a new router id, but has no hook for its modules. */
+static void watch_router_id(struct event *event)
+{
+	struct prefix id;
+
+	router_id_get(AFI_IP, &id, zebra_vrf_lookup_by_id(VRF_DEFAULT));
+	if (!IPV4_ADDR_SAME(&id.u.prefix4, &zebra_router_id))
+		services_schedule_all();
+	zebra_router_id = id.u.prefix4;
+	if (service_tree_count(&vpls_services))
+		event_add_timer(zebra_loop(), watch_router_id, NULL, 1, &router_id_watch);
+}
+
+static struct ipaddr local_address(const struct vpls_service *service)
+{
+	const struct vpls_protocol *protocol = service_protocol(service);
+	struct ipaddr id = { .ipa_type = IPADDR_V4 };
+
+	if (!IS_IPADDR_NONE(&service->settings.local_address))
+		return service->settings.local_address;
+	if (service->recovering)
+		return service->local.address;
+	if (protocol->router_id)
+		id.ipaddr_v4 = protocol->router_id();
+	if (!id.ipaddr_v4.s_addr)
+		id.ipaddr_v4 = zebra_router_id;
+	return id.ipaddr_v4.s_addr ? id : (struct ipaddr){ .ipa_type = IPADDR_NONE };
+}
+
+static void describe_local_pe(struct vpls_service *service)
+{
+	const struct vpls_settings *settings = &service->settings;
+
+	service->local = (struct vpls_pe){
+		.address = local_address(service),
+		.mtu = settings->mtu,
+		.encapsulation = VPLS_ENCAPSULATION_VPLS,
+		.control_word = settings->control_word || settings->sequencing,
+		.sequencing = settings->sequencing,
+		.sends_flow_label = settings->flow_label,
+		.takes_flow_label = settings->flow_label,
+		.down = service->fault[0] || circuits_all_down(service) ||
+			pseudowires_all_failed(service),
+		.has_vlans = settings->etree,
+		.vlans = settings->vlans,
+		.leaf_only = settings->etree && !settings_have_role(settings, false),
+		.can_map = settings->etree && settings->vlan_mapping,
+	};
+	if (service_protocol(service)->describe)
+		service_protocol(service)->describe(service, &service->local);
+}
+
+static bool is_wanted(const struct vpls_service *service, const struct vpls_protocol *protocol)
+{
+	return protocol == service_protocol(service) ||
+	       (protocol->joins && protocol->joins(service));
+}
+
+static void find_lacks(struct vpls_service *service)
+{
+	const struct vpls_protocol *protocol;
+
+	darr_free(service->lacks);
+	protocols_each(protocol) if (protocol->find_lacks && is_wanted(service, protocol))
+		protocol->find_lacks(service);
+	if (!service->settings.etree && settings_have_role(&service->settings, true))
+		darr_push(service->lacks, "etree");
+	if (service->lacks)
+		service->recovering = false;
+}
+
+static bool still_recovering(struct vpls_service *service)
+{
+	const struct vpls_protocol *protocol;
+	bool awaited = false;
+
+	protocols_each(protocol)
+	{
+		if (is_wanted(service, protocol) != service_runs(service, protocol))
+			return false;
+		if (service_runs(service, protocol) && protocol->recovering)
+			awaited |= protocol->recovering(service);
+	}
+	return awaited;
+}
+
+static void stop(struct vpls_service *service, const struct vpls_protocol *protocol)
+{
+	if (service_runs(service, protocol) && protocol->stop)
+		protocol->stop(service);
+	service->running &= ~(1 << protocol->id);
+}
+
+/* `before` is what this PE advertised at the last reconciliation. */
+static void start_or_stop(struct vpls_service *service, const struct vpls_protocol *protocol,
+			  struct vpls_pe before)
+{
+	bool starts = !service_runs(service, protocol);
+
+	if (!is_wanted(service, protocol) || (service->lacks && !protocol->manual)) {
+		stop(service, protocol);
+		return;
+	}
+	service->running |= 1 << protocol->id;
+	if (protocol->per_peer_attributes)
+		before.control_word = service->local.control_word;
+	/* A start is a change of meaning too: peers may still know the service as it last was. */
+	if (protocol->manual || (!starts && !vpls_meaning_changed(&before, &service->local)))
+		return;
+	if (!starts && protocol->retire_labels)
+		protocol->retire_labels(service);
+	service_hold_down(service);
+	service->recovering = false;
+}
+
+static void write_record(struct vpls_service *service)
+{
+	const struct vpls_protocol *protocol;
+	struct service_record record;
+
+	memset(&record, 0, sizeof(record));
+	strlcpy(record.name, service->name, sizeof(record.name));
+	record.bridge_ifindex = service->bridge.ifindex;
+	record.port_ifindex = service->bridge.port_ifindex;
+	record.hub_ifindex = service->bridge.hub_ifindex;
+	record.local = record_of_pe(&service->local);
+	record.configured = service->configured;
+	record.running = service->running;
+	record.standby = service->standby;
+	record.hold_down_until = service->hold_down_until;
+	protocols_each(protocol) if (service_runs(service, protocol) && protocol->record)
+		protocol->record(service, record.protocols[protocol->id]);
+
+	/* Without it the next zebra builds the service anew, whereas an old one would mislead. */
+	if (datapath_sync(DP_MAP_SERVICE_RECORDS, &service->index, &record, &service->recorded,
+			  sizeof(record))) {
+		datapath_delete(DP_MAP_SERVICE_RECORDS, &service->index);
+		memset(&service->recorded, 0, sizeof(service->recorded));
+	}
+}
+
+static void sync_signalling(struct vpls_service *service)
+{
+	const struct vpls_pe before = service->local;
+	const struct vpls_protocol *protocol;
+
+	service->recovering = service->recovering && still_recovering(service);
+	describe_local_pe(service);
+	find_lacks(service);
+	protocols_each(protocol) start_or_stop(service, protocol, before);
+
+	/* New labels must never be found beside the old meaning. */
+	write_record(service);
+	protocols_each(protocol) if (service_runs(service, protocol) && protocol->sync)
+		protocol->sync(service);
+	history_settle(&service->history);
+}
+
+static void unprogram(struct vpls_service *service)
+{
+	pseudowires_uninstall(service);
+	circuits_detach(service);
+	mac_table_close(service);
+	bridge_remove(service);
+}
+
+static void sync_bridge(struct vpls_service *service)
+{
+	char before[sizeof(service->fault)];
+
+	if (service->check_links && !bridge_intact(service)) {
+		zlog_warn("vpls %s: its bridge or pseudowire port is gone; making them again",
+			  service->name);
+		unprogram(service);
+		link_delete_doomed();
+	}
+
+	strlcpy(before, service->fault, sizeof(before));
+	service->fault[0] = '\0';
+	if (bridge_sync(service))
+		return;
+
+	if (!strmatch(before, service->fault))
+		zlog_err("vpls %s: %s", service->name, service->fault);
+	unprogram(service);
+	service_retry(service);
+}
+
+static void configure_circuits(struct vpls_service *service)
+{
+	const struct vpls_protocol *protocol;
+
+	settings_drop_implied(&service->settings);
+	protocols_each(protocol) if (protocol->add_circuits) protocol->add_circuits(service);
+	circuits_configure(service);
+}
+
+static void reconcile(struct vpls_service *service)
+{
+	bool all_failed = pseudowires_all_failed(service);
+	const struct vpls_protocol *protocol;
+
+	sync_bridge(service);
+	configure_circuits(service);
+	/* New circuits join blocked, and are opened last. */
+	circuits_attach(service);
+	service->check_links = false;
+
+	sync_signalling(service);
+	pseudowires_program(service);
+	/* Signalling has run already, and must hear of this. */
+	if (all_failed != pseudowires_all_failed(service))
+		service_schedule(service);
+	bridge_publish(service);
+	circuits_program(service);
+	/* Once more, for the roots and leaves that are now open. */
+	bridge_publish(service);
+	write_record(service);
+	protocols_each(protocol) if (protocol->publish) protocol->publish(service);
+	mac_table_sync(service);
+	link_delete_doomed();
+	monitor_drain();
+}
+
+static void dismantle(struct vpls_service *service)
+{
+	pseudowires_finish(service);
+	circuits_configure(service);
+	unprogram(service);
+	service_free(service);
+	monitor_drain();
+	ports_schedule();
+	if (!--deleted_count)
+		link_delete_doomed();
+}
+
+static void run_job(struct paced_job *job)
+{
+	struct vpls_service *service = container_of(job, struct vpls_service, job);
+
+	if (service->deleted)
+		dismantle(service);
+	else if (deleted_count)
+		/* It may want the ports that those still have. */
+		service_schedule(service);
+	else if (service->recovering && !zrouter.startup_time)
+		/* Until zebra has read the interfaces, every circuit would seem to be absent. */
+		service_waits_until(service, clock_msec() + STARTUP_POLL_MSEC);
+	else
+		reconcile(service);
+}
+
+void services_interface_changed(const struct interface *ifp)
+{
+	struct vpls_service *service;
+
+	frr_each (service_tree, &vpls_services, service) {
+		if (bridge_uses(service, ifp->ifindex) || circuits_use(service, ifp)) {
+			service->check_links = true;
+			service_schedule(service);
+		}
+	}
+}
+
+void service_adopt(uint32_t index, const struct service_record *record)
+{
+	struct vpls_service *service = service_inherit(record->name, index);
+	const struct vpls_protocol *protocol;
+
+	service->recovering = true;
+	service->check_links = true;
+	service->recorded = *record;
+	service->configured = record->configured;
+	service->local = pe_of_record(&record->local);
+	service->standby = record->standby;
+	service->hold_down_until = record->hold_down_until;
+
+	mac_table_adopt(service);
+	if (!bridge_adopt(service, record))
+		unprogram(service);
+	monitor_drain();
+
+	service->running = record->running;
+	protocols_each(protocol) if (service_runs(service, protocol) && protocol->adopt)
+		protocol->adopt(service, record->protocols[protocol->id]);
+}
+
+void service_configure(struct vpls_service *service, const struct lyd_node *dnode)
+{
+	const struct vpls_protocol *protocol;
+
+	settings_free(&service->settings);
+	service->settings = settings_read(dnode);
+	service->hold_down_until = MIN(service->hold_down_until,
+				       clock_msec() + service->settings.hold_down);
+	service->label_retry_at = 0;
+	service->label_retry_msec = 0;
+
+	/*
+	 * A commit may hand a port or a label from one service to another, so
+	 * all let go here, before any is reconciled.
+	 */
+	configure_circuits(service);
+	protocols_each(protocol) if (protocol->configure) protocol->configure(service, dnode);
+
+	if (!router_id_watch)
+		watch_router_id(NULL);
+	service_schedule(service);
+}
+
+void service_delete(struct vpls_service *service)
+{
+	const struct vpls_protocol *protocol;
+
+	datapath_delete(DP_MAP_SERVICE_RECORDS, &service->index);
+	service_tree_del(service->inherited ? &inherited_services : &vpls_services, service);
+	service->inherited = service->recovering = false;
+	service->deleted = true;
+	deleted_count++;
+	service_schedule(service);
+
+	protocols_each(protocol)
+	{
+		stop(service, protocol);
+		if (protocol->remove)
+			protocol->remove(service);
+	}
+	history_settle(&service->history);
+	settings_free(&service->settings);
+}
+
+void reconcile_init(void)
+{
+	services_init(run_job);
+}
+
+void reconcile_finish(void)
+{
+	for (uint32_t index = 0; index < services_index_end(); index++) {
+		struct vpls_service *service = service_at_index(index);
+
+		if (service && !service->deleted)
+			service_delete(service);
+	}
+	for (uint32_t index = 0; index < services_index_end(); index++)
+		if (service_at_index(index))
+			dismantle(service_at_index(index));
+	event_cancel(&router_id_watch);
+	services_finish();
+}
