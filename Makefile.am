@@ -55,6 +55,7 @@ BPF_CFLAGS = -target bpf -mcpu=v3 -O2 -g $(WARNINGS) \
 
 include lib/subdir.am
 include yang/subdir.am
+include ldpd-etree/subdir.am
 include bgpd-etree/subdir.am
 include zebra-etree/subdir.am
 include cfm/subdir.am

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Reads ldpd's opaque ZAPI messages, each of which is a structure of ldpd/l2vpn_zapi.h. */
+/* Reads ldpd's opaque ZAPI messages, each of which is a structure of lib/l2vpn_zapi.h. */
 #ifndef ETREE_LDP_MESSAGE_H
 #define ETREE_LDP_MESSAGE_H
 
 #include "lib/stream.h"
-#include "ldpd/l2vpn_zapi.h"
+#include "lib/l2vpn_zapi.h"
 
 /* These return false for a message of another size, or with a field that is not valid. */
 bool ldp_config_decode(struct stream *s, struct l2vpn_zapi_config *config);

@@ -6,7 +6,7 @@
 #ifndef ETREE_VPLS_LDP_H
 #define ETREE_VPLS_LDP_H
 
-#include "ldpd/l2vpn_zapi.h"
+#include "lib/l2vpn_zapi.h"
 
 #include "lib/vpls_negotiate.h"
 

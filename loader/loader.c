@@ -24,6 +24,11 @@
 
 #define BUILD_ID_MAX 64
 
+/* FRR may have been built without ldpd. */
+#ifndef BUILD_ID_ldpd
+#define BUILD_ID_ldpd "none"
+#endif
+
 static char refusal[PATH_MAX + 512];
 
 static int refuse(void)
@@ -89,7 +94,7 @@ static bool is_loaded(const char *build_id)
 static bool is_our_frr(void)
 {
 	return is_loaded(BUILD_ID_libfrr) &&
-	       (is_loaded(BUILD_ID_zebra) || is_loaded(BUILD_ID_bgpd) ||
+	       (is_loaded(BUILD_ID_zebra) || is_loaded(BUILD_ID_bgpd) || is_loaded(BUILD_ID_ldpd) ||
 		is_loaded(BUILD_ID_mgmtd) || is_loaded(BUILD_ID_vtysh));
 }
 

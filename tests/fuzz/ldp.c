@@ -27,7 +27,14 @@ static struct outcome {
 
 /* The rest of ldpd, as far as these files use it. */
 
-struct ldpd_global global = { .l2vpn_dplane = true };
+static void receive_withdrawal(struct mac_withdrawal *withdrawal)
+{
+	darr_push(outcome.withdrawals, *withdrawal);
+}
+
+struct ldpd_global global = {
+	.l2vpn_dplane = &(struct l2vpn_dplane){ .recv_mac_withdrawal = receive_withdrawal },
+};
 struct ldpd_conf *leconf = &(struct ldpd_conf){};
 struct ldp_debug ldp_debug;
 const char *log_procname = "ldpe";
@@ -86,12 +93,6 @@ int ldpe_imsg_compose_lde(int type, uint32_t peer, pid_t pid, void *data, uint16
 {
 	if (type >= IMSG_LABEL_MAPPING && type <= IMSG_LABEL_ABORT)
 		darr_push(outcome.maps, *(struct map *)data);
-	return 0;
-}
-
-int ldpe_imsg_compose_parent(int type, pid_t pid, void *data, uint16_t size)
-{
-	darr_push(outcome.withdrawals, *(struct mac_withdrawal *)data);
 	return 0;
 }
 

@@ -111,13 +111,22 @@ frr_source_digest() {
 	} | digest
 }
 
+list_files() {
+	find "$1" -type f -printf '%P\n' | sort
+}
+
 # Only files whose content differs are touched, so make redoes no more than a
 # changed patch calls for.
 patch_frr() {
-	local stage=$CACHE/frr-stage
+	local stage=$CACHE/frr-stage before
 
+	mkdir -p "$stage"
+	before=$(list_files "$stage")
 	rsync -a --delete --exclude .git --exclude .pc "$FRR_PRISTINE/" "$stage/"
 	apply_patches "$stage"
+	# A header that the patches no longer make must not be found.
+	comm -23 <(echo "$before") <(list_files "$stage") | sed "/./!d; s,^,$FRR_TREE/," |
+		xargs -r -d '\n' rm -f
 	rsync -rlp --checksum "$stage/" "$FRR_TREE/"
 }
 

@@ -11,7 +11,7 @@ project_files() {
 	fi
 }
 
-# Sets the arrays C_FILES, PYTHON_FILES, TYPED_FILES, SHELL_FILES and YANG_FILES.
+# Sets the arrays C_FILES, PYTHON_FILES, TYPED_FILES, SHELL_FILES, YANG_FILES and PATCH_FILES.
 sort_files() {
 	local file path
 
@@ -19,7 +19,7 @@ sort_files() {
 	for path; do
 		[ -e "$path" ] || die "there is no $path in $TOP"
 	done
-	C_FILES=() PYTHON_FILES=() TYPED_FILES=() SHELL_FILES=() YANG_FILES=()
+	C_FILES=() PYTHON_FILES=() TYPED_FILES=() SHELL_FILES=() YANG_FILES=() PATCH_FILES=()
 	while read -r file; do
 		[ -f "$file" ] || continue
 		case $file in
@@ -27,6 +27,7 @@ sort_files() {
 		topotests/*/test_*.py | */conftest.py) PYTHON_FILES+=("$file") ;;
 		*.py) PYTHON_FILES+=("$file") TYPED_FILES+=("$file") ;;
 		*.yang) YANG_FILES+=("$file") ;;
+		frr-patches/*) PATCH_FILES+=("$file") ;;
 		*.sh) SHELL_FILES+=("$file") ;;
 		*) if head -n 1 "$file" | grep -qaE '^#!.*\b(ba)?sh\b'; then SHELL_FILES+=("$file"); fi ;;
 		esac
@@ -117,6 +118,11 @@ yangcli_load() {
 	return 1
 }
 
+# The series is checked as a whole.
+check_patches() {
+	tools/frr-patches check
+}
+
 # check TITLE FILE_ARRAY COMMAND...
 check() {
 	local title=$1 started=$SECONDS
@@ -141,6 +147,7 @@ run_lint() {
 	check shellcheck SHELL_FILES shellcheck --external-sources
 	check yanglint YANG_FILES yang_lint
 	check yangcli YANG_FILES yangcli_load
+	check patches PATCH_FILES check_patches
 	check layers C_FILES python3 tools/layers.py "$BUILD"
 	check clang-tidy C_FILES clang_tidy
 	[ "${#FAILED_CHECKS[@]}" = 0 ] ||

@@ -17,6 +17,7 @@ from etreelab.vpls import ETREE, LEAF, NO_MAPPING, OTHER_ETREE, ROOT
 UNKNOWN_MESSAGE, UNKNOWN_TLV = 0x04, 0x06
 NO_ROUTE = 0x0D
 WRONG_C_BIT = 0x25
+PW_STATUS = 0x28
 NO_VLAN_MAPPING = 0x20000003
 LEAF_TO_LEAF = 0x20000004
 FATAL, FORWARD = 0x80000000, 0x40000000
@@ -447,6 +448,19 @@ def test_peer_stops_and_resumes_forwarding(pe, peer, up):
         peer.notify(0, ldp.TAGGED)
         pe.wait(peer)
         assert_forwards(pe, peer)
+
+
+def test_a_wildcard_reaches_the_pseudowires_of_its_group(pe, peer, up):
+    """RFC 8077 §6.3.2"""
+    group = ldp.group_fec(0, ldp.TAGGED)
+    peer.speaker.send(ldp.NOTIFICATION, ldp.status(PW_STATUS), ldp.pw_status(1), group)
+    pe.wait(peer, "remote-down")
+    peer.speaker.send(ldp.NOTIFICATION, ldp.status(PW_STATUS), ldp.pw_status(0), group)
+    pe.wait(peer)
+    assert_forwards(pe, peer)
+    peer.speaker.send(ldp.WITHDRAW, group)
+    wait_equal(lambda: pe.pseudowire(peer)["state"], "down")
+    assert pe.crossing(pe.root, peer)[1] == []
 
 
 def test_a_status_has_the_c_bit_of_the_mapping(pe, peer, up):

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """ldpd without zebra's module: it signals as stock ldpd does, but for the faults that we fixed."""
 
+import os
+import shutil
+
 import pytest
 from etreelab import ldp_fixtures
 from etreelab import ldp_speaker as ldp
@@ -161,3 +164,18 @@ def test_mac_withdrawal_is_no_unknown_tlv(pe, peer):
     peer.speaker.send(ldp.ADDRESS_WITHDRAW, ldp.address_list(), fec, ldp.mac_list())
     peer.settle()
     assert peer.speaker.pending(ldp.NOTIFICATION) == []
+
+
+def test_each_process_names_a_module_that_it_cannot_load_and_goes_on(pe, peer):
+    pe.router.vtysh("write memory")
+    loader = f"{os.environ['PREFIX']}/lib/frr/modules/ldpd_l2vpn_etree.so"
+    shutil.copy(loader, pe.router.path("/run/frr"))
+    pe.router.daemons["ldpd"].append("--moduledir=/run/frr")
+    pe.router.restart("ldpd")
+    for process in "parent", "lde", "ldpe":
+        refusal = f'{process}: module "/run/frr/ldpd_l2vpn_etree.so" initialisation failed'
+        wait_until(lambda: refusal in pe.router.log("ldpd"), refusal)
+
+    peer.connect()
+    pe.router.configure(l2vpn([9]))
+    assert peer.take(ldp.MAPPING).pw_type == ldp.RAW

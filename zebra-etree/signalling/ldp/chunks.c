@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "ldpd/l2vpn_zapi.h"
+#include "lib/l2vpn_zapi.h"
 #include "lib/darr.h"
 
 #include "zebra-etree/frr/zebra.h"

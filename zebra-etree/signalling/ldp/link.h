@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The connection to ldpd (ldpd/l2vpn_zapi.h). */
+/* The connection to ldpd (lib/l2vpn_zapi.h). */
 #ifndef ETREE_ZEBRA_SIGNALLING_LDP_LINK_H
 #define ETREE_ZEBRA_SIGNALLING_LDP_LINK_H
 
