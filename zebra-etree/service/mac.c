@@ -316,9 +316,11 @@ uint32_t mac_table_count(const struct vpls_service *service)
 	return count;
 }
 
-static struct mac_entry entry_of(const struct ethaddr *mac, const struct dp_mac *value)
+static struct mac_entry entry_of(const struct vpls_service *service, const struct ethaddr *mac,
+				 const struct dp_mac *value)
 {
-	return (struct mac_entry){ *mac, value->is_static, value->place, mac_age(value) };
+	return (struct mac_entry){ *mac, value->is_static, service->index, value->place,
+				   mac_age(value) };
 }
 
 bool mac_table_find(const struct vpls_service *service, const struct ethaddr *mac,
@@ -328,11 +330,12 @@ bool mac_table_find(const struct vpls_service *service, const struct ethaddr *ma
 
 	if (!service->macs.size || bpf_map_lookup_elem(service->macs.fd, mac, &value))
 		return false;
-	*entry = entry_of(mac, &value);
+	*entry = entry_of(service, mac, &value);
 	return true;
 }
 
 struct page {
+	const struct vpls_service *service;
 	const struct ethaddr *after;
 	struct mac_entry *entries;
 };
@@ -342,7 +345,7 @@ static void collect(const void *mac, const void *value, void *arg)
 	struct page *page = arg;
 
 	if (!page->after || memcmp(mac, page->after, ETH_ALEN) > 0)
-		darr_push(page->entries, entry_of(mac, value));
+		darr_push(page->entries, entry_of(page->service, mac, value));
 }
 
 static int entry_cmp(const void *a, const void *b)
@@ -353,7 +356,7 @@ static int entry_cmp(const void *a, const void *b)
 struct mac_entry *mac_table_read(const struct vpls_service *service, const struct ethaddr *after,
 				 uint32_t max)
 {
-	struct page page = { after };
+	struct page page = { service, after };
 
 	walk(service, collect, &page);
 	if (page.entries) {
@@ -361,6 +364,36 @@ struct mac_entry *mac_table_read(const struct vpls_service *service, const struc
 		darr_setlen(page.entries, MIN(darr_len(page.entries), max));
 	}
 	return page.entries;
+}
+
+#define WALK_SLICE 2048
+
+bool mac_table_walk(const struct vpls_service *service, struct mac_walk *cursor,
+		    void (*visit)(const struct mac_entry *entry, void *arg), void *arg)
+{
+	struct ethaddr macs[WALK_SLICE] = {};
+	struct dp_mac values[WALK_SLICE];
+	uint32_t count = WALK_SLICE;
+	int error;
+
+	if (!service) {
+		frr_each (service_tree_const, &vpls_services, service)
+			for (struct mac_walk each = {}; mac_table_walk(service, &each, visit, arg);)
+				;
+		return false;
+	}
+	if (!service->macs.size || (cursor->begun && cursor->position >= 2 * service->macs.size))
+		return false;
+	error = bpf_map_lookup_batch(service->macs.fd, cursor->begun ? &cursor->position : NULL,
+				     &cursor->position, macs, values, &count, NULL);
+	cursor->begun = true;
+	/* The last batch comes with -ENOENT. */
+	for (uint32_t i = 0; (!error || error == -ENOENT) && i < count; i++) {
+		struct mac_entry entry = entry_of(service, &macs[i], &values[i]);
+
+		visit(&entry, arg);
+	}
+	return !error;
 }
 
 const char *mac_place_format(struct vpls_service *service, uint32_t place,

@@ -53,6 +53,8 @@ void mac_table_clear(struct vpls_service *service, const struct ethaddr *mac);
 struct mac_entry {
 	struct ethaddr mac;
 	bool is_static;
+	/* The index of its service. */
+	uint32_t service;
 	uint32_t endpoint;
 	/* Seconds since a frame last came from it. */
 	uint32_t age;
@@ -68,6 +70,16 @@ uint32_t mac_table_count(const struct vpls_service *service);
  */
 struct mac_entry *mac_table_read(const struct vpls_service *service, const struct ethaddr *after,
 				 uint32_t max);
+
+/* Starts zeroed. */
+struct mac_walk {
+	uint32_t position;
+	bool begun;
+};
+
+/* Visits a few thousand entries, unsorted; false after the last. NULL is every service. */
+bool mac_table_walk(const struct vpls_service *service, struct mac_walk *walk,
+		    void (*visit)(const struct mac_entry *entry, void *arg), void *arg);
 
 bool mac_alarm_active(const struct vpls_service *service, enum dp_event_type type);
 
