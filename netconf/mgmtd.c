@@ -269,6 +269,10 @@ static bool merge_reply(const struct ly_ctx *ctx, const struct mgmt_msg_tree_dat
 {
 	struct lyd_node *parsed = NULL;
 
+	if (reply->partial_error == -ENOBUFS)
+		return error_set(
+			error, ERROR_TOO_BIG,
+			"The reply would be too large. Narrow the filter, and read a large MAC table in pages, with the RPC get-macs.");
 	/* A daemon answers ENOENT for a list entry that it does not have. */
 	if (reply->partial_error && reply->partial_error != -ENOENT)
 		return error_set(error, ERROR_OPERATION_FAILED,

@@ -23,11 +23,17 @@ static bool holds_state(const struct lysc_node *schema)
 	return false;
 }
 
-/* The daemons' walks go astray on a path that leads through a choice or a list without keys. */
+/*
+ * The daemons' walks go astray on a path that leads through a choice or a list without keys.
+ * A container's leaf is fetched by itself, since a long list may stand beside it.
+ */
 static bool can_start_at(const struct lysc_node *schema)
 {
-	return schema && (schema->nodetype & (LYS_CONTAINER | LYS_LIST)) &&
-	       !lysc_is_dup_inst_list(schema) && schema->parent == lysc_data_parent(schema);
+	if (!schema || schema->parent != lysc_data_parent(schema))
+		return false;
+	if (schema->nodetype & LYD_NODE_TERM)
+		return schema->parent && schema->parent->nodetype == LYS_CONTAINER;
+	return (schema->nodetype & (LYS_CONTAINER | LYS_LIST)) && !lysc_is_dup_inst_list(schema);
 }
 
 static char *child_path(const char *path, const struct lysc_node *schema)
