@@ -26,10 +26,9 @@
 #include "zebra-etree/underlay/labels/quarantine.h"
 #include "zebra-etree/signalling/ldp/chunks.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
-#include "zebra-etree/mgmt/northbound.h"
-#include "zebra-etree/mgmt/notify.h"
-#include "zebra-etree/mgmt/show.h"
-#include "zebra-etree/mgmt/state.h"
+#include "zebra-etree/frr/vty_stream.h"
+#include "zebra-etree/mgmt/mgmt.h"
+#include "zebra-etree/mgmt/render.h"
 #include "zebra-etree/base/opaque.h"
 #include "zebra-etree/base/pacer.h"
 #include "zebra-etree/underlay/ports.h"
@@ -69,7 +68,8 @@ static int module_start(struct event_loop *loop)
 	monitor_init(interface_changed);
 	transports_init();
 	mac_alarms_init();
-	state_init();
+	vpls_oper_init();
+	on_demand_state_init();
 	notify_init();
 	reconcile_init();
 	bgp_protocol_init();
@@ -95,7 +95,9 @@ static int module_stop(void)
 {
 	hook_unregister(zebra_if_changed, interface_changed);
 	notify_finish();
-	state_finish();
+	vty_streams_finish();
+	vpls_oper_finish();
+	state_views_finish();
 	restart_finish();
 	vpls_northbound_finish();
 	cfm_finish();

@@ -13,9 +13,9 @@
 
 #include "cfm/zebra/kernel.h"
 #include "cfm/zebra/module.h"
-#include "cfm/zebra/oper.h"
 #include "cfm/zebra/pbb_te.h"
 #include "cfm/zebra/probe.h"
+#include "cfm/zebra/state.h"
 #include "cfm/zebra/thread.h"
 #include "cfm/zebra/vty.h"
 #include "zebra-etree/service/circuit.h"
@@ -123,7 +123,7 @@ static const struct frr_yang_module_info pbb_te_info = {
 
 static int start(struct event_loop *loop)
 {
-	cfm_oper_init();
+	cfm_state_init();
 	cfm_show_install();
 	cfm_ping_install();
 	event_add_timer(loop, release_inherited, NULL, INHERITANCE_SECONDS, &t_inheritance);
@@ -146,7 +146,6 @@ void cfm_finish(void)
 	event_cancel(&t_reconcile);
 	event_cancel(&t_inheritance);
 	cfm_ping_fini();
-	cfm_oper_fini();
 	cfm_instances_finish();
 	pbb_te_configure(NULL);
 	/* As with routes, so that paths can be forwarded while zebra restarts. */

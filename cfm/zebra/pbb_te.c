@@ -189,43 +189,33 @@ struct cfm_whereabouts pbb_te_locate(const struct cfm_place_key *place,
 	return whereabouts;
 }
 
-static struct json_object *entry_json(const struct entry *entry)
+static void describe_entry(struct state *state, const struct entry *entry)
 {
-	struct json_object *json = json_object_new_object();
-	struct json_object *in_use = json_object_new_array(), *missing = json_object_new_array();
 	struct pbb_te_entry installed = {};
 	bool is_installed = read_installed(&entry->key, &installed);
+	struct state *in_use, *missing;
 
+	state_add_number(state, "vlan", entry->key.vlan);
+	state_add_textf(state, "destination", "%pEA",
+			(const struct ethaddr *)entry->key.destination);
+	in_use = state_add_list(state, "interfaces", "interface");
+	missing = state_add_list(state, "missingInterfaces", "missing-interface");
 	for (size_t i = 0; i < darr_len(entry->ports); i++) {
 		const struct interface *port = cfm_port_find(entry->ports[i].text);
 
-		json_array_string_add(is_installed && port && cfm_port_ready(port) ? in_use
-										   : missing,
-				      entry->ports[i].text);
+		state_add_text(is_installed && port && cfm_port_ready(port) ? in_use : missing,
+			       NULL, entry->ports[i].text);
 	}
-	json_object_int_add(json, "vlan", entry->key.vlan);
-	json_object_string_addf(json, "destination", "%pEA",
-				(const struct ethaddr *)entry->key.destination);
-	json_object_object_add(json, "interfaces", in_use);
-	json_object_object_add(json, "missingInterfaces", missing);
-	json_object_int_add(json, "frames", (int64_t)installed.frames);
-	return json;
+	state_add_number(state, "frames", installed.frames);
 }
 
-struct json_object *pbb_te_entries_json(void)
+void pbb_te_describe(struct state *state, const void *unused)
 {
-	struct json_object *entries = json_object_new_array();
+	struct state *entries = state_add_list(state, "entries", "entry");
+	struct state *counters = state_add_object(state, "counters");
 
 	for (size_t i = 0; i < darr_len(table.entries); i++)
-		json_object_array_add(entries, entry_json(&table.entries[i]));
-	return entries;
-}
-
-struct json_object *pbb_te_counters_json(void)
-{
-	struct json_object *json = json_object_new_object();
-
-	json_object_int_add(json, "noEntry", (int64_t)cfm_kernel_counter(PBB_TE_COUNT_NO_ENTRY));
-	json_object_int_add(json, "noPort", (int64_t)cfm_kernel_counter(PBB_TE_COUNT_NO_PORT));
-	return json;
+		describe_entry(state_add_object(entries, NULL), &table.entries[i]);
+	state_add_number(counters, "noEntry", cfm_kernel_counter(PBB_TE_COUNT_NO_ENTRY));
+	state_add_number(counters, "noPort", cfm_kernel_counter(PBB_TE_COUNT_NO_PORT));
 }

@@ -3,10 +3,10 @@
 #ifndef ETREE_CFM_ZEBRA_PBB_TE_H
 #define ETREE_CFM_ZEBRA_PBB_TE_H
 
-#include "lib/json.h"
 #include "lib/yang.h"
 
 #include "cfm/engine.h"
+#include "zebra-etree/mgmt/state.h"
 
 #define PBB_TE_XPATH "/frr-pbb-te:pbb-te"
 
@@ -17,7 +17,6 @@ void pbb_te_reconcile(void);
 struct cfm_whereabouts pbb_te_locate(const struct cfm_place_key *place,
 				     const struct ethaddr *destination);
 
-struct json_object *pbb_te_entries_json(void);
-struct json_object *pbb_te_counters_json(void);
+void pbb_te_describe(struct state *state, const void *unused);
 
 #endif

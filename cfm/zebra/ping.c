@@ -4,11 +4,11 @@
 
 #include "zebra/zebra_router.h"
 
-#include "cfm/zebra/json_read.h"
 #include "cfm/zebra/probe.h"
 #include "cfm/zebra/state.h"
 #include "cfm/zebra/vty.h"
 #include "cli/cfm_ping.h"
+#include "zebra-etree/mgmt/render.h"
 
 DEFINE_MTYPE_STATIC(CFM, CFM_FOLLOWER, "CFM probe follower");
 
@@ -64,111 +64,78 @@ static int follower_await(struct follower *follower)
 	return CFM_PROBE_RUNNING;
 }
 
-static double round_trip_ms(struct json_object *reply)
+static const char echo_form[] = "{length} bytes from {from}: seq={sequence} time={roundTripMs} ms"
+				"{duplicate? (DUP!)}{corrupt? (BAD DATA!)}\n";
+
+static const char hop_form[] =
+	"{hop:2}  {from}  {roundTripMs} ms  {terminalMep?MEP|MIP}"
+	"{ingressAction?, ingress {ingressAction}}{egressAction?, egress {egressAction}}, "
+	"{relayAction=hit?target|{forwarded?|not }forwarded}\n";
+
+static void print_statistics(struct vty *vty, const struct state *probe)
 {
-	return (double)cfm_json_number(reply, "roundTripUs") / 1000;
-}
+	uint64_t sent = state_number(probe, "sent"), count = state_number(probe, "replies");
+	double least = UINT32_MAX, most = 0, sum = 0;
 
-static void print_new_echoes(struct vty *vty, struct follower *follower,
-			     struct json_object *replies)
-{
-	struct json_object *reply;
-
-	for (; (reply = json_object_array_get_idx(replies, follower->replies_printed));
-	     follower->replies_printed++)
-		vty_out(vty, "%s bytes from %s: seq=%s time=%.3f ms%s%s\n",
-			cfm_json_text(reply, "length"), cfm_json_text(reply, "from"),
-			cfm_json_text(reply, "sequence"), round_trip_ms(reply),
-			cfm_json_flag(reply, "duplicate") ? " (DUP!)" : "",
-			cfm_json_flag(reply, "corrupt") ? " (BAD DATA!)" : "");
-}
-
-static void print_statistics(struct vty *vty, struct json_object *probe,
-			     struct json_object *replies)
-{
-	int64_t sent = cfm_json_number(probe, "sent"),
-		answered = cfm_json_number(probe, "answered");
-	size_t count = json_object_array_length(replies);
-	double least = 0, most = 0, sum = 0;
-	struct json_object *reply;
-
-	vty_out(vty, "\n--- %s ping statistics ---\n", cfm_json_text(probe, "target"));
-	vty_out(vty, "%" PRId64 " messages transmitted, %" PRId64 " answered, %" PRId64 "%% loss\n",
-		sent, answered, 100 * (sent - answered) / sent);
-	if (!count)
-		return;
-
-	least = round_trip_ms(json_object_array_get_idx(replies, 0));
-	cfm_json_each (replies, reply) {
-		double time = round_trip_ms(reply);
+	state_print(vty, probe,
+		    "\n--- {target} ping statistics ---\n"
+		    "{sent} messages transmitted, {answered} answered, ");
+	vty_out(vty, "%" PRIu64 "%% loss\n", 100 * (sent - state_number(probe, "answered")) / sent);
+	state_each (state_get(probe, "replies"), reply) {
+		double time = (double)state_number(reply, "roundTripUs") / 1000;
 
 		least = MIN(least, time);
 		most = MAX(most, time);
 		sum += time;
 	}
-	vty_out(vty, "rtt min/avg/max = %.3f/%.3f/%.3f ms\n", least, sum / (double)count, most);
+	if (count)
+		vty_out(vty, "rtt min/avg/max = %.3f/%.3f/%.3f ms\n", least, sum / (double)count,
+			most);
 }
 
-static void print_port(struct vty *vty, struct json_object *reply, const char *side,
-		       const char *key)
+static void print_hops(struct vty *vty, const struct state *probe)
 {
-	if (json_object_object_get(reply, key))
-		vty_out(vty, ", %s %s", side, cfm_json_text(reply, key));
-}
+	uint64_t next_hop = 1;
 
-static void print_hops(struct vty *vty, struct json_object *probe, struct json_object *replies)
-{
-	struct json_object *reply;
-	int64_t next_hop = 1;
-
-	cfm_json_each (replies, reply) {
-		int64_t hop = cfm_json_number(reply, "hop");
+	state_each (state_get(probe, "replies"), reply) {
+		uint64_t hop = state_number(reply, "hop");
 
 		for (; next_hop < hop; next_hop++)
-			vty_out(vty, "%2" PRId64 "  *\n", next_hop);
+			vty_out(vty, "%2" PRIu64 "  *\n", next_hop);
 		next_hop = hop + 1;
-
-		vty_out(vty, "%2" PRId64 "  %s  %.3f ms  %s", hop, cfm_json_text(reply, "from"),
-			round_trip_ms(reply), cfm_json_flag(reply, "terminalMep") ? "MEP" : "MIP");
-		print_port(vty, reply, "ingress", "ingressAction");
-		print_port(vty, reply, "egress", "egressAction");
-		if (strmatch(cfm_json_text(reply, "relayAction"), "hit"))
-			vty_out(vty, ", target\n");
-		else
-			vty_out(vty, ", %sforwarded\n",
-				cfm_json_flag(reply, "forwarded") ? "" : "not ");
+		state_print(vty, reply, hop_form);
 	}
-	if (!cfm_json_flag(probe, "reached"))
-		vty_out(vty, "%2" PRId64 "  *  no reply from the target\n", next_hop);
+	if (!state_number(probe, "reached"))
+		vty_out(vty, "%2" PRIu64 "  *  no reply from the target\n", next_hop);
 }
 
-static void print_progress(struct vty *vty, struct follower *follower, struct json_object *probe)
+static void print_progress(struct vty *vty, struct follower *follower, const struct state *probe)
 {
-	struct json_object *replies = json_object_object_get(probe, "replies");
-
-	if (follower->probe.loopback)
-		print_new_echoes(vty, follower, replies);
-	if (cfm_json_flag(probe, "running"))
+	state_each (state_get(probe, "replies"), reply)
+		if (follower->probe.loopback && reply->position >= follower->replies_printed)
+			state_print(vty, reply, echo_form);
+	follower->replies_printed = state_number(probe, "replies");
+	if (state_number(probe, "running"))
 		return;
 
-	if (json_object_object_get(probe, "error"))
-		vty_out(vty, "%% Could not send: %s\n", cfm_json_text(probe, "error"));
+	state_print(vty, probe, "{error?% Could not send: {error}\n}");
 	if (follower->probe.loopback)
-		print_statistics(vty, probe, replies);
+		print_statistics(vty, probe);
 	else
-		print_hops(vty, probe, replies);
+		print_hops(vty, probe);
 }
 
 /* As with ping, the text form fails if the target never replied. JSON says so by itself. */
-static int report(struct vty *vty, struct follower *follower, struct json_object *probe)
+static int report(struct vty *vty, struct follower *follower, const struct state *probe)
 {
 	if (!follower->json)
 		print_progress(vty, follower, probe);
-	if (cfm_json_flag(probe, "running"))
+	if (state_number(probe, "running"))
 		return CFM_PROBE_RUNNING;
 	if (follower->json)
-		return vty_json(vty, json_object_get(probe));
-	return cfm_json_flag(probe, follower->probe.loopback ? "answered" : "reached")
+		state_print(vty, probe, NULL);
+	return follower->json || state_number(probe,
+					      follower->probe.loopback ? "answered" : "reached")
 		       ? CMD_SUCCESS
 		       : CMD_WARNING;
 }
@@ -182,14 +149,13 @@ DEFUN_HIDDEN(cfm_probe_follow, cfm_probe_follow_cmd, "cfm-probe <follow|stop>",
 	int status = CMD_WARNING;
 
 	if (instance) {
-		const char *kind = follower->probe.loopback ? "loopback" : "linktrace";
-		struct json_object *mep;
+		struct state *probe = state_add_object(NULL, NULL);
 
 		if (strmatch(argv[1]->text, "stop"))
 			cfm_probe_stop(&follower->probe);
-		mep = cfm_instance_json(instance);
-		status = report(vty, follower, json_object_object_get(mep, kind));
-		json_object_put(mep);
+		cfm_describe_probe(probe, instance, follower->probe.loopback);
+		status = report(vty, follower, probe);
+		state_free(probe);
 	} else {
 		vty_out(vty,
 			"%% The probe was cut short: its MEP has stopped or has begun another\n");

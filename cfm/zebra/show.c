@@ -3,237 +3,126 @@
 #include <zebra.h>
 
 #include "lib/command.h"
+#include "lib/json.h"
+#include "lib/darr.h"
 #include "lib/termtable.h"
 
-#include "cfm/zebra/json_read.h"
 #include "cfm/zebra/pbb_te.h"
 #include "cfm/zebra/state.h"
 #include "cfm/zebra/vty.h"
 #include "cli/nodes.h"
+#include "zebra-etree/frr/vty_stream.h"
+#include "zebra-etree/mgmt/render.h"
 
 #include "cfm/zebra/show_clippy.c"
 
-static struct ttable *table_new(void)
+#define COLUMNS_MAX 10
+
+/* In a table's form, tabs part the columns. */
+/* clang-format off */
+#define FORM_PORT \
+	"{interface}{vlan? vlan {vlan}}{innerVlan? inner-vlan {innerVlan}}" \
+	"{primaryVid? primary-vid {primaryVid}}"
+#define FORM_DEFECTS "{defects?{defects*{}|,}|{active?none|inactive}}"
+#define FORM_OFFENCE(title, key) \
+	"{" key "?  " title ": {" key "/cause}, from {" key "/source}{" key "/mepId? (MEP {" key "/mepId})}\n}"
+
+static const char meps_table[] =
+	"Domain\tLevel\tAssociation\tMEP\tPort\tFaces\tInterval\tRemotes\tDefects\tAlarm\n"
+	"{*{domain}\t{level}\t{association}\t{mepId}\t" FORM_PORT "\t{direction}\t{interval}\t"
+	"{active?{remotesOk}/{remoteCount}|0/0}\t" FORM_DEFECTS "\t{alarmDefect}\n}";
+
+static const char remotes_table[] =
+	"Domain\tAssociation\tMEP\tRemote\tState\tMAC\tRDI\tPort\tInterface\tLosses\n"
+	"{*{remoteMeps*{../domain}\t{../association}\t{../mepId}\t{id}\t{state}\t{mac}\t"
+	"{rdi?yes|no}\t{portStatus}\t{interfaceStatus}\t{losses}\n}}";
+
+static const char mips_table[] =
+	"Domain\tLevel\tAssociation\tPort\tMAC\tState\n"
+	"{*{domain}\t{level}\t{association}\t" FORM_PORT "\t{mac}\t{active?active|inactive}\n}";
+
+static const char entries_table[] =
+	"VLAN\tDestination\tPorts\tMissing\tFrames\n"
+	"{entries*{vlan}\t{destination}\t{interfaces?{interfaces*{}|,}|-}\t"
+	"{missingInterfaces?{missingInterfaces*{}|,}|-}\t{frames}\n}";
+
+static const char inactive_form[] =
+	"{*{active?|{mepId?MEP {mepId}|The MIP on " FORM_PORT "} of {domain}/{association} "
+	"is inactive: {explanation}.\n}}";
+
+static const char mep_form[] =
+	"MEP {mepId} of {domain}/{association}, level {level}\n"
+	"  Port: " FORM_PORT ", {mac}, facing {direction}\n"
+	"{active?  Role: {role}\n  Interval: {interval}\n"
+	"  Defects: " FORM_DEFECTS "{rdi?; sending RDI}\n"
+	"  Alarm: {alarmState}{circuitDown?; holding the circuit down}\n"
+	FORM_OFFENCE("Last error CCM", "lastError")
+	FORM_OFFENCE("Last cross-connect", "lastCrossConnect")
+	"{remoteMeps*  Remote MEP {id}: {state}{mac?, {mac}, heard {lastHeardMs} ms ago{rdi? with RDI}}"
+	", {ccmsReceived} CCMs, {losses} losses\n}"
+	"  Counters:\n|  Inactive: {explanation}\n}";
+/* clang-format on */
+
+static void print_table(struct vty *vty, const struct state *state, const char *form)
 {
 	struct ttable *table = ttable_new(&ttable_styles[TTSTYLE_BLANK]);
+	char *rows = NULL, *rest, *row, *text;
 
 	table->style.cell.lpad = 0;
 	table->style.cell.rpad = 2;
 	table->style.indent = 0;
-	return table;
-}
+	render_text(&rows, state, form);
+	for (rest = rows; (row = strsep(&rest, "\n")) && *row;) {
+		/* A row has as many columns as its format, so the unused ones are cut off. */
+		const char *format = "%s|%s|%s|%s|%s|%s|%s|%s|%s|%s", *cell[COLUMNS_MAX];
 
-static void table_print(struct vty *vty, struct ttable *table)
-{
-	char *text = ttable_dump(table, "\n");
-
-	vty_out(vty, "%s", text);
+		for (size_t i = 0; i < COLUMNS_MAX; i++)
+			if (!(cell[i] = strsep(&row, "\t")))
+				format += strlen("%s|");
+		ttable_add_row(table, format, cell[0], cell[1], cell[2], cell[3], cell[4], cell[5],
+			       cell[6], cell[7], cell[8], cell[9]);
+	}
+	text = ttable_dump(table, "\n");
+	vty_put(vty, text, strlen(text));
 	XFREE(MTYPE_TMP_TTABLE, text);
 	ttable_del(table);
+	darr_free(rows);
 }
 
-static const char *port_text(char text[CFM_TEXT_SIZE], struct json_object *point)
+static void print_counters(struct vty *vty, const struct state *counters, int indent)
 {
-	static const char *const tags[][2] = {
-		{ "vlan", " vlan " },
-		{ "innerVlan", " inner-vlan " },
-		{ "primaryVid", " primary-vid " },
-	};
+	char name[STATE_NAME_SIZE];
 
-	strlcpy(text, cfm_json_text(point, "interface"), CFM_TEXT_SIZE);
-	for (size_t i = 0; i < array_size(tags); i++) {
-		if (cfm_json_number(point, tags[i][0])) {
-			strlcat(text, tags[i][1], CFM_TEXT_SIZE);
-			strlcat(text, cfm_json_text(point, tags[i][0]), CFM_TEXT_SIZE);
+	state_each (counters, counter) {
+		int width = vty_out(vty, "%*s%s", indent, "", state_node_name(counter, name));
+
+		vty_out(vty, "%*s\n", 32 - width, counter->text);
+	}
+}
+
+/* With no table, it shows each in detail. */
+static int show_points(struct vty *vty, const struct cfm_filter *filter, const char *table,
+		       bool json)
+{
+	struct state *root = state_add_object(NULL, NULL);
+
+	cfm_describe_points(root, filter, table != mips_table);
+	if (json)
+		return state_show(vty, root, NULL);
+	if (!root->first->first)
+		return state_show(vty, root,
+				  table == mips_table ? "No MIP found.\n" : "No MEP found.\n");
+	if (table) {
+		print_table(vty, root->first, table);
+		state_print(vty, root->first, table == remotes_table ? "" : inactive_form);
+	} else {
+		state_each (root->first, mep) {
+			state_print(vty, mep, mep_form);
+			print_counters(vty, state_get(mep, "counters"), 4);
+			vty_out(vty, "\n");
 		}
 	}
-	return text;
-}
-
-static void print_inactive(struct vty *vty, struct json_object *points)
-{
-	struct json_object *point;
-	char port[CFM_TEXT_SIZE];
-
-	cfm_json_each (points, point) {
-		if (cfm_json_flag(point, "active"))
-			continue;
-		if (cfm_json_number(point, "mepId"))
-			vty_out(vty, "MEP %s", cfm_json_text(point, "mepId"));
-		else
-			vty_out(vty, "The MIP on %s", port_text(port, point));
-		vty_out(vty, " of %s/%s is inactive: %s.\n", cfm_json_text(point, "domain"),
-			cfm_json_text(point, "association"),
-			cfm_reason_text(cfm_json_text(point, "reason")));
-	}
-}
-
-static void add_mep_row(struct ttable *table, struct json_object *mep)
-{
-	struct json_object *remotes = json_object_object_get(mep, "remoteMeps"), *remote;
-	char port[CFM_TEXT_SIZE], defects[CFM_TEXT_SIZE];
-	unsigned int expected = 0, heard = 0;
-
-	cfm_json_each (remotes, remote) {
-		expected++;
-		heard += strmatch(cfm_json_text(remote, "state"), "ok");
-	}
-	ttable_add_row(table, "%s|%s|%s|%s|%s|%s|%s|%u/%u|%s|%s", cfm_json_text(mep, "domain"),
-		       cfm_json_text(mep, "level"), cfm_json_text(mep, "association"),
-		       cfm_json_text(mep, "mepId"), port_text(port, mep),
-		       cfm_json_text(mep, "direction"), cfm_json_text(mep, "interval"), heard,
-		       expected,
-		       cfm_json_joined(defects, mep, "defects",
-				       cfm_json_flag(mep, "active") ? "none" : "inactive"),
-		       cfm_json_text(mep, "alarmDefect"));
-}
-
-static void print_meps(struct vty *vty, struct json_object *meps)
-{
-	struct ttable *table = table_new();
-	struct json_object *mep;
-
-	ttable_add_row(table,
-		       "Domain|Level|Association|MEP|Port|Faces|Interval|Remotes|Defects|Alarm");
-	cfm_json_each (meps, mep)
-		add_mep_row(table, mep);
-	table_print(vty, table);
-	print_inactive(vty, meps);
-}
-
-static void add_remote_row(struct ttable *table, struct json_object *mep,
-			   struct json_object *remote)
-{
-	ttable_add_row(table, "%s|%s|%s|%s|%s|%s|%s|%s|%s|%s", cfm_json_text(mep, "domain"),
-		       cfm_json_text(mep, "association"), cfm_json_text(mep, "mepId"),
-		       cfm_json_text(remote, "id"), cfm_json_text(remote, "state"),
-		       cfm_json_text(remote, "mac"), cfm_json_flag(remote, "rdi") ? "yes" : "no",
-		       cfm_json_text(remote, "portStatus"),
-		       cfm_json_text(remote, "interfaceStatus"), cfm_json_text(remote, "losses"));
-}
-
-static void print_remotes(struct vty *vty, struct json_object *meps)
-{
-	struct ttable *table = table_new();
-	struct json_object *mep, *remote;
-
-	ttable_add_row(table, "Domain|Association|MEP|Remote|State|MAC|RDI|Port|Interface|Losses");
-	cfm_json_each (meps, mep) {
-		struct json_object *remotes = json_object_object_get(mep, "remoteMeps");
-
-		cfm_json_each (remotes, remote)
-			add_remote_row(table, mep, remote);
-	}
-	table_print(vty, table);
-}
-
-static void print_mips(struct vty *vty, struct json_object *mips)
-{
-	struct ttable *table = table_new();
-	struct json_object *mip;
-	char port[CFM_TEXT_SIZE];
-
-	ttable_add_row(table, "Domain|Level|Association|Port|MAC|State");
-	cfm_json_each (mips, mip)
-		ttable_add_row(table, "%s|%s|%s|%s|%s|%s", cfm_json_text(mip, "domain"),
-			       cfm_json_text(mip, "level"), cfm_json_text(mip, "association"),
-			       port_text(port, mip), cfm_json_text(mip, "mac"),
-			       cfm_json_flag(mip, "active") ? "active" : "inactive");
-	table_print(vty, table);
-	print_inactive(vty, mips);
-}
-
-/* Spells sendFailures as the model does: send-failures. */
-static void print_counters(struct vty *vty, struct json_object *counters, int indent)
-{
-	json_object_object_foreach(counters, key, value)
-	{
-		int width = vty_out(vty, "%*s", indent, "");
-
-		for (const char *letter = key; *letter; letter++)
-			width += vty_out(vty, "%s%c", isupper((unsigned char)*letter) ? "-" : "",
-					 tolower((unsigned char)*letter));
-		vty_out(vty, "%*s\n", 32 - width, json_object_get_string(value));
-	}
-}
-
-static void print_offence(struct vty *vty, const char *title, struct json_object *offence)
-{
-	if (!offence)
-		return;
-	vty_out(vty, "  %s: %s, from %s", title, cfm_json_text(offence, "cause"),
-		cfm_json_text(offence, "source"));
-	if (cfm_json_number(offence, "mepId"))
-		vty_out(vty, " (MEP %s)", cfm_json_text(offence, "mepId"));
-	vty_out(vty, "\n");
-}
-
-static void print_remote_detail(struct vty *vty, struct json_object *remote)
-{
-	vty_out(vty, "  Remote MEP %s: %s", cfm_json_text(remote, "id"),
-		cfm_json_text(remote, "state"));
-	if (json_object_object_get(remote, "mac"))
-		vty_out(vty, ", %s, heard %s ms ago%s", cfm_json_text(remote, "mac"),
-			cfm_json_text(remote, "lastHeardMs"),
-			cfm_json_flag(remote, "rdi") ? " with RDI" : "");
-	vty_out(vty, ", %s CCMs, %s losses\n", cfm_json_text(remote, "ccmsReceived"),
-		cfm_json_text(remote, "losses"));
-}
-
-static void print_mep_detail(struct vty *vty, struct json_object *mep)
-{
-	struct json_object *remotes = json_object_object_get(mep, "remoteMeps"), *remote;
-	char text[CFM_TEXT_SIZE];
-
-	vty_out(vty, "MEP %s of %s/%s, level %s\n", cfm_json_text(mep, "mepId"),
-		cfm_json_text(mep, "domain"), cfm_json_text(mep, "association"),
-		cfm_json_text(mep, "level"));
-	vty_out(vty, "  Port: %s, %s, facing %s\n", port_text(text, mep), cfm_json_text(mep, "mac"),
-		cfm_json_text(mep, "direction"));
-	if (!cfm_json_flag(mep, "active")) {
-		vty_out(vty, "  Inactive: %s\n", cfm_reason_text(cfm_json_text(mep, "reason")));
-		return;
-	}
-	vty_out(vty, "  Role: %s\n  Interval: %s\n", cfm_json_text(mep, "role"),
-		cfm_json_text(mep, "interval"));
-	vty_out(vty, "  Defects: %s%s\n", cfm_json_joined(text, mep, "defects", "none"),
-		cfm_json_flag(mep, "rdi") ? "; sending RDI" : "");
-	vty_out(vty, "  Alarm: %s%s\n", cfm_json_text(mep, "alarmState"),
-		cfm_json_flag(mep, "circuitDown") ? "; holding the circuit down" : "");
-	print_offence(vty, "Last error CCM", json_object_object_get(mep, "lastError"));
-	print_offence(vty, "Last cross-connect", json_object_object_get(mep, "lastCrossConnect"));
-	cfm_json_each (remotes, remote)
-		print_remote_detail(vty, remote);
-	vty_out(vty, "  Counters:\n");
-	print_counters(vty, json_object_object_get(mep, "counters"), 4);
-}
-
-static void print_meps_detail(struct vty *vty, struct json_object *meps)
-{
-	struct json_object *mep;
-
-	cfm_json_each (meps, mep) {
-		print_mep_detail(vty, mep);
-		vty_out(vty, "\n");
-	}
-}
-
-static int show_json(struct vty *vty, const char *key, struct json_object *value)
-{
-	struct json_object *json = json_object_new_object();
-
-	json_object_object_add(json, key, value);
-	return vty_json(vty, json);
-}
-
-static int show_points(struct vty *vty, struct json_object *points, const char *kind,
-		       void (*print)(struct vty *vty, struct json_object *points))
-{
-	if (json_object_array_length(points))
-		print(vty, points);
-	else
-		vty_out(vty, "No %s found.\n", kind);
-	json_object_put(points);
+	state_free(root);
 	return CMD_SUCCESS;
 }
 
@@ -251,13 +140,9 @@ DEFPY(show_cfm_meps, show_cfm_meps_cmd,
       JSON_STR)
 {
 	struct cfm_filter filter = { domain, association, mep };
-	struct json_object *meps = cfm_meps_json(&filter);
+	const char *table = remotes ? remotes_table : meps_table;
 
-	if (json)
-		return show_json(vty, "meps", meps);
-	if (detail)
-		return show_points(vty, meps, "MEP", print_meps_detail);
-	return show_points(vty, meps, "MEP", remotes ? print_remotes : print_meps);
+	return show_points(vty, &filter, detail ? NULL : table, json);
 }
 
 DEFPY(show_cfm_mips, show_cfm_mips_cmd,
@@ -266,10 +151,7 @@ DEFPY(show_cfm_mips, show_cfm_mips_cmd,
       "The MIPs of this router\n"
       CFM_DOMAIN_STR CFM_ASSOCIATION_STR JSON_STR)
 {
-	struct cfm_filter filter = { domain, association };
-	struct json_object *mips = cfm_mips_json(&filter);
-
-	return json ? show_json(vty, "mips", mips) : show_points(vty, mips, "MIP", print_mips);
+	return show_points(vty, &(struct cfm_filter){ domain, association }, mips_table, json);
 }
 
 DEFPY(show_cfm_counters, show_cfm_counters_cmd, "show cfm counters [json$json]",
@@ -277,13 +159,12 @@ DEFPY(show_cfm_counters, show_cfm_counters_cmd, "show cfm counters [json$json]",
       "Frames of the whole router\n"
       JSON_STR)
 {
-	struct json_object *counters = cfm_counters_json();
+	struct state *root = state_add_object(NULL, NULL);
 
-	if (json)
-		return show_json(vty, "counters", counters);
-	print_counters(vty, counters, 0);
-	json_object_put(counters);
-	return CMD_SUCCESS;
+	cfm_describe_counters(state_add_object(root, "counters"), NULL);
+	if (!json)
+		print_counters(vty, root->first, 0);
+	return state_show(vty, root, json ? NULL : "");
 }
 
 DEFPY(clear_cfm_counters, clear_cfm_counters_cmd, "clear cfm counters",
@@ -294,37 +175,17 @@ DEFPY(clear_cfm_counters, clear_cfm_counters_cmd, "clear cfm counters",
 	return CMD_SUCCESS;
 }
 
-static void print_entries(struct vty *vty, struct json_object *entries)
-{
-	struct ttable *table = table_new();
-	char ports[CFM_TEXT_SIZE], missing[CFM_TEXT_SIZE];
-	struct json_object *entry;
-
-	ttable_add_row(table, "VLAN|Destination|Ports|Missing|Frames");
-	cfm_json_each (entries, entry)
-		ttable_add_row(table, "%s|%s|%s|%s|%s", cfm_json_text(entry, "vlan"),
-			       cfm_json_text(entry, "destination"),
-			       cfm_json_joined(ports, entry, "interfaces", "-"),
-			       cfm_json_joined(missing, entry, "missingInterfaces", "-"),
-			       cfm_json_text(entry, "frames"));
-	table_print(vty, table);
-}
-
 DEFPY(show_pbb_te, show_pbb_te_cmd, "show pbb-te [json$json]", SHOW_STR PBB_TE_STR JSON_STR)
 {
-	struct json_object *entries = pbb_te_entries_json(), *counters = pbb_te_counters_json();
-	struct json_object *all = json_object_new_object();
+	struct state *root = state_add_object(NULL, NULL);
 
-	json_object_object_add(all, "entries", entries);
-	json_object_object_add(all, "counters", counters);
+	pbb_te_describe(root, NULL);
 	if (json)
-		return vty_json(vty, all);
-
-	print_entries(vty, entries);
-	vty_out(vty, "Dropped: %s frames with no entry, %s with no port.\n",
-		cfm_json_text(counters, "noEntry"), cfm_json_text(counters, "noPort"));
-	json_object_put(all);
-	return CMD_SUCCESS;
+		return state_show(vty, root, NULL);
+	print_table(vty, root, entries_table);
+	return state_show(
+		vty, root,
+		"Dropped: {counters/noEntry} frames with no entry, {counters/noPort} with no port.\n");
 }
 
 void cfm_show_install(void)

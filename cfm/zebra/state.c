@@ -4,9 +4,10 @@
 #include "lib/darr.h"
 
 #include "cfm/zebra/kernel.h"
+#include "cfm/zebra/pbb_te.h"
 #include "cfm/zebra/state.h"
 #include "cfm/zebra/thread.h"
-#include "zebra-etree/mgmt/json_array.h"
+#include "zebra-etree/mgmt/render.h"
 
 #define MICROSECOND 1000
 
@@ -37,7 +38,7 @@ static const struct {
 	},
 };
 
-/* The model's enums, by the engine's values. A value without a name is left out of the JSON. */
+/* The model's enums, by the engine's values. A value without a name is left out. */
 static const char *const defects[] = {
 	NULL, "rdi", "mac-status", "remote-ccm", "error-ccm", "cross-connect",
 };
@@ -57,233 +58,229 @@ static const char *const alarm_states[] = { "reset", "pending", "reported", "cle
 static const char *const relay_actions[] = { NULL, "hit", "fdb", "mip-database" };
 static const char *const port_actions[] = { NULL, "ok", "down", "blocked", "vid" };
 
-const char *cfm_defect_name(enum cfm_defect defect)
+const char *cfm_defect_name(unsigned int defect)
 {
 	return defects[defect];
 }
 
-struct json_object *cfm_defects_json(unsigned int set)
+void cfm_describe_defects(struct state *state, unsigned int set)
 {
-	struct json_object *array = json_object_new_array();
-
-	for (int defect = CFM_DEFECT_RDI; defect < CFM_DEFECTS; defect++)
-		if (set & CFM_DEFECT_BIT(defect))
-			json_array_string_add(array, defects[defect]);
-	return array;
+	state_add_bits(state, "defects", "defect", set, cfm_defect_name);
 }
 
-const char *cfm_reason_text(const char *name)
+static void add_mac(struct state *state, const char *key, const struct ethaddr *mac)
 {
-	for (size_t i = CFM_REASON_NONE + 1; i < array_size(reasons); i++)
-		if (strmatch(reasons[i].name, name))
-			return reasons[i].text;
-	return name;
+	state_add_textf(state, key, "%pEA", mac);
 }
 
-static void add_name(struct json_object *json, const char *key, const char *name)
+static void add_remote(struct state *remotes, const struct cfm_remote *remote, cfm_time now)
 {
-	if (name)
-		json_object_string_add(json, key, name);
-}
+	struct state *state = state_add_object(remotes, NULL);
 
-static void add_number(struct json_object *json, const char *key, uint64_t number)
-{
-	json_object_int_add(json, key, (int64_t)number);
-}
-
-static void add_mac(struct json_object *json, const char *key, const struct ethaddr *mac)
-{
-	json_object_string_addf(json, key, "%pEA", mac);
-}
-
-static struct json_object *add_child(struct json_object *json, const char *key,
-				     struct json_object *child)
-{
-	json_object_object_add(json, key, child);
-	return child;
-}
-
-static void add_remote(struct json_object *array, const struct cfm_remote *remote, cfm_time now)
-{
-	struct json_object *json = append_object(array);
-
-	add_number(json, "id", remote->id);
-	add_name(json, "state", remote_states[remote->state]);
+	state_add_number(state, "id", remote->id);
+	state_add_text(state, "state", remote_states[remote->state]);
 	if (remote->last_heard) {
-		add_mac(json, "mac", &remote->mac);
-		add_number(json, "lastHeardMs", (now - remote->last_heard) / CFM_MILLISECOND);
-		json_object_boolean_add(json, "rdi", remote->rdi);
-		add_name(json, "portStatus", port_statuses[remote->port_status]);
-		add_name(json, "interfaceStatus", interface_statuses[remote->interface_status]);
+		add_mac(state, "mac", &remote->mac);
+		state_add_number(state, "lastHeardMs",
+				 (now - remote->last_heard) / CFM_MILLISECOND);
+		state_add_flag(state, "rdi", remote->rdi);
+		state_add_text(state, "portStatus", port_statuses[remote->port_status]);
+		state_add_text(state, "interfaceStatus",
+			       interface_statuses[remote->interface_status]);
 	}
-	add_number(json, "ccmsReceived", remote->received);
-	add_number(json, "losses", remote->losses);
+	state_add_number(state, "ccmsReceived", remote->received);
+	state_add_number(state, "losses", remote->losses);
 }
 
-static void add_offence(struct json_object *mep, const char *key, const struct cfm_offence *offence)
+static void add_offence(struct state *mep, const char *key, const struct cfm_offence *offence)
 {
-	struct json_object *json;
+	struct state *state;
 
 	if (!offence->cause)
 		return;
-	json = add_child(mep, key, json_object_new_object());
-	add_name(json, "cause", causes[offence->cause]);
-	add_mac(json, "source", &offence->source);
+	state = state_add_object(mep, key);
+	state_add_text(state, "cause", causes[offence->cause]);
+	add_mac(state, "source", &offence->source);
 	if (offence->mep_id)
-		add_number(json, "mepId", offence->mep_id);
+		state_add_number(state, "mepId", offence->mep_id);
 }
 
-static void add_continuity(struct json_object *json, const struct cfm_mep *mep, cfm_time now)
+static void add_continuity(struct state *state, const struct cfm_mep *mep, cfm_time now)
 {
 	const struct cfm_continuity *continuity = &mep->continuity;
-	struct json_object *array;
+	struct state *remotes;
+	size_t heard = 0;
 
-	add_child(json, "defects", cfm_defects_json(continuity->defects));
-	json_object_boolean_add(json, "rdi", cfm_mep_sends_rdi(mep));
-	add_name(json, "alarmState", alarm_states[mep->alarm.state]);
-	add_name(json, "alarmDefect", defects[mep->alarm.reported]);
-	add_offence(json, "lastError", &continuity->error);
-	add_offence(json, "lastCrossConnect", &continuity->cross_connect);
+	cfm_describe_defects(state, continuity->defects);
+	state_add_flag(state, "rdi", cfm_mep_sends_rdi(mep));
+	state_add_text(state, "alarmState", alarm_states[mep->alarm.state]);
+	state_add_text(state, "alarmDefect", defects[mep->alarm.reported]);
+	add_offence(state, "lastError", &continuity->error);
+	add_offence(state, "lastCrossConnect", &continuity->cross_connect);
 
-	array = add_child(json, "remoteMeps", json_object_new_array());
-	for (size_t i = 0; i < darr_len(continuity->remotes); i++)
-		add_remote(array, &continuity->remotes[i], now);
+	remotes = state_add_list(state, "remoteMeps", "remote-mep");
+	for (size_t i = 0; i < darr_len(continuity->remotes); i++) {
+		add_remote(remotes, &continuity->remotes[i], now);
+		heard += continuity->remotes[i].state == CFM_REMOTE_OK;
+	}
+	state_add_number(state_text_only(state), "remotesOk", heard);
+	state_add_number(state_text_only(state), "remoteCount", remotes->number);
 }
 
-static void add_mep_counters(struct json_object *mep, const struct cfm_mep_counters *counters)
+static void add_mep_counters(struct state *mep, const struct cfm_mep_counters *counters)
 {
-	struct json_object *json = add_child(mep, "counters", json_object_new_object());
+	struct state *state = state_add_object(mep, "counters");
 
-	add_number(json, "ccmsSent", counters->ccms_sent);
-	add_number(json, "ccmsReceived", counters->ccms_received);
-	add_number(json, "sequenceErrors", counters->sequence_errors);
-	add_number(json, "errorCcms", counters->error_ccms);
-	add_number(json, "crossConnects", counters->cross_connects);
-	add_number(json, "lbmsAnswered", counters->lbms_answered);
-	add_number(json, "ltmsAnswered", counters->ltms_answered);
-	add_number(json, "alarms", counters->alarms);
+	state_add_number(state, "ccmsSent", counters->ccms_sent);
+	state_add_number(state, "ccmsReceived", counters->ccms_received);
+	state_add_number(state, "sequenceErrors", counters->sequence_errors);
+	state_add_number(state, "errorCcms", counters->error_ccms);
+	state_add_number(state, "crossConnects", counters->cross_connects);
+	state_add_number(state, "lbmsAnswered", counters->lbms_answered);
+	state_add_number(state, "ltmsAnswered", counters->ltms_answered);
+	state_add_number(state, "alarms", counters->alarms);
 }
 
-static void add_probe(struct json_object *json, uint32_t transaction, const struct ethaddr *target,
+static void add_probe(struct state *state, uint32_t transaction, const struct ethaddr *target,
 		      const struct cfm_timer *timer, int error)
 {
-	add_number(json, "transaction", transaction);
-	add_mac(json, "target", target);
-	json_object_boolean_add(json, "running", cfm_timer_running(timer));
-	add_name(json, "error", error ? safe_strerror(error) : NULL);
+	state_add_number(state, "transaction", transaction);
+	add_mac(state, "target", target);
+	state_add_flag(state, "running", cfm_timer_running(timer));
+	state_add_text(state, "error", error ? safe_strerror(error) : NULL);
 }
 
-static struct json_object *append_reply(struct json_object *replies, const struct ethaddr *from,
-					cfm_time round_trip)
+static struct state *append_reply(struct state *replies, const struct ethaddr *from,
+				  cfm_time round_trip)
 {
-	struct json_object *json = append_object(replies);
+	struct state *state = state_add_object(replies, NULL);
 
-	add_number(json, "index", json_object_array_length(replies));
-	add_mac(json, "from", from);
-	add_number(json, "roundTripUs", MIN(round_trip / MICROSECOND, UINT32_MAX));
-	return json;
+	state_add_number(state, "index", replies->number);
+	add_mac(state, "from", from);
+	state_add_number(state, "roundTripUs", MIN(round_trip / MICROSECOND, UINT32_MAX));
+	state_add_textf(state_text_only(state), "roundTripMs", "%.3f",
+			(double)state->last->number / 1000);
+	return state;
 }
 
-static void add_loopback(struct json_object *mep, const struct cfm_loopback *probe)
+static void add_loopback(struct state *state, const struct cfm_loopback *probe)
 {
-	struct json_object *json = add_child(mep, "loopback", json_object_new_object()), *replies;
+	struct state *replies;
 	const struct cfm_loopback_reply *reply;
 
-	add_probe(json, probe->first_transaction, &probe->request.target, &probe->timer,
+	add_probe(state, probe->first_transaction, &probe->request.target, &probe->timer,
 		  probe->error);
-	add_number(json, "sent", darr_len(probe->messages));
-	add_number(json, "answered", probe->answered);
-	replies = add_child(json, "replies", json_object_new_array());
+	state_add_number(state, "sent", darr_len(probe->messages));
+	state_add_number(state, "answered", probe->answered);
+	replies = state_add_list(state, "replies", "reply");
 	darr_foreach_p (probe->replies, reply) {
-		json = append_reply(replies, &reply->from, reply->round_trip);
-		add_number(json, "sequence", reply->sequence);
-		add_number(json, "length", reply->length);
-		json_object_boolean_add(json, "duplicate", reply->duplicate);
-		json_object_boolean_add(json, "corrupt", reply->corrupt);
+		state = append_reply(replies, &reply->from, reply->round_trip);
+		state_add_number(state, "sequence", reply->sequence);
+		state_add_number(state, "length", reply->length);
+		state_add_flag(state, "duplicate", reply->duplicate);
+		state_add_flag(state, "corrupt", reply->corrupt);
 	}
 }
 
-static void add_reply_port(struct json_object *json, const char *action_key, const char *mac_key,
+static void add_reply_port(struct state *state, const char *action_key, const char *mac_key,
 			   const struct cfm_reply_port *port)
 {
-	add_name(json, action_key, port_actions[port->action]);
+	state_add_text(state, action_key, port_actions[port->action]);
 	if (port->action)
-		add_mac(json, mac_key, &port->mac);
+		add_mac(state, mac_key, &port->mac);
 }
 
-static void add_linktrace(struct json_object *mep, const struct cfm_linktrace *probe)
+static void add_linktrace(struct state *state, const struct cfm_linktrace *probe)
 {
-	struct json_object *json = add_child(mep, "linktrace", json_object_new_object()), *replies;
+	struct state *replies;
 	const struct cfm_linktrace_reply *reply;
 
-	add_probe(json, probe->transaction, &probe->request.target, &probe->timer, probe->error);
-	json_object_boolean_add(json, "reached", probe->reached);
-	replies = add_child(json, "replies", json_object_new_array());
+	add_probe(state, probe->transaction, &probe->request.target, &probe->timer, probe->error);
+	state_add_flag(state, "reached", probe->reached);
+	replies = state_add_list(state, "replies", "reply");
 	darr_foreach_p (probe->replies, reply) {
-		json = append_reply(replies, &reply->from, reply->round_trip);
-		add_number(json, "hop", reply->hop);
-		add_name(json, "relayAction", relay_actions[reply->relay_action]);
-		json_object_boolean_add(json, "forwarded", reply->forwarded);
-		json_object_boolean_add(json, "terminalMep", reply->terminal_mep);
-		add_reply_port(json, "ingressAction", "ingressMac", &reply->ingress);
-		add_reply_port(json, "egressAction", "egressMac", &reply->egress);
+		state = append_reply(replies, &reply->from, reply->round_trip);
+		state_add_number(state, "hop", reply->hop);
+		state_add_text(state, "relayAction", relay_actions[reply->relay_action]);
+		state_add_flag(state, "forwarded", reply->forwarded);
+		state_add_flag(state, "terminalMep", reply->terminal_mep);
+		add_reply_port(state, "ingressAction", "ingressMac", &reply->ingress);
+		add_reply_port(state, "egressAction", "egressMac", &reply->egress);
 	}
 }
 
-static void add_running_mep(struct json_object *json, const struct cfm_instance *instance)
+/* Returns the time of it. */
+static cfm_time take_snapshot(const struct cfm_instance *instance, struct cfm_mep *mep)
 {
-	const struct cfm_path *path = cfm_mep_path(instance->point->mep);
-	struct cfm_mep mep;
 	cfm_time now = cfm_thread_lock()->clock.now;
 
-	cfm_mep_snapshot(instance->point->mep, &mep);
+	cfm_mep_snapshot(instance->point->mep, mep);
 	cfm_thread_unlock();
+	return now;
+}
 
-	add_name(json, "role", instance->leaf ? "leaf" : "root");
-	if (path)
-		add_number(json, "primaryVid", path->vlan);
-	json_object_boolean_add(json, "circuitDown", cfm_instance_holds_circuit(instance, &mep));
-	add_continuity(json, &mep, now);
-	add_mep_counters(json, &mep.counters);
-	if (mep.loopback.request.count)
-		add_loopback(json, &mep.loopback);
-	if (mep.linktrace.request.ttl)
-		add_linktrace(json, &mep.linktrace);
+void cfm_describe_probe(struct state *state, const struct cfm_instance *instance, bool loopback)
+{
+	struct cfm_mep mep;
+
+	take_snapshot(instance, &mep);
+	if (loopback)
+		add_loopback(state, &mep.loopback);
+	else
+		add_linktrace(state, &mep.linktrace);
 	cfm_mep_snapshot_free(&mep);
 }
 
-void cfm_add_instance_name(struct json_object *json, const struct cfm_instance *instance)
+static void add_running_mep(struct state *state, const struct cfm_instance *instance)
 {
-	add_name(json, "domain", instance->association->domain);
-	add_name(json, "association", instance->association->name);
-	if (instance->spec.id)
-		add_number(json, "mepId", instance->spec.id);
+	const struct cfm_path *path = cfm_mep_path(instance->point->mep);
+	struct cfm_mep mep;
+	cfm_time now = take_snapshot(instance, &mep);
+
+	state_add_text(state, "role", instance->leaf ? "leaf" : "root");
+	if (path)
+		state_add_number(state, "primaryVid", path->vlan);
+	state_add_flag(state, "circuitDown", cfm_instance_holds_circuit(instance, &mep));
+	add_continuity(state, &mep, now);
+	add_mep_counters(state, &mep.counters);
+	if (mep.loopback.request.count)
+		add_loopback(state_add_object(state, "loopback"), &mep.loopback);
+	if (mep.linktrace.request.ttl)
+		add_linktrace(state_add_object(state, "linktrace"), &mep.linktrace);
+	cfm_mep_snapshot_free(&mep);
 }
 
-struct json_object *cfm_instance_json(const struct cfm_instance *instance)
+void cfm_describe_name(struct state *state, const struct cfm_instance *instance)
+{
+	state_add_text(state, "domain", instance->association->domain);
+	state_add_text(state, "association", instance->association->name);
+	if (instance->spec.id)
+		state_add_number(state, "mepId", instance->spec.id);
+}
+
+static void describe_point(struct state *state, const struct cfm_instance *instance)
 {
 	const struct cfm_association *association = instance->association;
 	const struct cfm_point_spec *spec = &instance->spec;
 	const struct interface *port = cfm_port_find(spec->location.ifname);
-	struct json_object *json = json_object_new_object();
 
-	cfm_add_instance_name(json, instance);
+	cfm_describe_name(state, instance);
 	if (spec->id) {
-		add_name(json, "direction", spec->facing == CFM_WIRE ? "down" : "up");
-		add_name(json, "interval", intervals[association->settings.interval]);
+		state_add_text(state, "direction", spec->facing == CFM_WIRE ? "down" : "up");
+		state_add_text(state, "interval", intervals[association->settings.interval]);
 	}
 	if (association->has_level)
-		add_number(json, "level", association->level);
-	add_name(json, "interface", spec->location.ifname);
-	add_number(json, "vlan", spec->location.vlan);
-	add_number(json, "innerVlan", spec->location.inner_vlan);
+		state_add_number(state, "level", association->level);
+	state_add_text(state, "interface", spec->location.ifname);
+	state_add_number(state, "vlan", spec->location.vlan);
+	state_add_number(state, "innerVlan", spec->location.inner_vlan);
 	if (port)
-		add_mac(json, "mac", (const struct ethaddr *)port->hw_addr);
-	json_object_boolean_add(json, "active", instance->point);
-	add_name(json, "reason", reasons[instance->reason].name);
+		add_mac(state, "mac", (const struct ethaddr *)port->hw_addr);
+	state_add_flag(state, "active", instance->point);
+	state_add_text(state, "reason", reasons[instance->reason].name);
+	state_add_text(state_text_only(state), "explanation", reasons[instance->reason].text);
 	if (instance->point && instance->point->mep)
-		add_running_mep(json, instance);
-	return json;
+		add_running_mep(state, instance);
 }
 
 static bool matches(const struct cfm_instance *instance, const struct cfm_filter *filter)
@@ -294,41 +291,46 @@ static bool matches(const struct cfm_instance *instance, const struct cfm_filter
 	       (!filter->mep_id || filter->mep_id == instance->spec.id);
 }
 
-static struct json_object *instances_json(const struct cfm_filter *filter, bool meps)
+void cfm_describe_points(struct state *state, const struct cfm_filter *filter, bool meps)
 {
-	struct json_object *array = json_object_new_array();
+	struct state *list = meps ? state_add_list(state, "meps", "mep")
+				  : state_add_list(state, "mips", "mip");
 	const struct cfm_instance *instance;
 
 	frr_each (cfm_instances_const, &cfm_instances, instance)
 		if (meps == (instance->spec.id != 0) && matches(instance, filter))
-			json_object_array_add(array, cfm_instance_json(instance));
-	return array;
+			describe_point(state_add_object(list, NULL), instance);
 }
 
-struct json_object *cfm_meps_json(const struct cfm_filter *filter)
+void cfm_describe_counters(struct state *state, const void *unused)
 {
-	return instances_json(filter, true);
-}
-
-struct json_object *cfm_mips_json(const struct cfm_filter *filter)
-{
-	return instances_json(filter, false);
-}
-
-struct json_object *cfm_counters_json(void)
-{
-	struct json_object *json = json_object_new_object();
 	struct cfm_engine_counters counters = cfm_thread_lock()->counters;
 
 	cfm_thread_unlock();
-	add_number(json, "received", counters.received);
-	add_number(json, "sent", counters.sent);
-	add_number(json, "sendFailures", counters.send_failures);
-	add_number(json, "malformed", counters.malformed);
-	add_number(json, "ignored", counters.ignored);
-	add_number(json, "stopped", cfm_kernel_counter(CFM_COUNT_STOPPED));
-	add_number(json, "overBudget", cfm_kernel_counter(CFM_COUNT_OVER_BUDGET));
-	add_number(json, "queueFull", cfm_kernel_counter(CFM_COUNT_QUEUE_FULL));
-	add_number(json, "tooLong", cfm_kernel_counter(CFM_COUNT_TOO_LONG));
-	return json;
+	state_add_number(state, "received", counters.received);
+	state_add_number(state, "sent", counters.sent);
+	state_add_number(state, "sendFailures", counters.send_failures);
+	state_add_number(state, "malformed", counters.malformed);
+	state_add_number(state, "ignored", counters.ignored);
+	state_add_number(state, "stopped", cfm_kernel_counter(CFM_COUNT_STOPPED));
+	state_add_number(state, "overBudget", cfm_kernel_counter(CFM_COUNT_OVER_BUDGET));
+	state_add_number(state, "queueFull", cfm_kernel_counter(CFM_COUNT_QUEUE_FULL));
+	state_add_number(state, "tooLong", cfm_kernel_counter(CFM_COUNT_TOO_LONG));
+}
+
+static void describe_all_points(struct state *state, const void *unused)
+{
+	cfm_describe_points(state, &(struct cfm_filter){}, true);
+	cfm_describe_points(state, &(struct cfm_filter){}, false);
+}
+
+void cfm_state_init(void)
+{
+	static const struct state_view views[] = {
+		{ CFM_XPATH "/state", describe_all_points },
+		{ CFM_XPATH "/state/counters", cfm_describe_counters },
+		{ PBB_TE_XPATH "/state", pbb_te_describe },
+	};
+
+	state_views_install(views, array_size(views));
 }

@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/*
- * The state of CFM as JSON. The text of the show commands and the model's state
- * are both made from it, so the three cannot disagree.
- */
+/* The state of CFM, as trees of zebra-etree/mgmt/state.h. Each function adds to an object. */
 #ifndef ETREE_CFM_ZEBRA_STATE_H
 #define ETREE_CFM_ZEBRA_STATE_H
 
-#include "lib/json.h"
-
 #include "cfm/zebra/instance.h"
+#include "zebra-etree/mgmt/state.h"
 
 /* What is NULL or 0 matches anything. */
 struct cfm_filter {
@@ -16,15 +12,17 @@ struct cfm_filter {
 	uint16_t mep_id;
 };
 
-struct json_object *cfm_meps_json(const struct cfm_filter *filter);
-struct json_object *cfm_mips_json(const struct cfm_filter *filter);
-struct json_object *cfm_instance_json(const struct cfm_instance *instance);
-struct json_object *cfm_counters_json(void);
+/* Adds the list of MEPs, or that of MIPs. */
+void cfm_describe_points(struct state *state, const struct cfm_filter *filter, bool meps);
+/* A running MEP's last loopback or linktrace. */
+void cfm_describe_probe(struct state *state, const struct cfm_instance *instance, bool loopback);
+void cfm_describe_name(struct state *state, const struct cfm_instance *instance);
+void cfm_describe_defects(struct state *state, unsigned int set);
+void cfm_describe_counters(struct state *state, const void *unused);
 
-void cfm_add_instance_name(struct json_object *json, const struct cfm_instance *instance);
-struct json_object *cfm_defects_json(unsigned int set);
-const char *cfm_defect_name(enum cfm_defect defect);
-/* What the reason means and what to do about it, given its name. */
-const char *cfm_reason_text(const char *name);
+const char *cfm_defect_name(unsigned int defect);
+
+/* Serves the state of frr-cfm and frr-pbb-te, once they are loaded. */
+void cfm_state_init(void);
 
 #endif

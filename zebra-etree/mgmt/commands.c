@@ -3,67 +3,48 @@
 #include <zebra.h>
 
 #include "lib/command.h"
+#include "lib/json.h"
 
 #include "cli/nodes.h"
+#include "zebra-etree/frr/vty_stream.h"
+#include "zebra-etree/mgmt/listing.h"
+#include "zebra-etree/mgmt/mac_page.h"
+#include "zebra-etree/mgmt/mgmt.h"
+#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/vpls_forms.h"
+#include "zebra-etree/mgmt/vpls_state.h"
 #include "zebra-etree/service/reconcile.h"
-#include "zebra-etree/mgmt/show.h"
 
 #include "zebra-etree/mgmt/commands_clippy.c"
 
-typedef void (*text_view)(struct vty *vty, struct vpls_service *service);
-typedef void (*json_view)(json_object *json, struct vpls_service *service);
-
-static int no_such_service(struct vty *vty, const char *name)
+static int no_such_service(struct vty *vty, const char *name, bool json)
 {
+	if (json)
+		return state_show(vty, state_add_object(NULL, NULL), NULL);
 	vty_out(vty, "%% There is no vpls %s\n", name);
 	return CMD_WARNING;
-}
-
-static void add_view(json_object *all, struct vpls_service *service, json_view view)
-{
-	json_object *json = json_object_new_object();
-
-	view(json, service);
-	json_object_object_add(all, service->name, json);
-}
-
-static int show(struct vty *vty, const char *name, bool as_json, text_view text, json_view json)
-{
-	struct vpls_service *service = service_find(name);
-	json_object *all;
-
-	if (as_json) {
-		all = json_object_new_object();
-		if (service)
-			add_view(all, service, json);
-		return vty_json(vty, all);
-	}
-	if (!service)
-		return no_such_service(vty, name);
-	text(vty, service);
-	return CMD_SUCCESS;
 }
 
 DEFPY(show_vpls, show_vpls_cmd, "show vpls [VPLS$name] [json$json]",
       SHOW_STR VPLS_STR VPLS_NAME_STR JSON_STR)
 {
-	struct vpls_service *service;
-	json_object *all;
+	const struct vpls_service *service;
+	struct state *root;
 
 	/* The parser takes a name such as j for short for json. */
-	if (json && !name && service_find(argv[argc - 1]->arg))
-		return show(vty, argv[argc - 1]->arg, false, show_service_text, show_service_json);
-	if (name)
-		return show(vty, name, json, show_service_text, show_service_json);
-	if (!json) {
-		show_services_table(vty);
-		return CMD_SUCCESS;
+	if (json && !name && service_find(argv[argc - 1]->arg)) {
+		name = argv[argc - 1]->arg;
+		json = NULL;
 	}
-
-	all = json_object_new_object();
-	frr_each (service_tree, &vpls_services, service)
-		add_view(all, service, show_service_json);
-	return vty_json(vty, all);
+	if (!name)
+		return list_services(vty, json);
+	service = service_find(name);
+	if (!service)
+		return no_such_service(vty, name, json);
+	root = state_add_object(NULL, NULL);
+	describe_service(state_add_object(root, name), service);
+	describe_circuits(root->first, service, describe_circuit);
+	return state_show(vty, root, json ? NULL : "{*" FORM_SERVICE "}");
 }
 
 DEFPY(show_vpls_pseudowires, show_vpls_pseudowires_cmd,
@@ -73,8 +54,11 @@ DEFPY(show_vpls_pseudowires, show_vpls_pseudowires_cmd,
       "Both ends' values, the transport and the counters\n"
       JSON_STR)
 {
-	return show(vty, name, json, detail ? show_pseudowires_detail_text : show_pseudowires_text,
-		    show_pseudowires_json);
+	const struct vpls_service *service = service_find(name);
+
+	if (!service)
+		return no_such_service(vty, name, json);
+	return list_pseudowires(vty, service, detail, json);
 }
 
 DEFPY(show_vpls_mac, show_vpls_mac_cmd, "show vpls VPLS$name mac [json$json]",
@@ -82,7 +66,14 @@ DEFPY(show_vpls_mac, show_vpls_mac_cmd, "show vpls VPLS$name mac [json$json]",
       "MAC addresses\n"
       JSON_STR)
 {
-	return show(vty, name, json, show_macs_text, show_macs_json);
+	const struct vpls_service *service = service_find(name);
+
+	if (!service)
+		return no_such_service(vty, name, json);
+	if (vty_can_stream(vty) || mac_table_count(service) <= MACS_AT_ONCE_MAX)
+		return list_macs(vty, service, json);
+	vty_out(vty, "%% Only vtysh can show more than %d addresses\n", MACS_AT_ONCE_MAX);
+	return CMD_WARNING;
 }
 
 DEFPY(show_vpls_counters, show_vpls_counters_cmd, "show vpls VPLS$name counters [json$json]",
@@ -90,7 +81,19 @@ DEFPY(show_vpls_counters, show_vpls_counters_cmd, "show vpls VPLS$name counters 
       "Traffic, and drops by cause\n"
       JSON_STR)
 {
-	return show(vty, name, json, show_counters_text, show_counters_json);
+	const struct vpls_service *service = service_find(name);
+	const struct vpls_pseudowire *pw;
+	struct state *root, *list;
+
+	if (!service)
+		return no_such_service(vty, name, json);
+	root = state_add_object(NULL, NULL);
+	describe_service_counters(state_add_object(root, name), service);
+	describe_circuits(root->first, service, describe_circuit_traffic);
+	list = state_add_list(root->first, "pseudowires", NULL);
+	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
+		describe_pseudowire_traffic(state_add_object(list, NULL), pw);
+	return state_show(vty, root, json ? NULL : "{*" FORM_SERVICE_COUNTERS "}");
 }
 
 DEFPY(clear_vpls_mac, clear_vpls_mac_cmd, "clear vpls VPLS$name mac [X:X:X:X:X:X$mac]",
@@ -101,7 +104,7 @@ DEFPY(clear_vpls_mac, clear_vpls_mac_cmd, "clear vpls VPLS$name mac [X:X:X:X:X:X
 	struct vpls_service *service = service_find(name);
 
 	if (!service)
-		return no_such_service(vty, name);
+		return no_such_service(vty, name, false);
 	mac_table_clear(service, mac_str ? &mac->eth_addr : NULL);
 	return CMD_SUCCESS;
 }
@@ -113,7 +116,7 @@ DEFPY(clear_vpls_counters, clear_vpls_counters_cmd, "clear vpls VPLS$name counte
 	struct vpls_service *service = service_find(name);
 
 	if (!service)
-		return no_such_service(vty, name);
+		return no_such_service(vty, name, false);
 	service_clear_counters(service);
 	return CMD_SUCCESS;
 }

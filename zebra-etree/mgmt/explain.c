@@ -24,35 +24,12 @@ const char *encoding_name(enum vpls_encoding encoding)
 	return names[encoding];
 }
 
-static const char *list_names(uint32_t set, const char *(*name)(unsigned int), char *text)
+static const char *explain_lacks(const char **lacks, char *text)
 {
-	text[0] = '\0';
-	for (unsigned int bit = 0; set >> bit; bit++) {
-		if (!(set >> bit & 1))
-			continue;
-		if (text[0])
-			strlcat(text, ", ", EXPLAIN_TEXT_SIZE);
-		strlcat(text, name(bit), EXPLAIN_TEXT_SIZE);
-	}
-	return text;
-}
-
-const char *list_reasons(uint32_t reasons, char text[EXPLAIN_TEXT_SIZE])
-{
-	return list_names(reasons, vpls_reason_name, text);
-}
-
-const char *list_modes(uint32_t modes, char text[EXPLAIN_TEXT_SIZE])
-{
-	return list_names(modes, vpls_mode_name, text);
-}
-
-const char *list_lacks(const char **lacks, char text[EXPLAIN_TEXT_SIZE])
-{
-	text[0] = '\0';
+	strlcpy(text, "The service is incomplete. Configure: ", EXPLAIN_TEXT_SIZE);
 	for (size_t i = 0; i < darr_len(lacks); i++) {
-		strlcat(text, i ? ", " : "", EXPLAIN_TEXT_SIZE);
 		strlcat(text, lacks[i], EXPLAIN_TEXT_SIZE);
+		strlcat(text, i + 1 < darr_len(lacks) ? ", " : ".", EXPLAIN_TEXT_SIZE);
 	}
 	return text;
 }
@@ -222,7 +199,6 @@ const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason re
 {
 	const struct vpls_service *service = pw->service;
 	const struct vpls_pe *local = pseudowire_local(pw), *remote = &pw->remote.pe;
-	char lacks[EXPLAIN_TEXT_SIZE];
 
 	if (pw->remote.protocol == &ldp_protocol && explain_ldp_reason(pw, reason, text))
 		return text;
@@ -287,8 +263,7 @@ const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason re
 			"The service has just started or changed, and is silent for %u ms so that peers hear of it first.",
 			service->settings.hold_down);
 	case VPLS_SERVICE_INACTIVE:
-		return SAY("The service is incomplete. Configure: %s.",
-			   list_lacks(service->lacks, lacks));
+		return explain_lacks(service->lacks, text);
 	case VPLS_DUPLICATE_PW_ID:
 	case VPLS_NO_SESSION:
 	case VPLS_NO_REMOTE_LABEL:

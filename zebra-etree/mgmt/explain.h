@@ -9,16 +9,9 @@
 
 #define EXPLAIN_TEXT_SIZE 512
 
-/* Each returns `text`, or a constant. */
-
-/* The names in a set, with commas between. */
-const char *list_reasons(uint32_t reasons, char text[EXPLAIN_TEXT_SIZE]);
-const char *list_modes(uint32_t modes, char text[EXPLAIN_TEXT_SIZE]);
-const char *list_lacks(const char **lacks, char text[EXPLAIN_TEXT_SIZE]);
-
-/* The command that would supply it. */
 const char *encoding_name(enum vpls_encoding encoding);
 
+/* Each returns `text`, or a constant. */
 const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason reason,
 			   char text[EXPLAIN_TEXT_SIZE]);
 

@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/* Warnings of kernel settings that do not fit a service: a port's MTU, and firewall rules. */
 #include <zebra.h>
-
-#include "lib/darr.h"
 
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/kernel/netfilter.h"
 #include "zebra-etree/signalling/ldp/link.h"
-#include "zebra-etree/mgmt/kernel_warnings.h"
+#include "zebra-etree/mgmt/warnings.h"
 
 #define TAG_SIZE 4
 
@@ -26,12 +25,11 @@ static void check_mtu(const struct vpls_service *service, const struct circuit_i
 
 	if (!ifp || ifp->mtu >= needed)
 		return;
-	darr_push(
-		*warnings,
-		darr_sprintf(
-			"Circuit %s drops long frames: its port has an MTU of %u, too small for the service MTU of %u. Run ip link set dev %s mtu %u, or lower the mtu of the %s on every PE.",
-			circuit_id_format(id, name), ifp->mtu, service->local.mtu, ifp->name,
-			needed, service_protocol(service) == &ldp_protocol ? "l2vpn" : "vpls"));
+	add_warning(
+		warnings,
+		"Circuit %s drops long frames: its port has an MTU of %u, too small for the service MTU of %u. Run ip link set dev %s mtu %u, or lower the mtu of the %s on every PE.",
+		circuit_id_format(id, name), ifp->mtu, service->local.mtu, ifp->name, needed,
+		service_protocol(service) == &ldp_protocol ? "l2vpn" : "vpls");
 }
 
 static void check_circuits(const struct vpls_service *service, char ***warnings)
@@ -42,7 +40,7 @@ static void check_circuits(const struct vpls_service *service, char ***warnings)
 	frr_each (circuit_tree_const, &service->circuits, circuit) {
 		const struct circuit_id *id = &circuit->settings.id;
 
-		/* A port's circuits follow each other, and one command mends them all. */
+		/* A port's circuits follow each other, and one command corrects them all. */
 		if (last && strmatch(last->ifname, id->ifname) &&
 		    mtu_needed(service, id) <= mtu_needed(service, last))
 			continue;
@@ -64,16 +62,15 @@ static void check_bridged_members(const struct vpls_service *service, char ***wa
 			check_mtu(service, member, warnings);
 }
 
-void add_kernel_warnings(const struct vpls_service *service, char ***warnings)
+void kernel_warnings(const struct vpls_service *service, char ***warnings)
 {
 	const char *chain = service->settings.udp ? netfilter_host_chain() : NULL;
 
 	check_circuits(service, warnings);
 	check_bridged_members(service, warnings);
 	if (chain)
-		darr_push(
-			*warnings,
-			darr_sprintf(
-				"nftables does not filter the datagrams of transport udp, so chain %s has no effect on them. To filter those that arrive, use a tc ingress filter of priority 1.",
-				chain));
+		add_warning(
+			warnings,
+			"nftables does not filter the datagrams of transport udp, so chain %s has no effect on them. To filter those that arrive, use a tc ingress filter of priority 1.",
+			chain);
 }

@@ -4,11 +4,9 @@
 
 #include "lib/northbound_cli.h"
 #include "zebra/zebra_nb.h"
-#include "zebra/zebra_router.h"
 
-#include "zebra-etree/mgmt/northbound.h"
-#include "zebra-etree/mgmt/rpcs.h"
-#include "zebra-etree/mgmt/state.h"
+#include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/mgmt/mgmt.h"
 #include "zebra-etree/service/restart.h"
 #include "zebra-etree/service/reconcile.h"
 
@@ -77,7 +75,7 @@ static int service_destroy(struct nb_cb_destroy_args *args)
 	service = service_get(yang_dnode_get_string(args->dnode, "name"));
 	service->stale = mgmtd_is_unconfigured();
 	if (service->stale)
-		event_add_timer(zrouter.master, remove_stale, NULL, STALE_SECONDS, &sweeper);
+		event_add_timer(zebra_loop(), remove_stale, NULL, STALE_SECONDS, &sweeper);
 	else
 		service_delete(service);
 	return NB_OK;
@@ -101,13 +99,14 @@ static const struct frr_yang_module_info vpls_northbound_info = {
 			.cbs.create = service_create,
 			.cbs.destroy = service_destroy,
 			.cbs.apply_finish = service_apply,
-			.cbs.get_next = state_service_get_next,
-			.cbs.get_keys = state_service_get_keys,
-			.cbs.lookup_entry = state_service_lookup_entry,
-			.cbs.lookup_next = state_service_lookup_next,
+			.cbs.get_next = oper_service_get_next,
+			.cbs.get_keys = oper_service_get_keys,
+			.cbs.lookup_entry = oper_service_lookup_entry,
+			.cbs.lookup_next = oper_service_lookup_next,
 		},
 		{ .xpath = "/frr-etree:clear-mac", .cbs.rpc = rpc_clear_mac },
 		{ .xpath = "/frr-etree:clear-counters", .cbs.rpc = rpc_clear_counters },
+		{ .xpath = "/frr-etree:get-macs", .cbs.rpc = rpc_get_macs },
 		{ .xpath = NULL },
 	},
 };

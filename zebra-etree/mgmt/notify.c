@@ -1,58 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/* The notifications of frr-etree. */
 #include <zebra.h>
 
-#include "lib/northbound.h"
-
-#include "zebra-etree/service/journal.h"
-#include "zebra-etree/mgmt/json_nodes.h"
-#include "zebra-etree/mgmt/notify.h"
-#include "zebra-etree/mgmt/show.h"
-
-/* Sends those members of the object that the notification has nodes for, and frees it. */
-static void notify(const char *xpath, const char *service, json_object *json)
-{
-	struct lyd_node *tree;
-
-	json_object_string_add(json, "service", service);
-	if (lyd_new_path(NULL, ly_native_ctx, xpath, NULL, 0, &tree) == LY_SUCCESS) {
-		json_node_add_children(tree, json);
-		nb_notification_tree_send(xpath, tree);
-		lyd_free_all(tree);
-	}
-	json_object_put(json);
-}
+#include "zebra-etree/mgmt/mgmt.h"
+#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/vpls_state.h"
 
 static int pseudowire_changed(const struct pseudowire_change *change)
 {
-	json_object *json = json_object_new_object();
+	struct state *state = state_add_object(NULL, NULL);
 
-	show_pseudowire_change_json(json, change);
-	notify("/frr-etree:pseudowire-state-change", change->service, json);
+	state_add_text(state, "service", change->service);
+	describe_pseudowire_change(state, change);
+	state_notify("/frr-etree:pseudowire-state-change", state);
 	return 0;
-}
-
-static void add_place(json_object *json, const char *key, struct vpls_service *service,
-		      uint32_t place)
-{
-	json_object *object = json_object_new_object();
-
-	show_place_json(object, service, place);
-	json_object_object_add(json, key, object);
 }
 
 static int mac_alarm_began(struct vpls_service *service, const struct dp_event *event)
 {
-	json_object *json = json_object_new_object();
+	struct state *state = state_add_object(NULL, NULL);
 
-	json_object_string_addf(json, "mac", "%pEA", (const struct ethaddr *)event->mac);
+	state_add_text(state, "service", service->name);
+	state_add_textf(state, "mac", "%pEA", (const struct ethaddr *)event->mac);
 	if (event->type == DP_EVENT_MAC_LIMIT) {
-		json_object_int_add(json, "macLimit", service->settings.mac_limit);
-		add_place(json, "from", service, event->place);
-		notify("/frr-etree:mac-limit-reached", service->name, json);
+		state_add_number(state, "macLimit", service->settings.mac_limit);
+		describe_endpoint(state_add_object(state, "from"), service, event->place);
+		state_notify("/frr-etree:mac-limit-reached", state);
 	} else {
-		add_place(json, "from", service, event->old_place);
-		add_place(json, "to", service, event->place);
-		notify("/frr-etree:mac-move", service->name, json);
+		describe_endpoint(state_add_object(state, "from"), service, event->old_place);
+		describe_endpoint(state_add_object(state, "to"), service, event->place);
+		state_notify("/frr-etree:mac-move", state);
 	}
 	return 0;
 }

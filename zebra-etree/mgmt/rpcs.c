@@ -1,11 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/* The RPCs of frr-etree. */
 #include <zebra.h>
 
 #include "lib/yang_wrappers.h"
 
+#include "zebra-etree/base/clock.h"
+#include "zebra-etree/mgmt/mgmt.h"
+#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/vpls_state.h"
 #include "zebra-etree/service/reconcile.h"
-#include "zebra-etree/mgmt/rpcs.h"
-#include "zebra-etree/service/service.h"
+
+/* A page of get-macs ends after the slice that reaches either. */
+#define PAGE_MACS 1000
+#define PAGE_MSEC 50
 
 /* mgmtd passes the input on without validating it. */
 static struct vpls_service *named_service(struct nb_cb_rpc_args *args)
@@ -42,5 +49,41 @@ int rpc_clear_counters(struct nb_cb_rpc_args *args)
 	if (!service)
 		return NB_ERR_NOT_FOUND;
 	service_clear_counters(service);
+	return NB_OK;
+}
+
+struct page {
+	struct vpls_service *service;
+	struct state *macs;
+};
+
+static void add_mac(const struct mac_entry *entry, void *arg)
+{
+	const struct page *page = arg;
+
+	describe_mac(state_add_object(page->macs, NULL), page->service, entry);
+}
+
+int rpc_get_macs(struct nb_cb_rpc_args *args)
+{
+	struct mac_walk walk = { .begun = yang_dnode_exists(args->input, "cursor") };
+	struct page page = { named_service(args) };
+	int64_t until = clock_msec() + PAGE_MSEC;
+	struct state *output;
+	bool more;
+
+	if (!page.service)
+		return NB_ERR_NOT_FOUND;
+	if (walk.begun)
+		walk.position = yang_dnode_get_uint32(args->input, "cursor");
+	output = state_add_object(NULL, NULL);
+	state_add_number(output, "macCount", mac_table_count(page.service));
+	page.macs = state_add_list(output, "macs", "mac");
+	do
+		more = mac_table_walk(page.service, &walk, add_mac, &page);
+	while (more && page.macs->number < PAGE_MACS && clock_msec() < until);
+	state_add_optional(output, "cursor", more, walk.position);
+	render_yang(args->output, output);
+	state_free(output);
 	return NB_OK;
 }

@@ -1,137 +1,168 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/*
- * The state is read from the JSON of the show commands. A view of a service is
- * made when the walk first needs it, and lasts until the walk looks for a
- * service again, which it also does after every pause.
- */
 #include <zebra.h>
 
-#include "zebra-etree/mgmt/json_nodes.h"
-#include "zebra-etree/mgmt/show.h"
+#include "lib/printfrr.h"
+
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/mgmt/state.h"
-#include "zebra-etree/mgmt/state_macs.h"
 
-#define STATE_XPATH "/frr-etree:vpls/service/state"
+DEFINE_MTYPE_STATIC(ZEBRA, STATE_VALUE, "VPLS and CFM state value");
 
-static struct view {
-	const char *xpath;
-	void (*fill)(json_object *json, struct vpls_service *service);
-	json_object *json;
-} views[] = {
-	{ STATE_XPATH, show_service_json },
-	{ STATE_XPATH "/pseudowires", show_pseudowires_json },
-	{ STATE_XPATH "/macs", state_macs_summary },
-	{ STATE_XPATH "/counters", show_counters_json },
-};
-
-static void forget_views(void)
+static struct state *add(struct state *parent, const char *key, enum state_type type,
+			 uint64_t number, const char *text)
 {
-	for (size_t i = 0; i < array_size(views); i++) {
-		json_object_put(views[i].json);
-		views[i].json = NULL;
+	size_t size = strlen(text) + 1;
+	struct state *state = XMALLOC(MTYPE_STATE_VALUE, sizeof(*state) + size);
+
+	*state = (struct state){ .type = type, .key = key, .parent = parent, .number = number };
+	memcpy(state->text, text, size);
+	if (parent) {
+		state->position = parent->number++;
+		*(parent->last ? &parent->last->next : &parent->first) = state;
+		parent->last = state;
 	}
+	return state;
 }
 
-/* The node's own `parent` skips containers. */
-static const struct nb_node *parent_of(const struct nb_node *node)
+struct state *state_add_object(struct state *parent, const char *key)
 {
-	return node->snode->parent->priv;
+	struct state *object = add(parent, NULL, STATE_OBJECT, 0, key ?: "");
+
+	object->key = key ? object->text : NULL;
+	return object;
 }
 
-/* `entry` is that of the nearest list: a service, or else a JSON object. */
-static json_object *object_of(const struct nb_node *node, const void *entry)
+struct state *state_add_list(struct state *parent, const char *key, const char *node)
 {
-	if (node->snode->nodetype == LYS_LIST)
-		return (json_object *)entry;
+	struct state *list = add(parent, key, STATE_LIST, 0, "");
 
-	for (struct view *view = views; view < views + array_size(views); view++) {
-		if (!strmatch(view->xpath, node->xpath))
-			continue;
-		if (!view->json) {
-			view->json = json_object_new_object();
-			view->fill(view->json, (struct vpls_service *)entry);
-		}
-		return view->json;
+	list->node = node;
+	return list;
+}
+
+void state_add_text(struct state *parent, const char *key, const char *text)
+{
+	if (text)
+		add(parent, key, STATE_TEXT, 1, text);
+}
+
+void state_add_textf(struct state *parent, const char *key, const char *format, ...)
+{
+	char text[BUFSIZ];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintfrr(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	state_add_text(parent, key, text);
+}
+
+void state_add_flag(struct state *parent, const char *key, bool flag)
+{
+	add(parent, key, STATE_FLAG, flag, flag ? "true" : "false");
+}
+
+void state_add_number(struct state *parent, const char *key, uint64_t number)
+{
+	char text[sizeof("18446744073709551615")];
+
+	snprintf(text, sizeof(text), "%" PRIu64, number);
+	add(parent, key, STATE_NUMBER, number, text);
+}
+
+void state_add_optional(struct state *parent, const char *key, bool present, uint64_t number)
+{
+	if (present)
+		state_add_number(parent, key, number);
+	else
+		add(parent, key, STATE_ABSENT, 0, "");
+}
+
+void state_add_name_part(struct state *parent, const char *key, bool present, uint64_t number)
+{
+	if (present)
+		state_add_number(parent, key, number);
+	else
+		add(parent, key, STATE_ZERO, 0, "0");
+}
+
+void state_add_counter(struct state *parent, const char *key, const char *label, uint64_t number)
+{
+	state_add_number(parent, key, number);
+	state_add_text(state_text_only(parent->last), "label", label);
+}
+
+void state_add_bits(struct state *parent, const char *key, const char *node, uint32_t bits,
+		    const char *(*name)(unsigned int bit))
+{
+	struct state *list = state_add_list(parent, key, node);
+
+	for (unsigned int bit = 0; bits; bit++, bits >>= 1)
+		if (bits & 1)
+			state_add_text(list, NULL, name(bit));
+}
+
+struct state *state_text_only(struct state *state)
+{
+	return state->text_only ?: (state->text_only = state_add_object(NULL, NULL));
+}
+
+static const struct state *member_of(const struct state *state, const char *key, size_t length)
+{
+	if (length == strlen("..") && !strncmp(key, "..", length))
+		return state->key ? state->parent : state->parent->parent;
+	state_each (state, member)
+		if (member->key && !strncmp(member->key, key, length) && !member->key[length])
+			return member;
+	return state->text_only ? member_of(state->text_only, key, length) : NULL;
+}
+
+const struct state *state_get(const struct state *state, const char *path)
+{
+	while (state && *path) {
+		size_t length = strcspn(path, "/");
+
+		state = member_of(state, path, length);
+		path += length + (path[length] == '/');
 	}
-	return json_node_member(object_of(parent_of(node), entry), node->snode->name);
+	return state;
 }
 
-static enum nb_error get_leaf(const struct nb_node *node, const void *entry,
-			      struct lyd_node *parent)
+uint64_t state_number(const struct state *state, const char *path)
 {
-	json_node_add_leaf(parent, node->snode, object_of(parent_of(node), entry));
-	return NB_OK;
+	state = state_get(state, path);
+	return state ? state->number : 0;
 }
 
-static json_object *array_of(const struct nb_node *list, const void *parent_entry)
+const char *state_node_name(const struct state *state, char name[STATE_NAME_SIZE])
 {
-	return json_node_member(object_of(parent_of(list), parent_entry), list->snode->name);
+	size_t length = 0;
+
+	if (state->node)
+		return state->node;
+	for (const char *letter = state->key; *letter && length + 2 < STATE_NAME_SIZE; letter++) {
+		if (isupper((unsigned char)*letter))
+			name[length++] = '-';
+		name[length++] = (char)tolower((unsigned char)*letter);
+	}
+	name[length] = '\0';
+	return name;
 }
 
-JSON_NODE_LIST(blocks, STATE_XPATH "/label-block", array_of);
-JSON_NODE_LIST(circuits, STATE_XPATH "/circuit", array_of);
-JSON_NODE_LIST(pseudowires, STATE_XPATH "/pseudowires/pseudowire", array_of);
-JSON_NODE_LIST(paths, STATE_XPATH "/pseudowires/pseudowire/transport/path", array_of);
-JSON_NODE_LIST(traffic, STATE_XPATH "/counters/circuit", array_of);
-
-const void *state_service_get_next(struct nb_cb_get_next_args *args)
+void state_free_members(struct state *state)
 {
-	forget_views();
-	if (!args->list_entry)
-		return service_tree_first(&vpls_services);
-	return service_tree_const_next(&vpls_services, args->list_entry);
+	for (struct state *member = state->first; member; member = state->first) {
+		state->first = member->next;
+		state_free(member);
+	}
+	state->last = NULL;
 }
 
-int state_service_get_keys(struct nb_cb_get_keys_args *args)
+void state_free(struct state *state)
 {
-	const struct vpls_service *service = args->list_entry;
-
-	args->keys->num = 1;
-	strlcpy(args->keys->key[0], service->name, sizeof(args->keys->key[0]));
-	return NB_OK;
-}
-
-const void *state_service_lookup_entry(struct nb_cb_lookup_entry_args *args)
-{
-	forget_views();
-	return service_find(args->keys->key[0]);
-}
-
-const void *state_service_lookup_next(struct nb_cb_lookup_entry_args *args)
-{
-	struct vpls_service key = { .name = (char *)args->keys->key[0] };
-	struct vpls_service *service = service_tree_find_gteq(&vpls_services, &key);
-
-	forget_views();
-	if (service && strmatch(service->name, key.name))
-		return service_tree_next(&vpls_services, service);
-	return service;
-}
-
-static int install_leaf(const struct lysc_node *schema, void *unused)
-{
-	struct nb_node *node = schema->priv;
-
-	if (schema->nodetype & LYD_NODE_TERM)
-		node->cbs.get = get_leaf;
-	return YANG_ITER_CONTINUE;
-}
-
-void state_init(void)
-{
-	const struct lysc_node *state = nb_node_find(STATE_XPATH)->snode;
-
-	yang_snodes_iterate_subtree(state, state->module, install_leaf, 0, NULL);
-	blocks_install();
-	circuits_install();
-	pseudowires_install();
-	paths_install();
-	traffic_install();
-	json_node_install_list(STATE_XPATH "/macs/mac", &state_macs_callbacks);
-}
-
-void state_finish(void)
-{
-	forget_views();
-	state_macs_finish();
+	if (!state)
+		return;
+	state_free_members(state);
+	state_free(state->text_only);
+	XFREE(MTYPE_STATE_VALUE, state);
 }

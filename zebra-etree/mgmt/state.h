@@ -1,18 +1,87 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The operational state of frr-etree: /vpls/service/state. */
+/*
+ * mgmt/ takes the configuration in (northbound.c), and gives state, commands and
+ * notifications out. It keeps no state of its own but what a reader is reading.
+ *
+ * Each value is computed and named once, by a function that describes an object
+ * as a small tree (vpls_state.c). The renderers of render.h know no feature: they
+ * turn any tree into text, JSON, YANG state or a notification. To add a value, add
+ * it to the tree, give the model a node for it, and name it in a text form.
+ *
+ * A value's key is its JSON key. Its YANG node has the same name, with hyphens for
+ * capitals (rxFrames, rx-frames), unless `node` names another, as for every list.
+ * YANG leaves out a value that its model has no node for.
+ *
+ * No long list is ever held whole: its entries are described one at a time.
+ */
 #ifndef ETREE_ZEBRA_MGMT_STATE_H
 #define ETREE_ZEBRA_MGMT_STATE_H
 
-#include "lib/northbound.h"
+#include "lib/compiler.h"
 
-/* For /vpls/service, whose entries are struct vpls_service. */
-const void *state_service_get_next(struct nb_cb_get_next_args *args);
-int state_service_get_keys(struct nb_cb_get_keys_args *args);
-const void *state_service_lookup_entry(struct nb_cb_lookup_entry_args *args);
-const void *state_service_lookup_next(struct nb_cb_lookup_entry_args *args);
+enum state_type {
+	STATE_OBJECT,
+	STATE_LIST,
+	STATE_TEXT,
+	STATE_NUMBER,
+	STATE_FLAG,
+	/* Both are null in JSON. YANG leaves out the first, and has 0 for the second. */
+	STATE_ABSENT,
+	STATE_ZERO,
+};
 
-/* Gives the nodes below it their callbacks, once the model is loaded. */
-void state_init(void);
-void state_finish(void);
+struct state {
+	enum state_type type;
+	/* How many members its parent had before it. */
+	uint32_t position;
+	/* The key is NULL in a list. */
+	const char *key, *node;
+	struct state *parent, *first, *last, *next, *text_only;
+	/* A number or a flag; 1 for a text; how many members an object or a list has had. */
+	uint64_t number;
+	/* The value, as YANG spells it. */
+	char text[];
+};
+
+static inline const struct state *state_first(const struct state *parent)
+{
+	return parent ? parent->first : NULL;
+}
+
+/* `parent` may be NULL. */
+#define state_each(parent, member)                                                                 \
+	for (const struct state *member = state_first(parent); member; member = member->next)
+
+/* With no parent, this begins a tree. Only an object copies its key. */
+struct state *state_add_object(struct state *parent, const char *key);
+struct state *state_add_list(struct state *parent, const char *key, const char *node);
+/* Adds nothing if `text` is NULL. */
+void state_add_text(struct state *parent, const char *key, const char *text);
+void state_add_textf(struct state *parent, const char *key, const char *format, ...) PRINTFRR(3, 4);
+void state_add_flag(struct state *parent, const char *key, bool flag);
+void state_add_number(struct state *parent, const char *key, uint64_t number);
+void state_add_optional(struct state *parent, const char *key, bool present, uint64_t number);
+/* A VLAN or a VE ID within a name, which YANG cannot leave out. */
+void state_add_name_part(struct state *parent, const char *key, bool present, uint64_t number);
+/* A number, with a text-only member "label". */
+void state_add_counter(struct state *parent, const char *key, const char *label, uint64_t number);
+/* A list with the name of each bit that is set. */
+void state_add_bits(struct state *parent, const char *key, const char *node, uint32_t bits,
+		    const char *(*name)(unsigned int bit));
+
+/* The parent for those members of `state` that JSON and YANG do not have. */
+struct state *state_text_only(struct state *state);
+
+/* By a path such as local/mtu, or ../name from a list's entry to its owner. NULL if absent. */
+const struct state *state_get(const struct state *state, const char *path);
+/* 0 if absent. */
+uint64_t state_number(const struct state *state, const char *path);
+
+#define STATE_NAME_SIZE 64
+const char *state_node_name(const struct state *state, char name[STATE_NAME_SIZE]);
+
+void state_free_members(struct state *state);
+/* Of a whole tree, or NULL. */
+void state_free(struct state *state);
 
 #endif

@@ -8,7 +8,6 @@
 #include "zebra-etree/on_demand/northbound.h"
 #include "zebra-etree/on_demand/pe.h"
 #include "zebra-etree/on_demand/relay.h"
-#include "zebra-etree/on_demand/show.h"
 #include "zebra-etree/on_demand/speaker.h"
 #include "zebra-etree/kernel/tc.h"
 #include "zebra-etree/base/opaque.h"
@@ -69,7 +68,6 @@ static void remove_leftovers(struct event *event)
 static int start(struct event_loop *loop)
 {
 	evpn_config_load_defaults();
-	evpn_show_install();
 	/* Events run only once the pid file's lock shows that no other zebra is here. */
 	event_add_event(loop, remove_leftovers, NULL, 0, NULL);
 	return 0;

@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The commands and the operational state of MACs on demand. */
+#include <zebra.h>
+
+#include "lib/command.h"
+#include "lib/json.h"
+#include "lib/darr.h"
+#include "zebra/zebra_vxlan.h"
+#include "zebra/zebra_vxlan_if.h"
+#include "zebra/zebra_evpn.h"
+#include "zebra/zebra_evpn_mac.h"
+
+#include "zebra-etree/mgmt/mgmt.h"
+#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/on_demand/config.h"
+#include "zebra-etree/on_demand/pe.h"
+#include "zebra-etree/on_demand/relay.h"
+#include "zebra-etree/on_demand/requests.h"
+
+#include "zebra-etree/mgmt/on_demand_clippy.c"
+
+#define ON_DEMAND_STR "EVPN\nMAC routes on demand\n"
+#define VNI_STR	      "VXLAN network identifier\nVNI\n"
+
+/* clang-format off */
+#define FORM_FIGURES "{label?  {label:-42} {}\n}"
+
+static const char summary_form[] =
+	"PE: {pe/state=off?off, no neighbor has \"capability orf mac send\"|"
+	"{pe/state=waiting?waiting for a neighbor that takes MAC ORFs|asking for MAC routes}}\n"
+	"{pe/vnis*  VNI {@} {fault?floods without asking: {fault}|"
+	"asks by {defaultEntry?data, through {defaultEntry}|ORF}}\n}{pe*" FORM_FIGURES "}"
+	"{relay?Relay: {relay/fault?down, {relay/fault}|"
+	"up on " EVPN_RELAY_DEVICE ", UDP port {relay/udpPort}}\n}{relay*" FORM_FIGURES "}";
+
+static const char requests_form[] =
+	"VNI      MAC                State       Asked by  Remote VTEP      Idle (s)\n"
+	"{*{*{../@:-8} {@}  {state:-10}  {askedBy:-8}  {remoteVtep:-15?{remoteVtep}}  {idleSeconds}\n}}";
+/* clang-format on */
+
+static struct state *add_vni(struct state *parent, uint32_t vni)
+{
+	char key[sizeof("4294967295")];
+
+	snprintf(key, sizeof(key), "%u", vni);
+	return state_add_object(parent, key);
+}
+
+static void describe_vni(struct state *state, const struct evpn_vni *vni)
+{
+	const char *fault = evpn_vni_fault(vni), *by = vni->relay.s_addr ? "data" : "orf";
+
+	state_add_text(state, "asksBy", fault ? "none" : by);
+	if (vni->relay.s_addr)
+		state_add_textf(state, "defaultEntry", "%pI4", &vni->relay);
+	state_add_text(state, "fault", fault);
+}
+
+static void describe_pe(struct state *pe)
+{
+	const struct evpn_edge_counters edge = evpn_edge_counters();
+	const struct evpn_request_counters *table = &evpn_request_counters;
+	struct state *vnis = state_add_object(pe, "vnis");
+	struct evpn_vni *vni;
+
+	frr_each (evpn_vnis, &evpn_vnis, vni)
+		describe_vni(add_vni(vnis, vni->id), vni);
+	state_add_counter(pe, "macs", "MACs asked for now", evpn_requests_count(&evpn_requests));
+	state_add_counter(pe, "requestLimit", "Request limit", evpn_config.request_limit);
+	state_add_counter(pe, "requestRate", "Request rate (a second)", evpn_config.request_rate);
+	state_add_counter(pe, "ageing", "Ageing (seconds)", evpn_config.ageing);
+	state_add_counter(pe, "misses", "Misses", edge.misses);
+	state_add_counter(pe, "requests", "Requests", table->asked);
+	state_add_counter(pe, "aged", "Requests aged out", table->aged);
+	state_add_counter(pe, "evicted", "Unanswered requests evicted", table->evicted);
+	state_add_counter(pe, "refused", "Requests refused for lack of room", table->refused);
+	state_add_counter(pe, "moves", "MACs found to have moved here", evpn_pe_moves());
+	state_add_counter(pe, "rateLimited", "Frames that made no request: rate",
+			  edge.rate_limited);
+	state_add_counter(pe, "overLimit", "Frames that made no request: limit", edge.over_limit);
+	state_add_counter(pe, "steered", "Frames steered to a reflector", edge.steered);
+	state_add_counter(pe, "notSteered", "Frames that could not be steered", edge.not_steered);
+}
+
+static void describe_relay(struct state *relay)
+{
+	const struct evpn_relay_status status = evpn_relay_status();
+	const struct evpn_relay_counters *frames = &status.counters;
+
+	state_add_text(relay, "state", status.fault ? "down" : "up");
+	state_add_text(relay, "fault", status.fault);
+	state_add_number(state_text_only(relay), "udpPort", evpn_config.udp_port);
+	state_add_counter(relay, "defaultEntries", "Default entries",
+			  darr_len(evpn_config.default_entries));
+	state_add_counter(relay, "macs", "MACs with a known owner", status.owners);
+	state_add_counter(relay, "members", "PEs, counted for each VNI", status.members);
+	state_add_counter(relay, "relayed", "Frames relayed to the owner", frames->relayed);
+	state_add_counter(relay, "flooded", "Frames flooded for lack of an owner", frames->flooded);
+	state_add_counter(relay, "rateLimited", "Frames that made no request: rate",
+			  frames->rate_limited);
+	state_add_counter(relay, "unknownSender", "Frames dropped: not from a PE of the VNI",
+			  frames->unknown_sender);
+	state_add_counter(relay, "notUnicast", "Frames dropped: not unicast", frames->not_unicast);
+	state_add_counter(relay, "senderIsOwner", "Frames dropped: the sender owns the MAC",
+			  frames->sender_is_owner);
+}
+
+/* Unless `all`, without the figures of a role that is off. */
+static struct state *summary(bool all)
+{
+	struct state *root = state_add_object(NULL, NULL), *pe = state_add_object(root, "pe");
+
+	state_add_text(pe, "state", evpn_role_name(evpn_pe_role()));
+	if (all || evpn_pe_role() != EVPN_ROLE_OFF)
+		describe_pe(pe);
+	if (all || darr_len(evpn_config.default_entries))
+		describe_relay(state_add_object(root, "relay"));
+	return root;
+}
+
+/* The model has a few of those values, side by side. */
+static void describe_for_model(struct state *state, const void *unused)
+{
+	static const char *const paths[][2] = {
+		{ "pe", "pe/state" },
+		{ "macs", "pe/macs" },
+		{ "requests", "pe/requests" },
+		{ "relayed", "relay/relayed" },
+	};
+	struct state *all = summary(true);
+	const struct state *fault = state_get(all, "relay/fault");
+
+	for (size_t i = 0; i < array_size(paths); i++)
+		state_add_text(state, paths[i][0], state_get(all, paths[i][1])->text);
+	if (fault && state_number(all, "relay/defaultEntries"))
+		state_add_text(state, "relay-fault", fault->text);
+	state_free(all);
+}
+
+DEFPY(show_evpn_on_demand, show_evpn_on_demand_cmd, "show evpn on-demand [json$json]",
+      SHOW_STR ON_DEMAND_STR JSON_STR)
+{
+	return state_show(vty, summary(false), json ? NULL : summary_form);
+}
+
+static const char *state_name(const struct evpn_request *request)
+{
+	if (request->place == EVPN_MAC_LOCAL)
+		return request->held ? "held" : "local";
+	if (request->place == EVPN_MAC_REMOTE)
+		return "remote";
+	return request->asked_at ? "unanswered" : "queued";
+}
+
+static void add_request(struct state *macs, const struct evpn_vni *vni,
+			struct evpn_request *request)
+{
+	const struct ethaddr *address = (const struct ethaddr *)request->key.mac;
+	const struct zebra_mac *mac = zebra_evpn_mac_lookup(vni->zevpn, address);
+	char key[ETHER_ADDR_STRLEN];
+	struct state *state = state_add_object(macs, prefix_mac2str(address, key, sizeof(key)));
+
+	state_add_text(state, "state", state_name(request));
+	state_add_text(state, "askedBy", request->by_data ? "data" : "orf");
+	state_add_number(state, "idleSeconds",
+			 request->place == EVPN_MAC_LOCAL ? 0 : evpn_request_idle_seconds(request));
+	if (mac && CHECK_FLAG(mac->flags, ZEBRA_MAC_REMOTE) && !mac->es)
+		state_add_textf(state, "remoteVtep", "%pI4", &mac->fwd_info.r_vtep_ip);
+}
+
+DEFPY(show_evpn_on_demand_mac, show_evpn_on_demand_mac_cmd,
+      "show evpn on-demand mac [vni (1-16777215)$id] [json$json]",
+      SHOW_STR ON_DEMAND_STR "The MACs asked for\n" VNI_STR JSON_STR)
+{
+	struct state *root = state_add_object(NULL, NULL);
+	const struct evpn_vni *vni = NULL;
+	struct evpn_request *request;
+
+	frr_each (evpn_requests, &evpn_requests, request) {
+		if (id && request->key.vni != id)
+			continue;
+		if (!vni || vni->id != request->key.vni) {
+			vni = evpn_vni_find(request->key.vni);
+			add_vni(root, vni->id);
+		}
+		add_request(root->last, vni, request);
+	}
+	return state_show(vty, root, json ? NULL : requests_form);
+}
+
+DEFPY(clear_evpn_on_demand_mac, clear_evpn_on_demand_mac_cmd,
+      "clear evpn on-demand mac [vni (1-16777215)$id]",
+      CLEAR_STR ON_DEMAND_STR "Give up the MACs asked for, except local ones\n" VNI_STR)
+{
+	if (id && !evpn_vni_find(id)) {
+		vty_out(vty, "%% VNI %s is not up\n", id_str);
+		return CMD_WARNING;
+	}
+	evpn_requests_clear(id, false);
+	return CMD_SUCCESS;
+}
+
+void on_demand_state_init(void)
+{
+	static const struct state_view view = { EVPN_XPATH "/state", describe_for_model };
+
+	state_views_install(&view, 1);
+	install_element(VIEW_NODE, &show_evpn_on_demand_cmd);
+	install_element(VIEW_NODE, &show_evpn_on_demand_mac_cmd);
+	install_element(ENABLE_NODE, &clear_evpn_on_demand_mac_cmd);
+}

@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * FRR walks the model, and asks for one leaf or list entry at a time. An entry of a
+ * long list is the object itself, and the walk may pause between two of them. An
+ * entry of any other list is part of a view's tree, in which no walk pauses.
+ */
+#include <zebra.h>
+
+#include "lib/darr.h"
+
+#include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/mgmt/render.h"
+
+const char state_too_long[] = "";
+
+/* Each has the tree of the object that was last asked for, until the next event. */
+static struct installed_view {
+	const struct state_view *view;
+	const struct lysc_node *schema;
+	const void *object;
+	struct state *state;
+} * views;
+
+static struct event *t_forget;
+
+static const struct state *member_for(const struct state *state, const struct lysc_node *schema)
+{
+	char name[STATE_NAME_SIZE];
+
+	state_each (state, member)
+		if (*(member->node ?: member->key) == *schema->name &&
+		    strmatch(state_node_name(member, name), schema->name))
+			return member;
+	return NULL;
+}
+
+static void add_leaf(struct lyd_node *parent, const struct lysc_node *schema,
+		     const struct state *value)
+{
+	if (!value || value->type == STATE_ABSENT)
+		return;
+	if (value->type == STATE_LIST || value->type == STATE_OBJECT)
+		state_each (value, member)
+			add_leaf(parent, schema, member);
+	else if (lyd_new_term(parent, NULL, schema->name, value->text, LYD_NEW_VAL_OUTPUT, NULL))
+		zlog_warn("The YANG node %s cannot hold %s", schema->name, value->text);
+}
+
+static void read_keys(const struct state *entry, const struct lysc_node *list,
+		      struct yang_list_keys *keys)
+{
+	keys->num = 0;
+	for (const struct lysc_node *key = lysc_node_child(list); lysc_is_key(key); key = key->next)
+		strlcpy(keys->key[keys->num++], member_for(entry, key)->text, LIST_MAXKEYLEN);
+}
+
+static void add_entries(struct lyd_node *parent, const struct lysc_node *schema,
+			const struct state *list)
+{
+	struct yang_list_keys keys;
+	const char *texts[LIST_MAXKEYS];
+	struct lyd_node *node;
+
+	for (size_t i = 0; i < LIST_MAXKEYS; i++)
+		texts[i] = keys.key[i];
+	state_each (list, entry) {
+		read_keys(entry, schema, &keys);
+		if (!lyd_new_list3(parent, NULL, schema->name, texts, NULL, LYD_NEW_VAL_OUTPUT,
+				   &node))
+			render_yang(node, entry);
+	}
+}
+
+void render_yang(struct lyd_node *parent, const struct state *state)
+{
+	const struct lysc_node *schema = NULL;
+	struct lyd_node *node;
+
+	while ((schema = lys_getnext(schema, parent->schema, NULL, LYS_GETNEXT_OUTPUT))) {
+		const struct state *member = member_for(state, schema);
+
+		if (!member || lysc_is_key(schema))
+			continue;
+		if (schema->nodetype & LYD_NODE_TERM)
+			add_leaf(parent, schema, member);
+		else if (schema->nodetype == LYS_LIST)
+			add_entries(parent, schema, member);
+		else if (!lyd_new_inner(parent, NULL, schema->name, true, &node))
+			render_yang(node, member);
+	}
+}
+
+void state_notify(const char *xpath, struct state *state)
+{
+	struct lyd_node *notification;
+
+	if (!lyd_new_path(NULL, ly_native_ctx, xpath, NULL, 0, &notification)) {
+		render_yang(notification, state);
+		nb_notification_tree_send(xpath, notification);
+		lyd_free_all(notification);
+	}
+	state_free(state);
+}
+
+static struct installed_view *view_of(const struct lysc_node *schema)
+{
+	struct installed_view *installed;
+
+	darr_foreach_p (views, installed)
+		if (installed->schema == schema)
+			return installed;
+	return NULL;
+}
+
+static void forget(struct installed_view *installed)
+{
+	state_free(installed->state);
+	installed->state = NULL;
+}
+
+static void forget_all(struct event *event)
+{
+	struct installed_view *installed;
+
+	darr_foreach_p (views, installed)
+		forget(installed);
+}
+
+/* Of a container, or of a list's entry. `entry` is that of the nearest list. */
+static const struct state *state_of(const struct lysc_node *schema, const void *entry)
+{
+	struct installed_view *installed = view_of(schema);
+
+	if (!installed && schema->nodetype == LYS_LIST)
+		return entry;
+	if (!installed)
+		return member_for(state_of(schema->parent, entry), schema);
+	if (!installed->state || installed->object != entry) {
+		forget(installed);
+		installed->object = entry;
+		installed->state = state_add_object(NULL, NULL);
+		installed->view->describe(installed->state, entry);
+		if (!t_forget)
+			event_add_event(zebra_loop(), forget_all, NULL, 0, &t_forget);
+	}
+	return installed->state;
+}
+
+static enum nb_error get_leaf(const struct nb_node *node, const void *entry,
+			      struct lyd_node *parent)
+{
+	add_leaf(parent, node->snode,
+		 member_for(state_of(node->snode->parent, entry), node->snode));
+	return NB_OK;
+}
+
+static const void *next_entry(const struct lysc_node *list, const void *owner, const void *previous)
+{
+	struct installed_view *installed = view_of(list);
+	const struct state *entries;
+
+	if (installed) {
+		forget(installed);
+		return installed->view->next(owner, previous);
+	}
+	if (previous)
+		return ((const struct state *)previous)->next;
+	entries = member_for(state_of(list->parent, owner), list);
+	return entries ? entries->first : NULL;
+}
+
+static int get_keys(const struct lysc_node *list, struct nb_cb_get_keys_args *args)
+{
+	if (args->list_entry == state_too_long)
+		return NB_ERR_RESOURCE;
+	read_keys(state_of(list, args->list_entry), list, args->keys);
+	return NB_OK;
+}
+
+/* How many of the keys the entry has, counted from the first. */
+static size_t keys_matched(const struct lysc_node *list, const void *entry,
+			   const struct yang_list_keys *wanted)
+{
+	struct yang_list_keys keys = { 0 };
+	size_t count = 0;
+
+	if (entry && entry != state_too_long)
+		read_keys(state_of(list, entry), list, &keys);
+	while (count < keys.num && strmatch(keys.key[count], wanted->key[count]))
+		count++;
+	return count;
+}
+
+/* The entry with the keys. Unless `exact`, the one after where that is or was. */
+static const void *look_up(const struct lysc_node *list, struct nb_cb_lookup_entry_args *args,
+			   bool exact)
+{
+	struct installed_view *installed = view_of(list);
+	const void *owner = args->parent_list_entry, *first;
+
+	if (installed)
+		forget(installed);
+	first = installed ? installed->view->seek(owner, args->keys, exact)
+			  : next_entry(list, owner, NULL);
+	for (const void *entry = first; entry; entry = next_entry(list, owner, entry)) {
+		size_t matched = keys_matched(list, entry, args->keys);
+
+		if (matched == args->keys->num)
+			return exact ? entry : next_entry(list, owner, entry);
+		if (installed && !matched)
+			break;
+	}
+	return exact ? NULL : first;
+}
+
+/* FRR does not tell a list's callbacks which list they are called for, so each gets its own. */
+/* clang-format off */
+#define SLOTS(X) X(0) X(1) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14) X(15)
+#define SLOT_FUNCTIONS(n)                                                                          \
+	static const void *next_##n(struct nb_cb_get_next_args *args)                              \
+		{ return next_entry(lists[n], args->parent_list_entry, args->list_entry); }        \
+	static int keys_##n(struct nb_cb_get_keys_args *args)                                      \
+		{ return get_keys(lists[n], args); }                                               \
+	static const void *find_##n(struct nb_cb_lookup_entry_args *args)                          \
+		{ return look_up(lists[n], args, true); }                                          \
+	static const void *resume_##n(struct nb_cb_lookup_entry_args *args)                        \
+		{ return look_up(lists[n], args, false); }
+#define SLOT_CALLBACKS(n)                                                                          \
+	{ .get_next = next_##n, .get_keys = keys_##n, .lookup_entry = find_##n, .lookup_next = resume_##n },
+
+static const struct lysc_node **lists;
+SLOTS(SLOT_FUNCTIONS)
+static const struct nb_callbacks slots[] = { SLOTS(SLOT_CALLBACKS) };
+/* clang-format on */
+
+static int serve_node(const struct lysc_node *schema, void *unused)
+{
+	struct nb_node *node = schema->priv;
+
+	if (schema->nodetype & LYD_NODE_TERM)
+		node->cbs.get = get_leaf;
+	if (schema->nodetype != LYS_LIST || node->cbs.get_next)
+		return YANG_ITER_CONTINUE;
+
+	assert(darr_len(lists) < array_size(slots));
+	node->cbs = slots[darr_len(lists)];
+	if (!view_of(schema))
+		node->cbs.lookup_next = NULL;
+	UNSET_FLAG(node->flags, F_NB_NODE_IGNORE_CFG_CBS);
+	darr_push(lists, schema);
+	return YANG_ITER_CONTINUE;
+}
+
+void state_views_install(const struct state_view *more, size_t count)
+{
+	for (const struct state_view *view = more; view < more + count; view++)
+		darr_push(views,
+			  ((struct installed_view){ view, nb_node_find(view->xpath)->snode }));
+	for (const struct state_view *view = more; view < more + count; view++)
+		yang_snodes_iterate_subtree(nb_node_find(view->xpath)->snode, NULL, serve_node, 0,
+					    NULL);
+}
+
+void state_views_finish(void)
+{
+	event_cancel(&t_forget);
+	forget_all(NULL);
+	darr_free(views);
+	darr_free(lists);
+}

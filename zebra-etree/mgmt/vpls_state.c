@@ -1,0 +1,293 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+#include "lib/vrf.h"
+
+#include "zebra-etree/fib/counters.h"
+#include "zebra-etree/kernel/monitor.h"
+#include "zebra-etree/mgmt/explain.h"
+#include "zebra-etree/mgmt/vpls_state.h"
+#include "zebra-etree/mgmt/warnings.h"
+#include "zebra-etree/signalling/bgp/protocol.h"
+#include "zebra-etree/signalling/bgp/site.h"
+#include "zebra-etree/signalling/ldp/protocol.h"
+#include "zebra-etree/underlay/transport.h"
+
+struct vpls_service *service_after(const char *name)
+{
+	struct vpls_service key = { .name = (char *)name };
+	struct vpls_service *service = service_tree_find_gteq(&vpls_services, &key);
+
+	if (service && strmatch(service->name, name))
+		return service_tree_next(&vpls_services, service);
+	return service;
+}
+
+static void add_texts(struct state *list, const char *const *texts)
+{
+	for (size_t i = 0; i < darr_len(texts); i++)
+		state_add_text(list, NULL, texts[i]);
+}
+
+static void add_warnings(struct state *state, char **warnings)
+{
+	add_texts(state_add_list(state, "warnings", "warning"), (const char *const *)warnings);
+	darr_free_free(warnings);
+}
+
+static void add_traffic(struct state *state, struct dp_traffic traffic)
+{
+	state_add_number(state, "rxFrames", traffic.rx_frames);
+	state_add_number(state, "rxOctets", traffic.rx_octets);
+	state_add_number(state, "txFrames", traffic.tx_frames);
+	state_add_number(state, "txOctets", traffic.tx_octets);
+}
+
+static void add_vlans(struct state *state, bool present, struct vpls_vlans vlans)
+{
+	state_add_optional(state, "rootVlan", present, vlans.root);
+	state_add_optional(state, "leafVlan", present, vlans.leaf);
+}
+
+static void add_pe(struct state *state, const struct vpls_pe *pe)
+{
+	state_add_number(state, "mtu", pe->mtu);
+	state_add_number(state, "encapsulation", pe->encapsulation);
+	state_add_flag(state, "controlWord", pe->control_word);
+	state_add_flag(state, "sequencing", pe->sequencing);
+	state_add_flag(state, "sendsFlowLabel", pe->sends_flow_label);
+	state_add_flag(state, "takesFlowLabel", pe->takes_flow_label);
+	state_add_flag(state, "down", pe->down);
+	state_add_flag(state, "leafOnly", pe->leaf_only);
+	state_add_flag(state, "vlanMapping", pe->can_map);
+	add_vlans(state, pe->has_vlans, pe->vlans);
+}
+
+static void add_circuit_name(struct state *state, const struct circuit_id *id)
+{
+	state_add_text(state, "interface", id->ifname);
+	state_add_name_part(state, "vlan", id->vlan, id->vlan);
+	state_add_name_part(state, "innerVlan", id->inner_vlan, id->inner_vlan);
+}
+
+static void add_pseudowire_name(struct state *state, const struct vpls_remote *remote)
+{
+	state_add_textf(state, "peer", "%pIA", &remote->address);
+	state_add_text(state, "signalling", remote->protocol->name);
+	state_add_name_part(state, "veId", remote->protocol == &bgp_protocol, remote->number);
+}
+
+static void add_site(struct state *state, const struct bgp_site *site)
+{
+	struct state *blocks = state_add_list(state, "labelBlocks", "label-block");
+	const struct local_block *local;
+	char rd[VPLS_RD_TEXT_SIZE];
+
+	darr_foreach_p (site->blocks, local) {
+		struct state *block = state_add_object(blocks, NULL);
+
+		state_add_number(block, "offset", local->block.offset);
+		state_add_number(block, "size", local->block.size);
+		state_add_number(block, "base", local->block.base);
+	}
+	state_add_text(state, "rd", vpls_rd_format(&site->rd, rd));
+	state_add_number(state, "routeCount", site->routes.path_count);
+	state_add_number(state, "staleRouteCount", site->routes.stale_count);
+	state_add_flag(state, "routeLimitAlarm", site->routes.over_limit);
+	state_add_flag(state_text_only(state), "elected", site->forwarder);
+}
+
+void describe_service(struct state *state, const void *object)
+{
+	const struct vpls_service *service = object;
+	const struct vpls_settings *settings = &service->settings;
+	const struct bgp_settings *bgp = bgp_settings_of(service);
+
+	state_add_text(state, "state", service_state_name(service));
+	add_texts(state_add_list(state, "missing", "missing"), service->lacks);
+	state_add_flag(state, "recovering", service->recovering);
+	state_add_text(state, "type", settings->etree ? "etree" : "vpls");
+	state_add_text(state, "signalling", service_protocol(service)->name);
+	state_add_optional(state, "veId", bgp->has_ve_id, bgp->ve_id);
+	if (!IS_IPADDR_NONE(&service->local.address))
+		state_add_textf(state, "localAddress", "%pIA", &service->local.address);
+	if (bgp_site_of(service))
+		add_site(state, bgp_site_of(service));
+	state_add_flag(state, "multiHomed", bgp->multi_homed);
+	state_add_flag(state, "forwarder", service_forwards(service));
+	state_add_number(state, "sitePreference", bgp->site_preference);
+	state_add_text(state, "encoding", encoding_name(bgp->encoding));
+	state_add_text(state, "transport", settings->udp ? "udp" : "mpls");
+	add_pe(state, &service->local);
+	state_add_text(state, "bridge", service->bridge.ifindex ? service->bridge.name : NULL);
+
+	state_add_number(state, "macLimit", settings->mac_limit);
+	state_add_number(state, "macAgeing", settings->mac_ageing);
+	state_add_flag(state, "macLimitAlarm", mac_alarm_active(service, DP_EVENT_MAC_LIMIT));
+	state_add_flag(state, "macMoveAlarm", mac_alarm_active(service, DP_EVENT_MAC_MOVE));
+	state_add_flag(state, "netlinkOverrunAlarm", monitor_overrun_alarm());
+	state_add_number(state, "pseudowireCount",
+			 pseudowire_tree_count(&service->pseudowires.tree));
+	state_add_number(state, "pseudowiresUp", pseudowires_up(service));
+	state_add_number(state_text_only(state), "circuitCount",
+			 circuit_tree_count(&service->circuits));
+	add_warnings(state, service_warnings(service));
+}
+
+void describe_service_counters(struct state *state, const void *object)
+{
+	const struct vpls_service *service = object;
+	struct state *drops = state_add_object(state, "drops");
+	uint64_t frames[DP_COUNTER_COUNT];
+
+	datapath_counters_read(service->index, frames);
+	for (int i = 0; i < DP_COUNTER_COUNT; i++)
+		state_add_counter(i < DP_DROP_COUNTER_COUNT ? drops : state,
+				  datapath_counters[i].name, datapath_counters[i].description,
+				  frames[i]);
+}
+
+void describe_circuit(struct state *state, const void *object)
+{
+	const struct vpls_circuit *circuit = object;
+	char text[EXPLAIN_TEXT_SIZE];
+
+	add_circuit_name(state, &circuit->settings.id);
+	state_add_text(state, "role", circuit_role_name(circuit));
+	state_add_text(state, "state", circuit_state_name(circuit->state));
+	state_add_text(state, "explanation", explain_circuit(circuit, text));
+	if (circuit->settings.flood_limit)
+		state_add_number(state, "floodLimit", circuit->settings.flood_limit);
+}
+
+void describe_circuit_traffic(struct state *state, const void *object)
+{
+	const struct vpls_circuit *circuit = object;
+
+	add_circuit_name(state, &circuit->settings.id);
+	add_traffic(state, datapath_traffic(circuit->member, &circuit->cleared));
+}
+
+void describe_circuits(struct state *state, const struct vpls_service *service,
+		       void (*describe)(struct state *state, const void *circuit))
+{
+	struct state *list = state_add_list(state, "circuits", "circuit");
+	const struct vpls_circuit *circuit;
+
+	frr_each (circuit_tree_const, &service->circuits, circuit)
+		describe(state_add_object(list, NULL), circuit);
+}
+
+static void add_transport(struct state *state, const struct transport *transport)
+{
+	const struct transport_path *path;
+	struct state *paths;
+
+	state_add_text(state, "type", transport->udp ? "udp" : "mpls");
+	paths = state_add_list(state, "paths", "path");
+	darr_foreach_p (transport->paths, path) {
+		struct state *entry = state_add_object(paths, NULL), *labels;
+
+		state_add_text(entry, "interface", ifindex2ifname(path->ifindex, VRF_DEFAULT));
+		state_add_textf(entry, "gateway", "%pIA", &path->gateway);
+		state_add_textf(entry, "mac", "%pEA", &path->gateway_mac);
+		state_add_number(entry, "mtu", path->mtu);
+		labels = state_add_list(entry, "labels", "label");
+		for (size_t i = 0; i < path->label_count; i++)
+			state_add_number(labels, NULL, path->labels[i]);
+	}
+}
+
+static void add_status(struct state *state, bool up, uint32_t reasons)
+{
+	state_add_text(state, "state", up ? "up" : "down");
+	state_add_bits(state, "reasons", "reason", reasons, vpls_reason_name);
+}
+
+static void add_explanations(struct state *state, const struct vpls_pseudowire *pw)
+{
+	char text[EXPLAIN_TEXT_SIZE];
+
+	state->node = "explanation";
+	for (enum vpls_reason reason = 0; reason < VPLS_REASON_COUNT; reason++)
+		if (pw->agreement.reasons & VPLS_REASON_BIT(reason))
+			state_add_text(state, vpls_reason_name(reason),
+				       explain_reason(pw, reason, text));
+}
+
+void describe_pseudowire(struct state *state, const void *object)
+{
+	const struct vpls_pseudowire *pw = object;
+	const struct vpls_agreement *agreement = &pw->agreement;
+	const struct vpls_remote *remote = &pw->remote;
+	struct state *text_only = state_text_only(state);
+	time_t age = monotime(NULL) - pw->last_change;
+	uint32_t pw_id = ldp_remote_of(remote).pw_id;
+	char interval[MONOTIME_STRLEN];
+
+	add_pseudowire_name(state, remote);
+	state_add_optional(state, "pwId", pw_id, pw_id);
+	add_status(state, pw->up, agreement->reasons);
+	add_explanations(state_add_object(state, "explanations"), pw);
+	add_warnings(state, pseudowire_warnings(pw));
+
+	state_add_optional(state, "localLabel", remote->local_label, remote->local_label);
+	state_add_optional(state, "remoteLabel", remote->remote_label, remote->remote_label);
+	state_add_flag(state, "controlWord", agreement->control_word);
+	state_add_flag(state, "sequencing", agreement->sequencing);
+	state_add_flag(state, "flowLabel", agreement->send_flow_label);
+	state_add_flag(state, "leavesHeld", pw->up && hold_keeps_leaves(pw));
+	state_add_bits(state, "modes", "mode", agreement->modes, vpls_mode_name);
+	add_vlans(state_add_object(state, "wire"), agreement->tagged, agreement->wire);
+	add_pe(state_add_object(state, "local"), pseudowire_local(pw));
+	add_pe(state_add_object(state, "remote"), &remote->pe);
+	add_transport(state_add_object(state, "transport"), pw->transport);
+	state_add_number(state, "flaps", pw->flaps);
+	state_add_number(state, "lastChangeSeconds", age);
+	add_traffic(state, datapath_traffic(pw->id, &pw->cleared));
+
+	state_add_number(text_only, "localVeId", bgp_settings_of(pw->service)->ve_id);
+	state_add_number(text_only, "localPreference",
+			 bgp_settings_of(pw->service)->site_preference);
+	state_add_number(text_only, "remotePreference", bgp_remote_of(remote).preference);
+	state_add_flag(text_only, "anyTag", agreement->any_tag);
+	state_add_text(text_only, "lastChange",
+		       frrtime_to_interval(age, interval, sizeof(interval)));
+}
+
+void describe_pseudowire_traffic(struct state *state, const void *object)
+{
+	const struct vpls_pseudowire *pw = object;
+
+	add_pseudowire_name(state, &pw->remote);
+	add_traffic(state, datapath_traffic(pw->id, &pw->cleared));
+}
+
+void describe_pseudowire_change(struct state *state, const struct pseudowire_change *change)
+{
+	const struct vpls_remote remote = { change->peer, change->protocol, change->number };
+
+	add_pseudowire_name(state, &remote);
+	add_status(state, !change->reasons, change->reasons);
+}
+
+void describe_endpoint(struct state *state, struct vpls_service *service, uint32_t endpoint)
+{
+	const struct vpls_pseudowire *pw = pseudowire_at_place(service, endpoint);
+	const struct vpls_circuit *circuit = pw ? NULL : circuit_at_place(service, endpoint);
+
+	if (pw)
+		add_pseudowire_name(state, &pw->remote);
+	if (circuit)
+		add_circuit_name(state, &circuit->settings.id);
+}
+
+void describe_mac(struct state *state, struct vpls_service *service, const struct mac_entry *entry)
+{
+	state_add_textf(state, "mac", "%pEA", &entry->mac);
+	state_add_flag(state, "static", entry->is_static);
+	describe_endpoint(state, service, entry->endpoint);
+	if (!entry->is_static)
+		state_add_number(state, "ageSeconds", entry->age);
+}
