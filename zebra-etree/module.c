@@ -2,12 +2,8 @@
 /* `zebra -M etree`: starts and stops the parts of the module. */
 #include <zebra.h>
 
-/* Before lib/vrf.h, which otherwise defines some of the same names. */
-#include <linux/if_link.h>
-
 #include "lib/libfrr.h"
 #include "lib/module.h"
-#include "zebra/redistribute.h"
 
 #include "cfm/zebra/module.h"
 #include "zebra-etree/signalling/bgp/link.h"
@@ -18,9 +14,11 @@
 #include "zebra-etree/service/journal.h"
 #include "zebra-etree/kernel/ipsec.h"
 #include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/frr/namespace.h"
+#include "zebra-etree/frr/interface.h"
+#include "zebra-etree/frr/rib.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/netlink.h"
-#include "zebra-etree/kernel/rib_labels.h"
+#include "zebra-etree/frr/rib_labels.h"
 #include "zebra-etree/underlay/labels/chunks.h"
 #include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
@@ -38,17 +36,11 @@
 #include "zebra-etree/signalling/static/protocol.h"
 #include "zebra-etree/underlay/transport.h"
 
-/* zebra's --retain, which no header of its declares. */
-extern int retain_mode;
-
-static int interface_changed(struct interface *ifp)
+static int follow_interface(struct interface *ifp)
 {
-	if (!vrf_in_our_namespace(ifp->vrf->vrf_id))
-		return 0;
 	services_interface_changed(ifp);
 	ldp_services_interface_changed(ifp);
-	ports_schedule();
-	transports_schedule();
+	ports_interface_changed(ifp);
 	return 0;
 }
 
@@ -64,8 +56,8 @@ static int module_start(struct event_loop *loop)
 	pacer_init(loop);
 	vpls_debug_init();
 	vpls_commands_init();
-	rib_labels_init();
-	monitor_init(interface_changed);
+	rib_labels_init(transports_list_peers);
+	monitor_init(follow_interface);
 	transports_init();
 	mac_alarms_init();
 	vpls_oper_init();
@@ -77,7 +69,7 @@ static int module_start(struct event_loop *loop)
 	protocol_register(&static_protocol);
 	label_chunks_init();
 	ldp_chunks_init();
-	hook_register(zebra_if_changed, interface_changed);
+	hook_register(interface_changed, follow_interface);
 	/* By the time that events run, the pid file's lock shows that no other zebra is here. */
 	event_add_event(loop, take_over, NULL, 0, NULL);
 	return 0;
@@ -93,7 +85,7 @@ static void leave_data_path(void)
 
 static int module_stop(void)
 {
-	hook_unregister(zebra_if_changed, interface_changed);
+	hook_unregister(interface_changed, follow_interface);
 	notify_finish();
 	vty_streams_finish();
 	vpls_oper_finish();
@@ -102,7 +94,7 @@ static int module_stop(void)
 	vpls_northbound_finish();
 	cfm_finish();
 	evpn_finish();
-	if (retain_mode)
+	if (zebra_retains())
 		leave_data_path();
 	ldp_link_finish();
 	reconcile_finish();
@@ -127,6 +119,8 @@ static int module_stop(void)
 
 static int module_init(void)
 {
+	interfaces_init();
+	routes_init();
 	opaque_init();
 	cfm_init();
 	vpls_northbound_init();

@@ -2,10 +2,10 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "zebra/interface.h"
 
 #include "cfm/zebra/attachment.h"
 #include "cfm/zebra/bridge.h"
+#include "zebra-etree/frr/interface.h"
 #include "zebra-etree/service/circuit.h"
 
 /* A darr of all services' circuits, sorted; NULL until it is needed again. */
@@ -57,7 +57,7 @@ struct cfm_attachment cfm_attachment_find(const struct interface *port, uint16_t
 	const struct vpls_circuit *circuit;
 	struct cfm_attachment attachment = {
 		.forwarding = if_is_operative(port),
-		.bridge_port = IS_ZEBRA_IF_BRIDGE_SLAVE(port) ? port->ifindex : 0,
+		.bridge_port = interface_bridge(port) ? port->ifindex : 0,
 	};
 
 	strlcpy(id.ifname, port->name, sizeof(id.ifname));
@@ -91,8 +91,7 @@ struct cfm_whereabouts cfm_attachment_locate(const struct interface *port, uint1
 	strlcpy(id.ifname, port->name, sizeof(id.ifname));
 	circuit = find_carrier(id);
 	if (!circuit)
-		return cfm_bridge_locate(IS_ZEBRA_IF_BRIDGE_SLAVE(port) ? port->ifindex : 0, vlan,
-					 address);
+		return cfm_bridge_locate(interface_bridge(port) ? port->ifindex : 0, vlan, address);
 
 	place = mac_table_place(circuit->service, address);
 	if (place == DP_PLACE_NONE)

@@ -1,12 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-/* Before lib/vrf.h, which otherwise defines some of the same names. */
-#include <linux/rtnetlink.h>
-
-#include "zebra/interface.h"
-
 #include "cfm/zebra/bridge.h"
+#include "zebra-etree/frr/interface.h"
 #include "zebra-etree/kernel/netlink.h"
 
 static int copy_entry(const struct nlmsghdr *message, void *entry)
@@ -53,8 +49,7 @@ struct cfm_whereabouts cfm_bridge_locate(ifindex_t bridge_port, uint16_t vlan,
 
 void cfm_bridge_release_address(const struct interface *port, uint16_t vlan)
 {
-	const struct zebra_if *link = port->info;
-	const struct interface *bridge = link->brslave_info.br_if;
+	const struct interface *bridge = interface_bridge(port);
 	struct ndmsg entry = {};
 
 	if (!bridge || !memcmp(bridge->hw_addr, port->hw_addr, ETH_ALEN))

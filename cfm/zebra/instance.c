@@ -4,7 +4,6 @@
 #include <net/ethernet.h>
 
 #include "lib/darr.h"
-#include "zebra/interface.h"
 
 #include "cfm/zebra/bridge.h"
 #include "cfm/zebra/instance.h"
@@ -12,6 +11,7 @@
 #include "cfm/zebra/notify.h"
 #include "cfm/zebra/pbb_te.h"
 #include "cfm/zebra/thread.h"
+#include "zebra-etree/frr/interface.h"
 
 DEFINE_MTYPE_STATIC(CFM, CFM_INSTANCE, "CFM configured point");
 
@@ -73,15 +73,10 @@ static void handle_notices(const struct cfm_notice *notices)
 		cfm_notify(container_of(notices[i].owner, struct cfm_instance, inlet), &notices[i]);
 }
 
-static const struct interface *interface_at(uint32_t ifindex)
-{
-	return if_lookup_by_index_per_ns(zebra_ns_lookup(NS_DEFAULT), ifindex);
-}
-
 static struct cfm_whereabouts locate(const struct cfm_place_key *place,
 				     const struct ethaddr *address, bool on_path)
 {
-	const struct interface *port = interface_at(place->ifindex);
+	const struct interface *port = interface_at((ifindex_t)place->ifindex);
 
 	if (on_path)
 		return pbb_te_locate(place, address);

@@ -1,51 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include <netpacket/packet.h>
+#include "lib/darr.h"
+#include "lib/log.h"
+#include "lib/prefix.h"
 
-#include "lib/vrf.h"
-#include "zebra/interface.h"
-
-#include "cfm/engine.h"
 #include "cfm/zebra/kernel.h"
-#include "zebra-etree/frr/namespace.h"
-#include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/frr/interface.h"
+#include "zebra-etree/kernel/holds.h"
 #include "zebra-etree/kernel/loader.h"
-#include "zebra-etree/kernel/tc.h"
-
-DEFINE_MTYPE_STATIC(CFM, CFM_PORT, "CFM port");
-
-PREDECL_RBTREE_UNIQ(ports);
-
-struct port {
-	struct ports_item item;
-	ifindex_t ifindex;
-	bool used, doubted;
-	int error;
-	/* The kernel counts how often promiscuous mode was asked for. */
-	unsigned int memberships;
-};
-
-static int port_compare(const struct port *a, const struct port *b)
-{
-	return numcmp(a->ifindex, b->ifindex);
-}
-
-DECLARE_RBTREE_UNIQ(ports, struct port, item, port_compare);
 
 struct cfm_bpf *cfm_bpf;
-static struct ports_head ports = INIT_RBTREE_UNIQ(ports);
-/* Receives nothing; it only holds the ports in promiscuous mode. */
-static int membership_socket = -1;
+DEFINE_LOADER(loader, cfm_bpf, cfm_bpf);
 
-static int open_membership_socket(void)
-{
-	if (membership_socket < 0)
-		membership_socket = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
-	return membership_socket < 0 ? -errno : 0;
-}
-
-DEFINE_LOADER(loader, cfm_bpf, cfm_bpf, .adjust = open_membership_socket);
+/* Two darrs: the holds that this reconciliation has taken, and those of the last. */
+static struct hold {
+	ifindex_t ifindex;
+	bool promiscuous;
+} * holds, *old_holds;
 
 bool cfm_kernel_load(void)
 {
@@ -62,31 +34,9 @@ bool cfm_kernel_load(void)
 
 struct interface *cfm_port_find(const char *name)
 {
-	struct vrf *vrf;
+	struct interface *port = interface_find(name);
 
-	RB_FOREACH (vrf, vrf_id_head, &vrfs_by_id) {
-		struct interface *port = if_lookup_by_name_vrf(name, vrf);
-
-		if (!vrf_in_our_namespace(vrf->vrf_id))
-			continue;
-		if (port && port->ifindex != IFINDEX_INTERNAL && port->hw_addr_len == ETH_ALEN)
-			return port;
-	}
-	return NULL;
-}
-
-static struct port *port_lookup(ifindex_t ifindex)
-{
-	struct port wanted = { .ifindex = ifindex };
-
-	return ports_find(&ports, &wanted);
-}
-
-static bool change_membership(const struct port *port, int change)
-{
-	struct packet_mreq request = { .mr_ifindex = port->ifindex, .mr_type = PACKET_MR_PROMISC };
-
-	return !setsockopt(membership_socket, SOL_PACKET, change, &request, sizeof(request));
+	return port && port->hw_addr_len == ETH_ALEN ? port : NULL;
 }
 
 static int attach(ifindex_t ifindex)
@@ -101,81 +51,49 @@ static int attach(ifindex_t ifindex)
 	return error;
 }
 
-static void detach(ifindex_t ifindex)
+static bool is_attached(ifindex_t ifindex)
 {
-	tc_detach(ifindex, BPF_TC_INGRESS, TC_SLOT_CFM);
-	tc_detach(ifindex, BPF_TC_EGRESS, TC_SLOT_CFM_EGRESS);
-	tc_detach(ifindex, BPF_TC_EGRESS, TC_SLOT_CFM);
+	return tc_is_attached(ifindex, BPF_TC_INGRESS, TC_SLOT_CFM) &&
+	       tc_is_attached(ifindex, BPF_TC_EGRESS, TC_SLOT_CFM) &&
+	       tc_is_attached(ifindex, BPF_TC_EGRESS, TC_SLOT_CFM_EGRESS);
 }
 
-bool cfm_port_use(const struct interface *interface)
+bool cfm_port_use(const struct interface *port)
 {
-	struct port *port = port_lookup(interface->ifindex);
+	const struct hold hold = { port->ifindex, !interface_is_bridge(port) };
+	struct port_use *use;
+	int error;
 
 	if (!cfm_bpf)
 		return false;
-	if (!port) {
-		port = XCALLOC(MTYPE_CFM_PORT, sizeof(*port));
-		*port = (struct port){ .ifindex = interface->ifindex, .doubted = true };
-		ports_add(&ports, port);
-	}
-	if (!port->used && (port->doubted || port->error)) {
-		int error = attach(port->ifindex);
-
-		if (error && error != port->error)
-			zlog_err("CFM: cannot attach to %s: %s", interface->name,
-				 safe_strerror(-error));
-		port->error = error;
-		port->doubted = false;
-		if (!IS_ZEBRA_IF_BRIDGE(interface))
-			port->memberships += change_membership(port, PACKET_ADD_MEMBERSHIP);
-	}
-	port->used = true;
-	return !port->error;
+	darr_push(holds, hold);
+	use = port_hold(port->ifindex, PORT_USER_CFM);
+	error = is_attached(port->ifindex) ? 0 : attach(port->ifindex);
+	if (error && error != use->error)
+		zlog_err("CFM: cannot attach to %s: %s", port->name, safe_strerror(-error));
+	use->error = error;
+	if (hold.promiscuous)
+		port_hold_promiscuous(port->ifindex, PORT_USER_CFM);
+	return !error;
 }
 
-bool cfm_port_ready(const struct interface *interface)
+bool cfm_port_ready(const struct interface *port)
 {
-	const struct port *port = port_lookup(interface->ifindex);
-
-	return port && !port->error;
-}
-
-void cfm_port_doubt(const struct interface *interface)
-{
-	struct port *port = port_lookup(interface->ifindex);
-
-	if (port)
-		port->doubted = true;
+	return is_attached(port->ifindex);
 }
 
 void cfm_ports_release_unused(void)
 {
-	struct port *port;
+	const struct hold *hold;
 
-	frr_each_safe (ports, &ports, port) {
-		if (port->used) {
-			port->used = false;
-			continue;
-		}
-		detach(port->ifindex);
-		for (; port->memberships; port->memberships--)
-			change_membership(port, PACKET_DROP_MEMBERSHIP);
-		ports_del(&ports, port);
-		XFREE(MTYPE_CFM_PORT, port);
+	darr_foreach_p (old_holds, hold) {
+		if (hold->promiscuous)
+			port_release_promiscuous(hold->ifindex, PORT_USER_CFM);
+		port_release(hold->ifindex, PORT_USER_CFM);
 	}
-}
-
-void cfm_ports_release_inherited(void)
-{
-	struct if_nameindex *interfaces = if_nameindex();
-
-	if (!interfaces)
-		return;
-	for (const struct if_nameindex *entry = interfaces; entry->if_index; entry++)
-		if (!port_lookup((ifindex_t)entry->if_index))
-			detach((ifindex_t)entry->if_index);
-	if_freenameindex(interfaces);
+	darr_free(old_holds);
+	old_holds = holds;
+	holds = NULL;
 }
 
 uint64_t cfm_kernel_counter(enum cfm_kernel_counter counter)
@@ -191,12 +109,6 @@ void cfm_kernel_counter_clear(enum cfm_kernel_counter counter)
 
 void cfm_kernel_fini(void)
 {
-	struct port *port;
-
-	while ((port = ports_pop(&ports)))
-		XFREE(MTYPE_CFM_PORT, port);
-	if (membership_socket >= 0)
-		close(membership_socket);
-	membership_socket = -1;
+	darr_free(old_holds);
 	loader_close(&loader);
 }

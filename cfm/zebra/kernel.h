@@ -22,12 +22,8 @@ struct interface *cfm_port_find(const char *name);
 /* Attaches the programs if need be, and keeps them there through the next release. */
 bool cfm_port_use(const struct interface *port);
 bool cfm_port_ready(const struct interface *port);
-/* Has the next use attach them again, as the kernel may have dropped them. */
-void cfm_port_doubt(const struct interface *port);
 /* Detaches from the ports that were not used since the last call. */
 void cfm_ports_release_unused(void);
-/* Detaches what an earlier zebra left on ports that this one does not use. */
-void cfm_ports_release_inherited(void);
 
 uint64_t cfm_kernel_counter(enum cfm_kernel_counter counter);
 void cfm_kernel_counter_clear(enum cfm_kernel_counter counter);

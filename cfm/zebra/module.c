@@ -8,8 +8,6 @@
 
 #include "lib/libfrr.h"
 #include "lib/northbound.h"
-#include "zebra/redistribute.h"
-#include "zebra/zebra_router.h"
 
 #include "cfm/zebra/kernel.h"
 #include "cfm/zebra/module.h"
@@ -19,15 +17,14 @@
 #include "cfm/zebra/thread.h"
 #include "cfm/zebra/vty.h"
 #include "zebra-etree/service/circuit.h"
-#include "zebra-etree/frr/namespace.h"
+#include "zebra-etree/frr/interface.h"
+#include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/kernel/tc.h"
 
-/* Gathers a burst of changes to interfaces. */
+/* Lets a burst of changes to interfaces be taken in one pass. */
 #define SETTLE_MSEC 10
 /* How long the programs of an earlier zebra wait for the configuration to claim their ports. */
 #define INHERITANCE_SECONDS 60
-
-/* zebra's --retain, which no header of its declares. */
-extern int retain_mode;
 
 static struct event *t_reconcile, *t_inheritance;
 static bool finished;
@@ -43,15 +40,12 @@ static void reconcile(struct event *event)
 static int reconcile_soon(void)
 {
 	if (!finished)
-		event_add_timer_msec(zrouter.master, reconcile, NULL, SETTLE_MSEC, &t_reconcile);
+		event_add_timer_msec(zebra_loop(), reconcile, NULL, SETTLE_MSEC, &t_reconcile);
 	return 0;
 }
 
-static int interface_changed(struct interface *interface)
+static int port_changed(struct interface *port)
 {
-	if (!vrf_in_our_namespace(interface->vrf->vrf_id))
-		return 0;
-	cfm_port_doubt(interface);
 	return reconcile_soon();
 }
 
@@ -63,7 +57,7 @@ static int circuits_changed(void)
 
 static void release_inherited(struct event *event)
 {
-	cfm_ports_release_inherited();
+	tc_detach_strays(TC_SLOTS_OF_CFM);
 }
 
 static void cfm_apply(struct nb_cb_apply_finish_args *args)
@@ -136,7 +130,7 @@ void cfm_init(void)
 	nb_register_module(&cfm_info);
 	nb_register_module(&pbb_te_info);
 	hook_register(frr_late_init, start);
-	hook_register(zebra_if_changed, interface_changed);
+	hook_register(interface_changed, port_changed);
 	hook_register(vpls_circuits_changed, circuits_changed);
 }
 
@@ -149,7 +143,7 @@ void cfm_finish(void)
 	cfm_instances_finish();
 	pbb_te_configure(NULL);
 	/* As with routes, so that paths can be forwarded while zebra restarts. */
-	if (!retain_mode)
+	if (!zebra_retains())
 		cfm_ports_release_unused();
 	cfm_kernel_fini();
 }

@@ -10,7 +10,6 @@
 
 #include "lib/darr.h"
 #include "lib/frr_pthread.h"
-#include "zebra/zebra_router.h"
 
 #include "cfm/zebra/kernel.h"
 #include "cfm/zebra/thread.h"
@@ -247,7 +246,7 @@ static void serve_queues(struct event *event)
 {
 	eventfd_t count;
 
-	event_add_read(zrouter.master, serve_queues, NULL, state.wake_main, &state.t_queues);
+	event_add_read(zebra_loop(), serve_queues, NULL, state.wake_main, &state.t_queues);
 	eventfd_read(state.wake_main, &count);
 	cfm_thread_flush();
 	run_lookups();
@@ -342,7 +341,7 @@ bool cfm_thread_start(const struct cfm_thread_handlers *handlers)
 	state.handlers = handlers;
 	frr_pthread_wait_running(state.pthread);
 	raise_priority();
-	event_add_read(zrouter.master, serve_queues, NULL, state.wake_main, &state.t_queues);
+	event_add_read(zebra_loop(), serve_queues, NULL, state.wake_main, &state.t_queues);
 	return true;
 }
 

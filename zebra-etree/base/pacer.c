@@ -42,6 +42,13 @@ void pacer_add(struct paced_job *job, void (*run)(struct paced_job *job))
 		event_add_event(event_loop, take_turn, NULL, 0, &next_turn);
 }
 
+void pacer_add_first(struct paced_job *job, void (*run)(struct paced_job *job))
+{
+	pacer_cancel(job);
+	paced_jobs_add_head(&jobs, job);
+	pacer_add(job, run);
+}
+
 void pacer_cancel(struct paced_job *job)
 {
 	if (paced_jobs_anywhere(job))

@@ -22,6 +22,8 @@ struct paced_job {
 };
 
 void pacer_add(struct paced_job *job, void (*run)(struct paced_job *job));
+/* Ahead of the other jobs, which wait for as long as this one adds itself so. */
+void pacer_add_first(struct paced_job *job, void (*run)(struct paced_job *job));
 void pacer_cancel(struct paced_job *job);
 /* Whether the running job should stop, and add itself again for the rest. */
 bool pacer_turn_is_over(void);

@@ -60,8 +60,7 @@ bool datapath_adopt(void (*old_label)(uint32_t label))
 {
 	const char *problem;
 
-	if (!old_maps_open(TC_SLOT_BIT(TC_SLOT_VPLS_PORT) | TC_SLOT_BIT(TC_SLOT_VPLS_LINK),
-			   "labels"))
+	if (!old_maps_open(TC_SLOTS_OF_VPLS, "labels"))
 		return false;
 	problem = loader_adopt(&loader, check_manifest);
 	if (problem) {

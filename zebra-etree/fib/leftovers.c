@@ -106,7 +106,7 @@ void leftovers_each_label(void (*visit)(uint32_t label))
 static void release_port(const void *key, const void *value, void *arg)
 {
 	if (*(const uint32_t *)value & DP_PORT_MADE_PROMISCUOUS)
-		link_release_promiscuous(*(const int *)key, true);
+		link_set_promiscuous(*(const int *)key, false);
 }
 
 void leftovers_release_ports(void)

@@ -1,9 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* zebra's global state. */
+/*
+ * frr/ has every access to zebra's private state, behind small functions and
+ * hooks of our own. Nothing else may include zebra's headers, so a port to a later
+ * FRR has one place to look. libfrr is public, and is used everywhere.
+ */
 #ifndef ETREE_ZEBRA_FRR_ZEBRA_H
 #define ETREE_ZEBRA_FRR_ZEBRA_H
 
 #include "lib/frrevent.h"
+#include "lib/log.h"
 #include "lib/memory.h"
 #include "lib/privs.h"
 
@@ -15,6 +20,10 @@ extern struct zebra_privs_t zserv_privs;
 /* That of its main pthread. */
 struct event_loop *zebra_loop(void);
 
+/* Whether it has read the kernel's interfaces and routes. */
+bool zebra_is_ready(void);
+/* Of the default VRF; 0.0.0.0 without one. zebra has no hook for a change. */
+struct in_addr zebra_router_id(void);
 /* Whether it was started with --retain. */
 bool zebra_retains(void);
 

@@ -3,15 +3,12 @@
 
 #include <linux/xfrm.h>
 
-/* Before lib/vrf.h, which otherwise defines some of the same names. */
-#include "zebra-etree/kernel/netlink.h"
-
 #include "lib/darr.h"
-#include "lib/prefix.h"
-#include "zebra/zebra_router.h"
 
-#include "zebra-etree/kernel/ipsec.h"
+#include "zebra-etree/frr/address.h"
 #include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/kernel/ipsec.h"
+#include "zebra-etree/kernel/netlink.h"
 
 DEFINE_HOOK(ipsec_policies_changed, (), ());
 
@@ -121,7 +118,7 @@ static int watch(void)
 	if (error)
 		close_socket();
 	else
-		event_add_read(zrouter.master, read_notifications, NULL,
+		event_add_read(zebra_loop(), read_notifications, NULL,
 			       mnl_socket_get_fd(notifications), &reader);
 	return error;
 }
@@ -137,7 +134,7 @@ static void load(void)
 	/* A kernel without XFRM has no policies. */
 	read_error = error == -EPROTONOSUPPORT ? 0 : error;
 	if (read_error)
-		event_add_timer(zrouter.master, refresh, NULL, RETRY_SECONDS, &retrier);
+		event_add_timer(zebra_loop(), refresh, NULL, RETRY_SECONDS, &retrier);
 }
 
 static void refresh(struct event *event)
@@ -160,17 +157,15 @@ static void read_notifications(struct event *event)
 {
 	while (recv(EVENT_FD(event), NULL, 0, 0) >= 0 || errno == ENOBUFS)
 		;
-	event_add_read(zrouter.master, read_notifications, NULL, EVENT_FD(event), &reader);
+	event_add_read(zebra_loop(), read_notifications, NULL, EVENT_FD(event), &reader);
 	refresh(NULL);
 }
 
 static bool holds(const xfrm_address_t *network, uint8_t length, const struct ipaddr *address)
 {
-	struct prefix host = { .family = ipaddr_family(address),
-			       .prefixlen = IPADDRSZ(address) * 8 };
+	struct prefix host = host_prefix(address);
 	struct prefix range = { .family = host.family, .prefixlen = length };
 
-	memcpy(&host.u.prefix, &address->ip, IPADDRSZ(address));
 	memcpy(&range.u.prefix, network, IPADDRSZ(address));
 	return prefix_match(&range, &host);
 }

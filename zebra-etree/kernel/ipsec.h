@@ -2,7 +2,7 @@
 /*
  * The kernel's IPsec (XFRM) policies. The BPF programs make and take UDP
  * datagrams below the IP stack, where no policy is applied, so whoever uses
- * them asks here first. In doubt, a policy counts as covering them.
+ * them asks here first. A policy that may cover them counts as covering them.
  */
 #ifndef ETREE_ZEBRA_KERNEL_IPSEC_H
 #define ETREE_ZEBRA_KERNEL_IPSEC_H

@@ -3,21 +3,47 @@
 
 #include <linux/veth.h>
 
-#include "lib/darr.h"
 #include "lib/network.h"
 
 #include "zebra-etree/bpf/layout.h"
 #include "zebra-etree/base/debug.h"
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/kernel/link_intent.h"
-#include "zebra-etree/kernel/netlink.h"
+#include "zebra-etree/kernel/link_facts.h"
+#include "zebra-etree/kernel/registry.h"
 
 /* So that no frame is too big until it meets a real interface, where it is counted. */
 #define VETH_MTU 65535
 
 #define PORT_ISOLATED PORT_FLAG_BIT(IFLA_BRPORT_ISOLATED)
 
-static bool any_doomed;
+static struct link_intent *intent_of(int ifindex)
+{
+	return &registry_get(ifindex)->intent;
+}
+
+bool link_is_ours(int ifindex)
+{
+	return port_is_ours(registry_find(ifindex));
+}
+
+static int set_u32(int ifindex, uint16_t attribute, uint32_t value)
+{
+	struct rtnl_request request;
+
+	rtnl_begin_link(&request, RTM_SETLINK, 0, ifindex, NULL);
+	mnl_attr_put_u32(&request.header, attribute, value);
+	return rtnl_send(&request, NULL, NULL);
+}
+
+static int set_flag(int ifindex, unsigned int flag, bool on)
+{
+	struct rtnl_request request;
+	struct ifinfomsg *link = rtnl_begin_link(&request, RTM_SETLINK, 0, ifindex, NULL);
+
+	link->ifi_change = flag;
+	link->ifi_flags = on ? flag : 0;
+	return rtnl_send(&request, NULL, NULL);
+}
 
 static void put_identity(struct nlmsghdr *message, const char *name)
 {
@@ -39,20 +65,31 @@ static void end_nests(struct nlmsghdr *message, struct nlattr *nests[2])
 	mnl_attr_nest_end(message, nests[0]);
 }
 
+/* One of ours that waits to be deleted gives up the name. */
+static bool is_taken(const char *name)
+{
+	int ifindex = link_index(name);
+	const struct port *port = registry_find(ifindex);
+	char other[IFNAMSIZ];
+
+	if (!port || !port->intent.deleting)
+		return ifindex > 0;
+	snprintf(other, sizeof(other), "vpls-x%x", ifindex);
+	return link_set_identity(ifindex, other);
+}
+
 /* Somebody else's link may have the name, and is left alone. */
 static void avoid_taken_name(char name[IFNAMSIZ])
 {
 	size_t length = strnlen(name, IFNAMSIZ - 2);
 
-	if (if_nametoindex(name))
-		link_delete_doomed();
-	for (char letter = 'a'; letter <= 'z' && if_nametoindex(name); letter++)
+	for (char letter = 'a'; letter <= 'z' && is_taken(name); letter++)
 		snprintf(name + length, IFNAMSIZ - length, "%c", letter);
 }
 
 static void own(int ifindex, const char *name, uint32_t mtu)
 {
-	struct link_intent *intent = link_intent_get(ifindex);
+	struct link_intent *intent = intent_of(ifindex);
 
 	strlcpy(intent->name, name, sizeof(intent->name));
 	intent->mtu = mtu;
@@ -61,12 +98,12 @@ static void own(int ifindex, const char *name, uint32_t mtu)
 /* Returns the new link's ifindex. */
 static int finish_new_link(const char *name, uint32_t mtu)
 {
-	int ifindex = (int)if_nametoindex(name);
+	int ifindex = link_index(name);
 	struct rtnl_request request;
 	struct nlattr *nests[2];
 
-	if (!ifindex)
-		return -errno;
+	if (ifindex < 0)
+		return ifindex;
 	DEBUGD(&debug_dataplane, "Made link %s, ifindex %d", name, ifindex);
 	own(ifindex, name, mtu);
 
@@ -109,7 +146,7 @@ int link_add_veth(char name[IFNAMSIZ], char peer_name[IFNAMSIZ], int *peer_ifind
 	struct rtnl_request request;
 	struct nlmsghdr *message = &request.header;
 	struct nlattr *nests[2], *peer;
-	int error;
+	int error, ifindex;
 
 	avoid_taken_name(name);
 	avoid_taken_name(peer_name);
@@ -128,7 +165,12 @@ int link_add_veth(char name[IFNAMSIZ], char peer_name[IFNAMSIZ], int *peer_ifind
 	if (error)
 		return error;
 	*peer_ifindex = finish_new_link(peer_name, VETH_MTU);
-	return *peer_ifindex < 0 ? *peer_ifindex : finish_new_link(name, VETH_MTU);
+	ifindex = *peer_ifindex < 0 ? *peer_ifindex : finish_new_link(name, VETH_MTU);
+	if (ifindex > 0) {
+		intent_of(ifindex)->peer = *peer_ifindex;
+		intent_of(*peer_ifindex)->peer = ifindex;
+	}
+	return ifindex;
 }
 
 bool link_adopt(int ifindex, const char *name)
@@ -141,63 +183,10 @@ bool link_adopt(int ifindex, const char *name)
 		own(ifindex, name, facts.is_bridge ? 0 : VETH_MTU);
 	else
 		own(ifindex, facts.name, facts.mtu);
-	link_intent_get(ifindex)->master = facts.master;
-	link_intent_get(ifindex)->up = facts.flags & IFF_UP;
+	intent_of(ifindex)->peer = facts.peer;
+	intent_of(ifindex)->master = facts.master;
+	intent_of(ifindex)->up = facts.flags & IFF_UP;
 	return true;
-}
-
-static int set_u32(int ifindex, uint16_t attribute, uint32_t value)
-{
-	struct rtnl_request request;
-
-	rtnl_begin_link(&request, RTM_SETLINK, 0, ifindex, NULL);
-	mnl_attr_put_u32(&request.header, attribute, value);
-	return rtnl_send(&request, NULL, NULL);
-}
-
-static int set_flag(int ifindex, unsigned int flag, bool on)
-{
-	struct rtnl_request request;
-	struct ifinfomsg *link = rtnl_begin_link(&request, RTM_SETLINK, 0, ifindex, NULL);
-
-	link->ifi_change = flag;
-	link->ifi_flags = on ? flag : 0;
-	return rtnl_send(&request, NULL, NULL);
-}
-
-static void delete_group(uint32_t group)
-{
-	struct rtnl_request request;
-
-	rtnl_begin_link(&request, RTM_DELLINK, 0, 0, NULL);
-	mnl_attr_put_u32(&request.header, IFLA_GROUP, group);
-	rtnl_send(&request, NULL, NULL);
-}
-
-void link_doom(int ifindex)
-{
-	link_intent_forget(ifindex);
-	if (ifindex > 0 && !set_u32(ifindex, IFLA_GROUP, LINK_GROUP_DOOMED))
-		any_doomed = true;
-}
-
-void link_delete_doomed(void)
-{
-	if (any_doomed)
-		delete_group(LINK_GROUP_DOOMED);
-	any_doomed = false;
-}
-
-void link_delete_strays(void)
-{
-	struct link_facts *all = link_facts_dump(), *facts;
-
-	darr_foreach_p (all, facts)
-		if (facts->group == LINK_GROUP_LIVE && !link_is_ours(facts->ifindex))
-			link_doom(facts->ifindex);
-	darr_free(all);
-	any_doomed = true;
-	link_delete_doomed();
 }
 
 int link_get_master(int ifindex)
@@ -208,37 +197,38 @@ int link_get_master(int ifindex)
 	return error ? error : facts.master;
 }
 
+static void intend_master(int ifindex, int master)
+{
+	struct port *port = registry_get(ifindex);
+
+	if (port->intent.master != master)
+		port->intent.port_flags_set = 0;
+	port->intent.master = master;
+	registry_put(port);
+}
+
 int link_set_master(int ifindex, int master)
 {
-	struct link_intent *intent = link_intent_get(ifindex);
-
-	if (intent->master != master)
-		intent->port_flags_set = 0;
-	intent->master = master;
-	link_intent_tidy(intent);
+	intend_master(ifindex, master);
 	return set_u32(ifindex, IFLA_MASTER, master);
 }
 
 void link_leave(int ifindex, int master)
 {
-	struct link_intent *intent = link_intent_get(ifindex);
-
-	intent->master = 0;
-	intent->port_flags_set = 0;
-	link_intent_tidy(intent);
+	intend_master(ifindex, 0);
 	if (link_get_master(ifindex) == master)
 		set_u32(ifindex, IFLA_MASTER, 0);
 }
 
 int link_set_up(int ifindex)
 {
-	link_intent_get(ifindex)->up = true;
+	intent_of(ifindex)->up = true;
 	return set_flag(ifindex, IFF_UP, true);
 }
 
 int link_set_down(int ifindex)
 {
-	link_intent_get(ifindex)->up = false;
+	intent_of(ifindex)->up = false;
 	return set_flag(ifindex, IFF_UP, false);
 }
 
@@ -247,18 +237,18 @@ int link_set_identity(int ifindex, const char *name)
 {
 	struct rtnl_request request;
 
-	if ((int)if_nametoindex(name) == ifindex)
-		return set_u32(ifindex, IFLA_GROUP, LINK_GROUP_LIVE);
+	if (link_index(name) == ifindex)
+		return link_set_group(ifindex, LINK_GROUP_LIVE);
 	rtnl_begin_link(&request, RTM_SETLINK, 0, ifindex, NULL);
 	put_identity(&request.header, name);
 	return set_flag(ifindex, IFF_UP, false)
 	       ?: rtnl_send(&request, NULL, NULL)
-	       ?: set_flag(ifindex, IFF_UP, link_intent_get(ifindex)->up);
+	       ?: set_flag(ifindex, IFF_UP, intent_of(ifindex)->up);
 }
 
 int link_set_mtu(int ifindex, uint32_t mtu)
 {
-	link_intent_get(ifindex)->mtu = mtu;
+	intent_of(ifindex)->mtu = mtu;
 	return set_u32(ifindex, IFLA_MTU, mtu);
 }
 
@@ -271,43 +261,19 @@ int link_set_address(int ifindex, const struct ethaddr *mac)
 	return rtnl_send(&request, NULL, NULL);
 }
 
-int link_set_xdp(int ifindex, int program_fd)
+int link_set_group(int ifindex, uint32_t group)
 {
-	struct rtnl_request request;
-	struct nlattr *nest;
-
-	rtnl_begin_link(&request, RTM_SETLINK, 0, ifindex, NULL);
-	nest = mnl_attr_nest_start(&request.header, IFLA_XDP);
-	mnl_attr_put_u32(&request.header, IFLA_XDP_FD, program_fd);
-	mnl_attr_put_u32(&request.header, IFLA_XDP_FLAGS, XDP_FLAGS_SKB_MODE);
-	mnl_attr_nest_end(&request.header, nest);
-	return rtnl_send(&request, NULL, NULL);
+	return set_u32(ifindex, IFLA_GROUP, group);
 }
 
-int link_hold_promiscuous(int ifindex)
+int link_set_promiscuous(int ifindex, bool on)
 {
-	struct link_facts facts;
-	int error = link_facts_get(ifindex, &facts);
-
-	if (error)
-		return error;
-	link_intent_get(ifindex)->promiscuous = true;
-	return facts.flags & IFF_PROMISC ? 0 : set_flag(ifindex, IFF_PROMISC, true) ?: 1;
-}
-
-void link_release_promiscuous(int ifindex, bool turn_off)
-{
-	struct link_intent *intent = link_intent_get(ifindex);
-
-	intent->promiscuous = false;
-	link_intent_tidy(intent);
-	if (turn_off)
-		set_flag(ifindex, IFF_PROMISC, false);
+	return set_flag(ifindex, IFF_PROMISC, on);
 }
 
 int link_set_port_flags(int port, uint64_t flags, uint64_t values)
 {
-	struct link_intent *intent = link_intent_get(port);
+	struct link_intent *intent = intent_of(port);
 	struct rtnl_request request;
 	struct nlattr *nest;
 

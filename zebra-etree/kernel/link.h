@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * Linux bridges, veths and bridge ports. Functions return 0, or an ifindex, or
- * -errno. What they set is kept so, if somebody else changes it: see link_intent.h.
+ * -errno. What they set is kept so, if somebody else changes it: see registry.h.
  */
 #ifndef ETREE_ZEBRA_KERNEL_LINK_H
 #define ETREE_ZEBRA_KERNEL_LINK_H
@@ -16,14 +16,15 @@ int link_add_veth(char name[IFNAMSIZ], char peer_name[IFNAMSIZ], int *peer_ifind
 /* Takes over an earlier zebra's link, if it is still there. NULL keeps its name and MTU. */
 bool link_adopt(int ifindex, const char *name);
 
-/* Whether we have made or adopted it. */
+/* Whether we have made or adopted it, or are deleting it. */
 bool link_is_ours(int ifindex);
 
-/* Deleting links one by one takes the kernel tens of milliseconds each, so they go in batches. */
-void link_doom(int ifindex);
-void link_delete_doomed(void);
+/* Deletes a link of ours soon, on the paced queue. Its name can be used again at once. */
+void link_delete(int ifindex);
 /* Those that an earlier zebra made, and that have not been adopted. */
 void link_delete_strays(void);
+/* At exit: deletes now what is still queued. */
+void link_delete_finish(void);
 
 int link_set_up(int ifindex);
 int link_set_down(int ifindex);
@@ -31,12 +32,9 @@ int link_set_down(int ifindex);
 int link_set_identity(int ifindex, const char *name);
 int link_set_mtu(int ifindex, uint32_t mtu);
 int link_set_address(int ifindex, const struct ethaddr *mac);
-/* Attaches an XDP program in generic mode to a veth of ours, in place of any that it has. */
-int link_set_xdp(int ifindex, int program_fd);
-
-/* Returns 1 if that changed the link, and 0 if it was so already. */
-int link_hold_promiscuous(int ifindex);
-void link_release_promiscuous(int ifindex, bool turn_off);
+/* These two are not kept so. */
+int link_set_group(int ifindex, uint32_t group);
+int link_set_promiscuous(int ifindex, bool on);
 
 /* 0 stands for no master. */
 int link_get_master(int ifindex);

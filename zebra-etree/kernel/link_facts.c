@@ -49,6 +49,12 @@ struct link_facts link_facts_parse(const struct nlmsghdr *message)
 		case IFLA_MASTER:
 			facts.master = (int)mnl_attr_get_u32(attribute);
 			break;
+		case IFLA_LINK:
+			facts.peer = (int)mnl_attr_get_u32(attribute);
+			break;
+		case IFLA_PROMISCUITY:
+			facts.promiscuity = mnl_attr_get_u32(attribute);
+			break;
 		case IFLA_LINKINFO:
 			parse_kind(attribute, &facts);
 			break;
@@ -68,13 +74,26 @@ static int note_one(const struct nlmsghdr *message, void *arg)
 	return MNL_CB_OK;
 }
 
-int link_facts_get(int ifindex, struct link_facts *facts)
+static int ask(int ifindex, const char *name, struct link_facts *facts)
 {
 	struct rtnl_request request;
 
 	*facts = (struct link_facts){};
-	rtnl_begin_link(&request, RTM_GETLINK, 0, ifindex, NULL);
+	rtnl_begin_link(&request, RTM_GETLINK, 0, ifindex, name);
+	mnl_attr_put_u32(&request.header, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
 	return rtnl_send(&request, note_one, facts);
+}
+
+int link_facts_get(int ifindex, struct link_facts *facts)
+{
+	return ask(ifindex, NULL, facts);
+}
+
+int link_index(const char *name)
+{
+	struct link_facts facts;
+
+	return ask(0, name, &facts) ?: facts.ifindex;
 }
 
 static int note_another(const struct nlmsghdr *message, void *arg)
@@ -94,6 +113,7 @@ struct link_facts *link_facts_dump(void)
 	do {
 		darr_reset(all);
 		rtnl_begin_link(&request, RTM_GETLINK, NLM_F_DUMP, 0, NULL);
+		mnl_attr_put_u32(&request.header, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
 		/* What is left of the last dump would keep the socket from starting another. */
 		rtnl_close();
 	} while (rtnl_send(&request, note_another, &all) == -EINTR);

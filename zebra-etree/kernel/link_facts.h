@@ -8,8 +8,8 @@
 #include "zebra-etree/kernel/netlink.h"
 
 /* Link groups mark our links as ours, whatever they are called. */
-#define LINK_GROUP_LIVE	  0x45540001
-#define LINK_GROUP_DOOMED 0x45540002
+#define LINK_GROUP_LIVE	    0x45540001
+#define LINK_GROUP_DELETING 0x45540002
 
 #define PORT_FLAG_BITS		 64
 #define PORT_FLAG_BIT(attribute) (1ULL << (attribute))
@@ -21,6 +21,9 @@ struct link_facts {
 	uint32_t group;
 	uint32_t mtu;
 	int master;
+	/* For a veth, its other end. */
+	int peer;
+	uint32_t promiscuity;
 	bool is_bridge;
 	/* As a bridge's port: the IFLA_BRPORT attributes that are on. */
 	uint64_t port_flags;
@@ -30,6 +33,8 @@ struct link_facts {
 struct link_facts link_facts_parse(const struct nlmsghdr *message);
 /* Returns 0 or -errno. */
 int link_facts_get(int ifindex, struct link_facts *facts);
+/* Returns the ifindex of the link with that name, or -errno. */
+int link_index(const char *name);
 /* A dynamic array of every link's, which the caller frees. */
 struct link_facts *link_facts_dump(void);
 

@@ -1,20 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include <linux/pkt_cls.h>
-
-/* Before lib/vrf.h, which otherwise defines some of the same names. */
-#include "zebra-etree/kernel/link_intent.h"
-
 #include "lib/darr.h"
-#include "lib/vrf.h"
-#include "zebra/zebra_router.h"
 
 #include "zebra-etree/base/alarm.h"
-#include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/frr/namespace.h"
+#include "zebra-etree/base/pacer.h"
+#include "zebra-etree/frr/interface.h"
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/kernel/tc.h"
+#include "zebra-etree/kernel/holds.h"
+#include "zebra-etree/kernel/link.h"
+#include "zebra-etree/kernel/link_repair.h"
+#include "zebra-etree/kernel/monitor.h"
 
 /* Less than zebra's own sockets have, whose overrun ends the process. */
 #define BUFFER_OCTETS (1 << 20)
@@ -24,99 +20,108 @@
 static struct mnl_socket *notifications;
 static int (*tell_broken)(struct interface *ifp);
 /* A dynamic array of ifindexes. */
-static int *doubted;
-static bool doubt_all;
+static int *suspects;
+static bool audit_due;
 static time_t overrun_at;
-static struct event *reader, *mender;
+static struct event *reader;
+static struct paced_job checker;
+
+/* Returns false if its user has to act. */
+static bool repair(struct port *port)
+{
+	bool was_needed = port_is_ours(port) || port->intent.master, filters_intact;
+	struct link_facts facts;
+	int error = link_facts_get(port->ifindex, &facts);
+
+	if (error == -ENODEV) {
+		registry_forget(port->ifindex);
+		return !was_needed;
+	}
+	if (error || port->intent.deleting)
+		return true;
+	/* The filters come first, as they keep leaves apart. */
+	filters_intact = tc_repair(port, facts.name);
+	return link_repair(port, &facts) && filters_intact;
+}
 
 static void check(int ifindex)
 {
-	/* The filters come first, as they keep leaves apart. */
-	bool sound = tc_mend(ifindex);
-	struct interface *ifp;
-	struct vrf *vrf;
+	struct port *port = registry_find(ifindex);
+	struct interface *ifp = interface_at(ifindex);
+	bool intact;
 
-	if (link_mend(ifindex) && sound)
-		return;
+	/* A notification that is read meanwhile has it checked once more. */
+	port->queued = false;
+	intact = repair(port);
+	port->checks_due--;
+	registry_put(port);
 	/* If zebra does not know the link, it has told of its end or will tell of its coming. */
-	RB_FOREACH (vrf, vrf_id_head, &vrfs_by_id) {
-		ifp = if_lookup_by_index(ifindex, vrf->vrf_id);
-		if (ifp && vrf_in_our_namespace(vrf->vrf_id))
-			tell_broken(ifp);
-	}
+	if (!intact && ifp)
+		tell_broken(ifp);
 }
 
-/* Those that there are, and those that there should be. */
-static int *all_links(void)
+static void check_suspects(struct paced_job *job);
+
+static void suspect(int ifindex)
+{
+	struct port *port = registry_get(ifindex);
+
+	if (port->queued)
+		return;
+	port->queued = true;
+	port->checks_due++;
+	darr_push(suspects, ifindex);
+	pacer_add_first(&checker, check_suspects);
+}
+
+/* All that we have changed, and any other that is in a bridge of ours. */
+static void suspect_all(void)
 {
 	struct link_facts *all = link_facts_dump(), *facts;
-	int *ifindexes = link_intents_list();
 
+	for (struct port *port = registry_after(0); port; port = registry_after(port->ifindex))
+		suspect(port->ifindex);
 	darr_foreach_p (all, facts)
-		darr_push(ifindexes, facts->ifindex);
+		if (link_deviates(facts))
+			suspect(facts->ifindex);
 	darr_free(all);
-	return ifindexes;
 }
 
-static int ifindex_cmp(const void *a, const void *b)
+static void check_suspects(struct paced_job *job)
 {
-	return numcmp(*(const int *)a, *(const int *)b);
-}
-
-static void mend(struct event *event)
-{
-	int *ifindexes = doubted;
-
-	doubted = NULL;
-	if (doubt_all) {
-		darr_free(ifindexes);
-		ifindexes = all_links();
+	if (audit_due) {
+		audit_due = false;
+		suspect_all();
 	}
-	doubt_all = false;
-
-	if (ifindexes)
-		qsort(ifindexes, darr_len(ifindexes), sizeof(*ifindexes), ifindex_cmp);
-	for (size_t i = 0; i < darr_len(ifindexes); i++)
-		if (!i || ifindexes[i] != ifindexes[i - 1])
-			check(ifindexes[i]);
-	darr_free(ifindexes);
-}
-
-static void doubt(int ifindex)
-{
-	if (!darr_len(doubted) || *darr_last(doubted) != ifindex)
-		darr_push(doubted, ifindex);
-	event_add_event(zrouter.master, mend, NULL, 0, &mender);
+	while (darr_len(suspects) && !pacer_turn_is_over())
+		check(darr_pop(suspects));
+	if (darr_len(suspects))
+		pacer_add_first(job, check_suspects);
 }
 
 void monitor_audit(void)
 {
-	doubt_all = true;
-	mend(NULL);
+	audit_due = true;
+	pacer_add_first(&checker, check_suspects);
 }
 
 static void link_changed(const struct nlmsghdr *message)
 {
 	const struct ifinfomsg *link = mnl_nlmsg_get_payload(message);
 	struct link_facts facts = link_facts_parse(message);
-	bool from_bridge = link->ifi_family == AF_BRIDGE;
+	bool deviates = link->ifi_family == AF_BRIDGE ? link_port_deviates(&facts)
+						      : link_deviates(&facts);
 
-	if (message->nlmsg_type == RTM_DELLINK ||
-	    (from_bridge ? link_port_deviates(&facts) : link_deviates(&facts)))
-		doubt(facts.ifindex);
+	if (deviates || (message->nlmsg_type == RTM_DELLINK && registry_find(facts.ifindex)))
+		suspect(facts.ifindex);
 }
 
 static void filters_changed(const struct nlmsghdr *message)
 {
-	const struct tcmsg *filter = mnl_nlmsg_get_payload(message);
-	const struct nlattr *options = rtnl_attribute(message, sizeof(*filter), TCA_OPTIONS);
-	const struct nlattr *id = NULL;
+	const struct tcmsg *header = mnl_nlmsg_get_payload(message);
 
-	if (message->nlmsg_type == RTM_NEWTFILTER)
-		id = rtnl_nested(options, TCA_BPF_ID);
-	if (!id || mnl_attr_get_payload_len(id) != sizeof(uint32_t) ||
-	    !tc_expects(filter->tcm_ifindex, mnl_attr_get_u32(id)))
-		doubt(filter->tcm_ifindex);
+	if (registry_find(header->tcm_ifindex) && !tc_is_expected(message))
+		suspect(header->tcm_ifindex);
 }
 
 static int notified(const struct nlmsghdr *message, void *arg)
@@ -150,7 +155,7 @@ bool monitor_overrun_alarm(void)
 	return alarm_active(overrun_at);
 }
 
-void monitor_drain(void)
+static int drain(void)
 {
 	static char buffer[32768] __attribute__((aligned(8)));
 
@@ -161,24 +166,24 @@ void monitor_drain(void)
 			mnl_cb_run(buffer, length, 0, 0, notified, NULL);
 		} else if (errno == ENOBUFS || errno == ENOSPC) {
 			monitor_raise_overrun();
-			doubt_all = true;
-			event_add_event(zrouter.master, mend, NULL, 0, &mender);
+			monitor_audit();
 		} else {
-			return;
+			break;
 		}
 	}
+	return 0;
 }
 
 static void read_notifications(struct event *event)
 {
-	monitor_drain();
-	event_add_read(zrouter.master, read_notifications, NULL, EVENT_FD(event), &reader);
+	drain();
+	event_add_read(zebra_loop(), read_notifications, NULL, EVENT_FD(event), &reader);
 }
 
 static void poll_kernel(struct event *event)
 {
 	monitor_audit();
-	event_add_timer(zrouter.master, poll_kernel, NULL, POLL_SECONDS, &reader);
+	event_add_timer(zebra_loop(), poll_kernel, NULL, POLL_SECONDS, &reader);
 }
 
 static void close_socket(void)
@@ -199,21 +204,24 @@ void monitor_init(int (*broken)(struct interface *ifp))
 	    mnl_socket_bind(notifications, RTMGRP_LINK | RTMGRP_TC, MNL_SOCKET_AUTOPID)) {
 		zlog_err("VPLS cannot watch links and filters, and will poll them: %m");
 		close_socket();
-		event_add_timer(zrouter.master, poll_kernel, NULL, POLL_SECONDS, &reader);
+		event_add_timer(zebra_loop(), poll_kernel, NULL, POLL_SECONDS, &reader);
 		return;
 	}
+	hook_register(rtnl_drain, drain);
 	fd = mnl_socket_get_fd(notifications);
 	frr_with_privs (&zserv_privs)
 		setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &size, sizeof(size));
-	event_add_read(zrouter.master, read_notifications, NULL, fd, &reader);
+	event_add_read(zebra_loop(), read_notifications, NULL, fd, &reader);
 }
 
 void monitor_finish(void)
 {
 	event_cancel(&reader);
-	event_cancel(&mender);
 	close_socket();
-	darr_free(doubted);
-	link_intents_finish();
+	pacer_cancel(&checker);
+	darr_free(suspects);
+	link_delete_finish();
+	port_holds_finish();
+	registry_finish();
 	tc_finish();
 }

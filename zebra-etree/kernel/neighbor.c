@@ -4,10 +4,8 @@
 #include <linux/filter.h>
 #include <linux/rtnetlink.h>
 
-#include "lib/frrevent.h"
-#include "zebra/zebra_router.h"
-
 #include "lib/vpls_negotiate.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/kernel/neighbor.h"
 #include "zebra-etree/kernel/netlink.h"
@@ -98,6 +96,16 @@ bool neighbor_resolve(int ifindex, const struct ipaddr *address, struct ethaddr 
 	return gateway->known;
 }
 
+bool neighbors_used_on(int ifindex)
+{
+	const struct gateway *first =
+		gateway_tree_find_gteq(&gateways,
+				       &(struct gateway){ .ifindex = ifindex,
+							  .address.ipa_type = IPADDR_V4 });
+
+	return first && first->ifindex == ifindex;
+}
+
 void neighbors_begin_pass(void)
 {
 	struct gateway *gateway;
@@ -145,7 +153,7 @@ static void read_monitor(struct event *event)
 		monitor_raise_overrun();
 		notify();
 	}
-	event_add_read(zrouter.master, read_monitor, NULL, EVENT_FD(event), &monitor_reader);
+	event_add_read(zebra_loop(), read_monitor, NULL, EVENT_FD(event), &monitor_reader);
 }
 
 /* The same group tells of every address that a bridge learns. */
@@ -172,7 +180,7 @@ void neighbors_init(void (*changed)(void))
 		return;
 	}
 	ignore_bridge_entries(mnl_socket_get_fd(monitor));
-	event_add_read(zrouter.master, read_monitor, NULL, mnl_socket_get_fd(monitor),
+	event_add_read(zebra_loop(), read_monitor, NULL, mnl_socket_get_fd(monitor),
 		       &monitor_reader);
 }
 

@@ -11,6 +11,8 @@
 
 /* False while the address is not known. */
 bool neighbor_resolve(int ifindex, const struct ipaddr *address, struct ethaddr *mac);
+/* Whether any gateway on that interface is asked for. */
+bool neighbors_used_on(int ifindex);
 
 /* Within a pass the kernel is asked once for each; those not asked for are then forgotten. */
 void neighbors_begin_pass(void);

@@ -4,6 +4,10 @@
 #include "zebra-etree/kernel/netlink.h"
 #include "zebra-etree/frr/zebra.h"
 
+DEFINE_HOOK(rtnl_drain, (), ());
+
+#define REQUESTS_PER_DRAIN 16
+
 static struct mnl_socket *rtnl;
 static uint32_t sequence;
 static bool frozen;
@@ -58,10 +62,13 @@ static int exchange(struct mnl_socket **link, int protocol, struct nlmsghdr *req
 
 int rtnl_send(struct rtnl_request *request, mnl_cb_t reply, void *arg)
 {
+	static unsigned int count;
 	int error = 0;
 
 	if (frozen)
 		return -ESHUTDOWN;
+	if (++count % REQUESTS_PER_DRAIN == 0)
+		hook_call(rtnl_drain);
 	frr_with_privs (&zserv_privs)
 		error = exchange(&rtnl, NETLINK_ROUTE, &request->header, reply, arg);
 	return error;

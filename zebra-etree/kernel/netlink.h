@@ -9,6 +9,8 @@
 #include <libmnl/libmnl.h>
 #include <linux/rtnetlink.h>
 
+#include "lib/hook.h"
+
 struct rtnl_request {
 	struct nlmsghdr header;
 	char payload[1024];
@@ -31,6 +33,10 @@ const struct nlattr *rtnl_attribute(const struct nlmsghdr *message, size_t famil
 				    uint16_t type);
 /* The same within a nest, which may be NULL. */
 const struct nlattr *rtnl_nested(const struct nlattr *nest, uint16_t type);
+
+/* Called between requests, so that a long run of them cannot overrun a socket with notifications.
+ */
+DECLARE_HOOK(rtnl_drain, (), ());
 
 /* From now on links and filters stay as they are, whatever is asked. */
 void rtnl_freeze(void);

@@ -5,6 +5,9 @@
 
 #include <bpf/libbpf.h>
 
+struct nlmsghdr;
+struct port;
+
 /*
  * A slot holds one program for each interface and direction. Its value is the
  * filter's priority, so the lowest runs first; TC_ACT_UNSPEC goes on to the next.
@@ -15,9 +18,12 @@ enum tc_slot {
 	TC_SLOT_VPLS_PORT,
 	TC_SLOT_EVPN,
 	TC_SLOT_CFM_EGRESS,
+	TC_SLOTS,
 };
 
 #define TC_SLOT_BIT(slot) (1U << (slot))
+#define TC_SLOTS_OF_VPLS  (TC_SLOT_BIT(TC_SLOT_VPLS_LINK) | TC_SLOT_BIT(TC_SLOT_VPLS_PORT))
+#define TC_SLOTS_OF_CFM	  (TC_SLOT_BIT(TC_SLOT_CFM) | TC_SLOT_BIT(TC_SLOT_CFM_EGRESS))
 
 /* Replaces whatever the slot holds, in one step. Returns 0 or -errno. */
 int tc_attach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot,
@@ -26,20 +32,23 @@ int tc_attach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot
 /* An empty slot or a vanished interface is no error. */
 void tc_detach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot);
 
-/* Empties the slot wherever it was not this zebra that filled it. */
-void tc_detach_strays(enum tc_slot slot);
+/* Whether we have filled the slot, and nothing has kept us from repairing it. */
+bool tc_is_attached(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot);
+/* -errno for as long as the slot cannot be repaired; otherwise 0. */
+int tc_error(int ifindex, enum tc_slot slot);
 
-/* A dynamic array of the ids of the programs in a set of TC_SLOT_BIT(), which the caller frees. */
+/* These two take a set of TC_SLOT_BIT(). */
+
+/* Empties the slots wherever it was not this zebra that filled them, on the paced queue. */
+void tc_detach_strays(unsigned int slots);
+/* A dynamic array of the ids of their programs, newest first, which the caller frees. */
 uint32_t *tc_programs(unsigned int slots);
 
+/* Whether the notification is of a filter as we have attached it. */
+bool tc_is_expected(const struct nlmsghdr *notification);
 /* Attaches again what somebody has removed or replaced. Returns false if that fails. */
-bool tc_mend(int ifindex);
-/* -errno for as long as the slot cannot be mended; otherwise 0. */
-int tc_error(int ifindex, enum tc_slot slot);
-/* Whether we have attached that program to the interface. */
-bool tc_expects(int ifindex, uint32_t program_id);
+bool tc_repair(struct port *port, const char *ifname);
 
-/* Forgets the filters, which stay. */
 void tc_finish(void);
 
 #endif

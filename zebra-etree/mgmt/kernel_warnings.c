@@ -2,6 +2,7 @@
 /* Warnings of kernel settings that do not fit a service: a port's MTU, and firewall rules. */
 #include <zebra.h>
 
+#include "zebra-etree/frr/interface.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/kernel/netfilter.h"

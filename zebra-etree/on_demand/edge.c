@@ -7,13 +7,15 @@
 #include "zebra/zebra_vxlan.h"
 #include "zebra/zebra_vxlan_if.h"
 #include "zebra/zebra_evpn.h"
-#include "zebra/zebra_router.h"
 #include "zebra/zebra_vrf.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/edge.h"
 #include "zebra-etree/kernel/ipsec.h"
-#include "zebra-etree/frr/namespace.h"
+#include "zebra-etree/frr/address.h"
+#include "zebra-etree/frr/interface.h"
+#include "zebra-etree/frr/rib.h"
 #include "zebra-etree/kernel/loader.h"
 #include "zebra-etree/kernel/tc.h"
 
@@ -84,17 +86,12 @@ const char *evpn_vni_fault(const struct evpn_vni *vni)
 /* The program names the interface, and the kernel finds the gateway on it. */
 static uint32_t interface_towards(struct in_addr address)
 {
-	const union g_addr target = { .ipv4 = address };
-	struct route_entry *route;
-	struct nexthop *nexthop;
+	const struct prefix host =
+		host_prefix(&(struct ipaddr){ .ipa_type = IPADDR_V4, .ipaddr_v4 = address });
+	const struct nexthop *nexthop = best_route_to(zebra_vrf_get_evpn_id(), &host).nexthops;
 
-	route = rib_match(AFI_IP, SAFI_UNICAST, zebra_vrf_get_evpn_id(), &target, NULL);
-	if (!route)
-		return 0;
-	for (ALL_NEXTHOPS(route->nhe->nhg, nexthop))
-		if (nexthop->ifindex && CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_ACTIVE) &&
-		    !CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE) &&
-		    vrf_in_our_namespace(nexthop->vrf_id))
+	for (; nexthop; nexthop = nexthop_next(nexthop))
+		if (nexthop_is_usable(nexthop))
 			return nexthop->ifindex;
 	return 0;
 }
@@ -171,11 +168,10 @@ static void reroute(struct event *event)
 	evpn_edge_reconcile();
 }
 
-static int route_changed(struct route_node *node, const char *reason)
+static int prefix_changed(const struct prefix *prefix)
 {
-	if (node->p.family == AF_INET)
-		event_add_timer_msec(zrouter.master, reroute, NULL, REROUTE_DELAY_MS,
-				     &reroute_timer);
+	if (prefix->family == AF_INET)
+		event_add_timer_msec(zebra_loop(), reroute, NULL, REROUTE_DELAY_MS, &reroute_timer);
 	return 0;
 }
 
@@ -189,7 +185,7 @@ void evpn_edge_start(void (*missed)(const void *key))
 {
 	loader.options.received = missed;
 	loader_load(&loader);
-	hook_register(rib_update, route_changed);
+	hook_register(route_changed, prefix_changed);
 	hook_register(ipsec_policies_changed, policies_changed);
 	evpn_edge_reconcile();
 }
@@ -198,7 +194,7 @@ void evpn_edge_stop(void)
 {
 	struct evpn_vni *vni;
 
-	hook_unregister(rib_update, route_changed);
+	hook_unregister(route_changed, prefix_changed);
 	hook_unregister(ipsec_policies_changed, policies_changed);
 	event_cancel(&reroute_timer);
 	frr_each (evpn_vnis, &evpn_vnis, vni) {

@@ -62,7 +62,7 @@ static int client_closed(struct zserv *client)
 static void remove_leftovers(struct event *event)
 {
 	evpn_relay_stop();
-	tc_detach_strays(TC_SLOT_EVPN);
+	tc_detach_strays(TC_SLOT_BIT(TC_SLOT_EVPN));
 }
 
 static int start(struct event_loop *loop)

@@ -13,9 +13,9 @@
 #include "zebra/zebra_vxlan_if.h"
 #include "zebra/zebra_evpn.h"
 #include "zebra/zebra_evpn_mac.h"
-#include "zebra/zebra_router.h"
 #include "zebra/zserv.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/pe.h"
 #include "zebra-etree/on_demand/requests.h"
@@ -204,7 +204,7 @@ static void tick(struct event *event)
 {
 	struct evpn_vni *vni;
 
-	event_add_timer(zrouter.master, tick, NULL, 1, &tick_timer);
+	event_add_timer(zebra_loop(), tick, NULL, 1, &tick_timer);
 	evpn_edge_reconcile();
 	evpn_requests_age();
 

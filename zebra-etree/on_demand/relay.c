@@ -6,8 +6,8 @@
 
 #include "lib/darr.h"
 #include "lib/typesafe.h"
-#include "zebra/zebra_router.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/relay.h"
 #include "zebra-etree/on_demand/speaker.h"
@@ -205,7 +205,7 @@ static bool bring_up(void)
 
 	/* A program that does not load now will not load in a moment. */
 	if (object)
-		event_add_timer(zrouter.master, check, NULL, CHECK_SECONDS, &check_timer);
+		event_add_timer(zebra_loop(), check, NULL, CHECK_SECONDS, &check_timer);
 	return !error != !before;
 }
 

@@ -11,8 +11,8 @@
 #include "zebra/zebra_evpn.h"
 #include "zebra/zebra_evpn_mac.h"
 #include "zebra/zebra_evpn_neigh.h"
-#include "zebra/zebra_router.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/requests.h"
 #include "zebra-etree/on_demand/speaker.h"
@@ -138,8 +138,8 @@ static void ask(struct evpn_request *request)
 	request->asked_at = now();
 	evpn_request_counters.asked++;
 	if (request->held)
-		event_add_timer_msec(zrouter.master, hold_expired, request,
-				     evpn_config.mobility_wait, &request->hold_timer);
+		event_add_timer_msec(zebra_loop(), hold_expired, request, evpn_config.mobility_wait,
+				     &request->hold_timer);
 }
 
 static void dequeue(struct evpn_request *request)
@@ -155,7 +155,7 @@ static void serve_queue(struct event *event)
 
 	while ((request = evpn_queue_first(&queue))) {
 		if (!evpn_pace_allows(&pace, now(), EVPN_SECOND / evpn_config.request_rate)) {
-			event_add_timer_msec(zrouter.master, serve_queue, NULL, QUEUE_RETRY_MS,
+			event_add_timer_msec(zebra_loop(), serve_queue, NULL, QUEUE_RETRY_MS,
 					     &queue_event);
 			return;
 		}
@@ -174,7 +174,7 @@ void evpn_request_queue(struct evpn_request *request)
 	vni->last_turn = MAX(vni->last_turn, current_turn) + 1;
 	request->turn = vni->last_turn;
 	evpn_queue_add(&queue, request);
-	event_add_event(zrouter.master, serve_queue, NULL, 0, &queue_event);
+	event_add_event(zebra_loop(), serve_queue, NULL, 0, &queue_event);
 }
 
 static void request_delete(struct evpn_request *request)

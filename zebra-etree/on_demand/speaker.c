@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra/zebra_router.h"
-
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/on_demand/speaker.h"
 #include "zebra-etree/base/opaque.h"
 
@@ -25,7 +24,7 @@ void evpn_speaker_send(const struct evpn_record *record)
 	if (!batch) {
 		batch = opaque_begin(EVPN_MESSAGE_RECORDS);
 		batch_count = 0;
-		event_add_event(zrouter.master, flush, NULL, 0, &flush_event);
+		event_add_event(zebra_loop(), flush, NULL, 0, &flush_event);
 	}
 	evpn_record_encode(batch, record);
 	if (++batch_count == EVPN_RECORDS_MAX)

@@ -169,8 +169,8 @@ void bridge_remove(struct vpls_service *service)
 	datapath_delete(DP_MAP_SERVICES, &service->index);
 	datapath_delete(DP_MAP_COUNTERS, &service->index);
 	datapath_delete(DP_MAP_HUBS, &bridge->hub_ifindex);
-	link_doom(bridge->port_ifindex);
-	link_doom(bridge->ifindex);
+	link_delete(bridge->port_ifindex);
+	link_delete(bridge->ifindex);
 	*bridge = (struct vpls_bridge){};
 }
 

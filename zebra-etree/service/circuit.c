@@ -9,8 +9,7 @@
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/fib/datapath.h"
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/frr/namespace.h"
+#include "zebra-etree/frr/interface.h"
 #include "zebra-etree/underlay/ports.h"
 #include "zebra-etree/service/roots.h"
 #include "zebra-etree/service/service.h"
@@ -168,7 +167,7 @@ static void detach(struct vpls_circuit *circuit)
 	} else {
 		datapath_delete(DP_MAP_VLANS, &key);
 		port_release_trunk(circuit->ifindex);
-		link_doom(circuit->member);
+		link_delete(circuit->member);
 	}
 
 	circuit->ifindex = 0;
@@ -214,7 +213,6 @@ static int prepare_vlan(const struct vpls_circuit *circuit)
 /* Disturbs no frame of a circuit that has joined already. */
 static int join(const struct vpls_circuit *circuit)
 {
-	monitor_drain();
 	return (is_whole_port(circuit) ? prepare_whole_port(circuit) : prepare_vlan(circuit))
 	       ?: datapath_attach(circuit->member, BPF_TC_EGRESS, TC_SLOT_VPLS_LINK,
 				  DP_PROGRAM_CIRCUIT_EGRESS)
@@ -297,19 +295,6 @@ static void fail(struct vpls_circuit *circuit, int error)
 	detach(circuit);
 	set_state(circuit, CIRCUIT_FAILED, error);
 	service_retry(circuit->service);
-}
-
-struct interface *interface_find(const char *name)
-{
-	struct vrf *vrf;
-
-	RB_FOREACH (vrf, vrf_name_head, &vrfs_by_name) {
-		struct interface *ifp = if_lookup_by_name_vrf(name, vrf);
-
-		if (ifp && ifp->ifindex != IFINDEX_INTERNAL && vrf_in_our_namespace(vrf->vrf_id))
-			return ifp;
-	}
-	return NULL;
 }
 
 static bool is_stale(const struct vpls_circuit *circuit, const struct interface *ifp)

@@ -64,8 +64,6 @@ struct vpls_circuit *circuit_at_place(struct vpls_service *service, uint32_t pla
 const char *circuit_state_name(enum circuit_state state);
 /* The role that the data path has, if it has the circuit. */
 const char *circuit_role_name(const struct vpls_circuit *circuit);
-/* In any VRF of zebra's own network namespace; NULL unless the kernel has it. */
-struct interface *interface_find(const char *name);
 
 /* Takes over an earlier zebra's circuit, as it is. */
 void circuit_adopt(struct vpls_service *service, int member, const struct circuit_record *record);

@@ -122,6 +122,11 @@ uint32_t pseudowire_payload_max(const struct vpls_pseudowire *pw)
 	return room > overhead ? room - overhead : 0;
 }
 
+static void transport_changed(struct transport_user *user)
+{
+	service_schedule(container_of(user, struct vpls_pseudowire, transport_user)->service);
+}
+
 static struct vpls_pseudowire *pseudowire_new(struct vpls_service *service,
 					      const struct vpls_remote *remote)
 {
@@ -129,6 +134,7 @@ static struct vpls_pseudowire *pseudowire_new(struct vpls_service *service,
 
 	pw->service = service;
 	pw->remote = *remote;
+	pw->transport_user.changed = transport_changed;
 	pw->last_change = monotime(NULL);
 	pseudowire_tree_add(&service->pseudowires.tree, pw);
 	return pw;
@@ -192,6 +198,7 @@ void pseudowire_adopt(struct vpls_service *service, uint32_t id,
 	pw = pseudowire_new(service, &remote);
 	pw->inherited = true;
 	pw->transport = transport;
+	transport_add_user(transport, &pw->transport_user);
 	pw->up = true;
 	pw->id = id;
 	pw->programmed = programmed;
@@ -275,9 +282,10 @@ static void sync_transport(struct vpls_pseudowire *pw)
 
 	if (old && old->udp == pw->service->settings.udp)
 		return;
-	pw->transport = transport_hold(&pw->remote.address, pw->service->settings.udp);
 	if (old)
-		transport_release(old);
+		transport_release(old, &pw->transport_user);
+	pw->transport = transport_get(&pw->remote.address, pw->service->settings.udp);
+	transport_add_user(pw->transport, &pw->transport_user);
 }
 
 static bool has_transport(const struct vpls_pseudowire *pw)
@@ -331,7 +339,7 @@ static void pseudowire_free(struct vpls_pseudowire *pw)
 	}
 	pseudowire_free_slot(pw);
 	if (pw->transport)
-		transport_release(pw->transport);
+		transport_release(pw->transport, &pw->transport_user);
 	pseudowire_tree_del(&pw->service->pseudowires.tree, pw);
 	XFREE(MTYPE_VPLS_PSEUDOWIRE, pw);
 }

@@ -8,6 +8,7 @@
 
 #include "zebra-etree/service/hold.h"
 #include "zebra-etree/service/service.h"
+#include "zebra-etree/underlay/transport.h"
 
 #define VPLS_NO_LABEL 0
 
@@ -42,6 +43,7 @@ struct vpls_pseudowire {
 	bool inherited;
 
 	struct transport *transport;
+	struct transport_user transport_user;
 	struct vpls_agreement agreement;
 	struct pseudowire_hold hold;
 	bool up;

@@ -2,25 +2,19 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "zebra/rib.h"
-#include "zebra/router-id.h"
-#include "zebra/zebra_router.h"
 
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/fib/counters.h"
 #include "zebra-etree/fib/maps.h"
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/kernel/link.h"
-#include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/service/pseudowire.h"
 #include "zebra-etree/service/reconcile.h"
-#include "zebra-etree/underlay/ports.h"
 
 #define STARTUP_POLL_MSEC 10
 
 static uint32_t deleted_count;
-static struct in_addr zebra_router_id;
+static struct in_addr router_id;
 static struct event *router_id_watch;
 
 /* The traffic counters share their entries with sequence numbers, so they are offset, not reset. */
@@ -42,12 +36,11 @@ void service_clear_counters(struct vpls_service *service)
 /* zebra tells its clients of a new router id, but has no hook for its modules. */
 static void watch_router_id(struct event *event)
 {
-	struct prefix id;
+	const struct in_addr id = zebra_router_id();
 
-	router_id_get(AFI_IP, &id, zebra_vrf_lookup_by_id(VRF_DEFAULT));
-	if (!IPV4_ADDR_SAME(&id.u.prefix4, &zebra_router_id))
+	if (!IPV4_ADDR_SAME(&id, &router_id))
 		services_schedule_all();
-	zebra_router_id = id.u.prefix4;
+	router_id = id;
 	if (service_tree_count(&vpls_services))
 		event_add_timer(zebra_loop(), watch_router_id, NULL, 1, &router_id_watch);
 }
@@ -64,7 +57,7 @@ static struct ipaddr local_address(const struct vpls_service *service)
 	if (protocol->router_id)
 		id.ipaddr_v4 = protocol->router_id();
 	if (!id.ipaddr_v4.s_addr)
-		id.ipaddr_v4 = zebra_router_id;
+		id.ipaddr_v4 = router_id;
 	return id.ipaddr_v4.s_addr ? id : (struct ipaddr){ .ipa_type = IPADDR_NONE };
 }
 
@@ -213,7 +206,6 @@ static void sync_bridge(struct vpls_service *service)
 		zlog_warn("vpls %s: its bridge or pseudowire port is gone; making them again",
 			  service->name);
 		unprogram(service);
-		link_delete_doomed();
 	}
 
 	strlcpy(before, service->fault, sizeof(before));
@@ -259,8 +251,6 @@ static void reconcile(struct vpls_service *service)
 	write_record(service);
 	protocols_each(protocol) if (protocol->publish) protocol->publish(service);
 	mac_table_sync(service);
-	link_delete_doomed();
-	monitor_drain();
 }
 
 static void dismantle(struct vpls_service *service)
@@ -269,10 +259,7 @@ static void dismantle(struct vpls_service *service)
 	circuits_configure(service);
 	unprogram(service);
 	service_free(service);
-	monitor_drain();
-	ports_schedule();
-	if (!--deleted_count)
-		link_delete_doomed();
+	deleted_count--;
 }
 
 static void run_job(struct paced_job *job)
@@ -284,7 +271,7 @@ static void run_job(struct paced_job *job)
 	else if (deleted_count)
 		/* It may want the ports that those still have. */
 		service_schedule(service);
-	else if (service->recovering && !zrouter.startup_time)
+	else if (service->recovering && !zebra_is_ready())
 		/* Until zebra has read the interfaces, every circuit would seem to be absent. */
 		service_waits_until(service, clock_msec() + STARTUP_POLL_MSEC);
 	else
@@ -319,7 +306,6 @@ void service_adopt(uint32_t index, const struct service_record *record)
 	mac_table_adopt(service);
 	if (!bridge_adopt(service, record))
 		unprogram(service);
-	monitor_drain();
 
 	service->running = record->running;
 	protocols_each(protocol) if (service_runs(service, protocol) && protocol->adopt)

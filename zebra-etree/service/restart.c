@@ -174,9 +174,7 @@ void restart_begin(void)
 	/* Ports leave the bridges first, so that none is ever in one without its programs. */
 	link_delete_strays();
 	monitor_audit();
-	/* The core's programs go before the circuits', which filter what those send them. */
-	tc_detach_strays(TC_SLOT_VPLS_PORT);
-	tc_detach_strays(TC_SLOT_VPLS_LINK);
+	tc_detach_strays(TC_SLOTS_OF_VPLS);
 }
 
 void restart_finish(void)

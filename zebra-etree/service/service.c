@@ -7,6 +7,7 @@
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/service.h"
 #include "zebra-etree/underlay/labels/labels.h"
+#include "zebra-etree/underlay/ports.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SERVICE, "VPLS service");
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_PROTOCOL_STATE, "VPLS service's protocol state");
@@ -74,6 +75,7 @@ static struct vpls_service *service_new(const char *name, uint32_t index)
 	service->index = index;
 	darr_ensure_i(by_index, index);
 	by_index[index] = service;
+	ports_hold_core();
 	protocols_each(protocol) if (protocol->state_size) service->protocol_states[protocol->id] =
 		XCALLOC(MTYPE_VPLS_PROTOCOL_STATE, protocol->state_size);
 	return service;
@@ -111,6 +113,7 @@ void service_free(struct vpls_service *service)
 	pacer_cancel(&service->job);
 	event_cancel(&service->waker);
 	by_index[service->index] = NULL;
+	ports_release_core();
 	first_free = MIN(first_free, service->index);
 	for (size_t id = 0; id < PROTOCOLS_MAX; id++)
 		XFREE(MTYPE_VPLS_PROTOCOL_STATE, service->protocol_states[id]);

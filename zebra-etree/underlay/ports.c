@@ -2,79 +2,27 @@
 #include <zebra.h>
 
 #include "lib/vrf.h"
-#include "zebra/interface.h"
-#include "zebra/zebra_router.h"
 
 #include "zebra-etree/fib/datapath.h"
+#include "zebra-etree/frr/interface.h"
+#include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/kernel/holds.h"
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/signalling/ldp/link.h"
+#include "zebra-etree/kernel/neighbor.h"
 #include "zebra-etree/underlay/ports.h"
-#include "zebra-etree/service/service.h"
 #include "zebra-etree/underlay/transport.h"
 
-DEFINE_MTYPE_STATIC(ZEBRA, VPLS_PORT, "VPLS port");
+DEFINE_HOOK(port_distributes_labels, (const char *ifname), (ifname));
 
-PREDECL_RBTREE_UNIQ(port_tree);
+#define RETRY_SECONDS 1
 
-struct port {
-	struct port_tree_item item;
-	int ifindex;
-	unsigned int vlan_circuits;
-	/* DP_PORT flags, as programmed. */
-	uint32_t flags;
-	/* Those that an earlier zebra set, and that nothing has asked for again so far. */
-	uint32_t inherited;
-	bool made_promiscuous;
-	int error;
-};
-
-static int port_cmp(const struct port *a, const struct port *b)
-{
-	return numcmp(a->ifindex, b->ifindex);
-}
-
-DECLARE_RBTREE_UNIQ(port_tree, struct port, item, port_cmp);
-
-static struct port_tree_head ports = INIT_RBTREE_UNIQ(ports);
-static struct event *syncer;
-static struct event *retrier;
-
-static struct port *port_find(int ifindex)
-{
-	struct port key = { .ifindex = ifindex };
-
-	return port_tree_find(&ports, &key);
-}
-
-static struct port *port_get(int ifindex)
-{
-	struct port *port = port_find(ifindex);
-
-	if (!port) {
-		port = XCALLOC(MTYPE_VPLS_PORT, sizeof(*port));
-		port->ifindex = ifindex;
-		port_tree_add(&ports, port);
-	}
-	return port;
-}
-
-static void port_free(struct port *port)
-{
-	if (port->made_promiscuous)
-		link_release_promiscuous(port->ifindex, true);
-	tc_detach(port->ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_PORT);
-	datapath_delete(DP_MAP_PORTS, &port->ifindex);
-	port_tree_del(&ports, port);
-	XFREE(MTYPE_VPLS_PORT, port);
-}
+static unsigned int core_holds;
+static bool sync_due;
+static struct event *syncer, *retrier;
 
 bool port_takes_mpls(const struct interface *ifp)
 {
-	const struct zebra_if *zif = ifp->info;
-
-	/* Not zif->mpls, which stays on after `no mpls enable`. */
-	return zif->mpls_config == IF_ZEBRA_DATA_ON ||
-	       (zif->mpls_config == IF_ZEBRA_DATA_UNSPEC && ldp_runs_on(ifp->name));
+	return interface_has_mpls(ifp, hook_call(port_distributes_labels, ifp->name));
 }
 
 static bool has_routable_address(const struct interface *ifp)
@@ -94,111 +42,160 @@ static uint32_t core_flags(const struct interface *ifp)
 	uint32_t flags = 0;
 
 	if (!ifp || ifp->ifindex == IFINDEX_INTERNAL || ifp->ll_type != ZEBRA_LLT_ETHER ||
-	    !service_tree_count(&vpls_services) || link_is_ours(ifp->ifindex))
+	    !core_holds || link_is_ours(ifp->ifindex))
 		return 0;
 	if (port_takes_mpls(ifp))
 		flags |= DP_PORT_MPLS;
 	if (transports_use_udp() &&
-	    (flags || has_routable_address(ifp) || transports_leave_by(ifp->ifindex)))
+	    (flags || has_routable_address(ifp) || neighbors_used_on(ifp->ifindex)))
 		flags |= DP_PORT_UDP;
 	return flags;
 }
 
 static void sync_now(struct event *event)
 {
+	sync_due = true;
 	ports_sync();
 }
 
-static void port_note_error(struct port *port, int error)
+static void note_error(int ifindex, struct port_use *use, int error)
 {
 	if (error)
-		event_add_timer(zrouter.master, sync_now, NULL, 1, &retrier);
-	if (error == port->error)
+		event_add_timer(zebra_loop(), sync_now, NULL, RETRY_SECONDS, &retrier);
+	/* No data path yet, or an interface that has just gone, is not this port's fault. */
+	sync_due |= error == -ENODEV;
+	if (error == use->error)
 		return;
-	/* An interface that has just gone, or no data path at all, is not this port's fault. */
 	if (error && error != -ENODEV)
 		zlog_err("Cannot attach the VPLS program to %s: %s",
-			 ifindex2ifname(port->ifindex, VRF_DEFAULT), safe_strerror(-error));
-	port->error = error;
-	services_schedule_all();
+			 ifindex2ifname(ifindex, VRF_DEFAULT), safe_strerror(-error));
+	use->error = error;
+	transports_schedule();
 }
 
-/* Frees a port that has nothing left to do. */
-static int port_sync(struct port *port)
+/* Of the DP_PORT flags, `inherited_flags` are an earlier zebra's that nothing has asked for again.
+ */
+static int port_sync(int ifindex)
 {
-	uint32_t flags = core_flags(if_lookup_by_index(port->ifindex, VRF_DEFAULT)) |
-			 (port->vlan_circuits ? DP_PORT_VLANS : 0);
+	struct port_use *use = port_use_of(ifindex, PORT_USER_VPLS);
+	const struct port *port = registry_find(ifindex);
+	uint32_t flags = core_flags(if_lookup_by_index(ifindex, VRF_DEFAULT));
 	int error = 0;
 
-	port->inherited &= ~flags;
-	flags |= port->inherited;
+	if (port && port->uses[PORT_USER_VPLS].promiscuous_holds)
+		flags |= DP_PORT_VLANS;
+	if (!use && !flags)
+		return 0;
+	use = use ?: port_hold(ifindex, PORT_USER_VPLS);
+	use->inherited_flags &= ~flags;
+	flags |= use->inherited_flags;
 	if (!flags) {
-		port_free(port);
+		port_release(ifindex, PORT_USER_VPLS);
+		datapath_delete(DP_MAP_PORTS, &ifindex);
 		return 0;
 	}
-	if (port->made_promiscuous)
+	if (port && port->made_promiscuous)
 		flags |= DP_PORT_MADE_PROMISCUOUS;
-	if (!port->flags || tc_error(port->ifindex, TC_SLOT_VPLS_PORT))
-		error = datapath_attach(port->ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_PORT,
+	if (!tc_is_attached(ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_PORT))
+		error = datapath_attach(ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_PORT,
 					DP_PROGRAM_PORT_INGRESS);
 	if (!error)
-		error = datapath_sync(DP_MAP_PORTS, &port->ifindex, &flags, &port->flags,
-				      sizeof(flags));
-	port_note_error(port, error);
+		error = datapath_sync(DP_MAP_PORTS, &ifindex, &flags, &use->flags, sizeof(flags));
+	note_error(ifindex, use, error);
 	return error;
 }
 
 int port_hold_trunk(int ifindex)
 {
-	struct port *port = port_get(ifindex);
-	int changed;
-
-	port->vlan_circuits++;
-	changed = link_hold_promiscuous(ifindex);
-	if (changed < 0)
-		return changed;
-	port->made_promiscuous |= changed;
-	return port_sync(port);
+	return port_hold_promiscuous(ifindex, PORT_USER_VPLS) ?: port_sync(ifindex);
 }
 
 void port_release_trunk(int ifindex)
 {
-	struct port *port = port_get(ifindex);
+	port_release_promiscuous(ifindex, PORT_USER_VPLS);
+	port_sync(ifindex);
+}
 
-	if (--port->vlan_circuits)
-		return;
-	link_release_promiscuous(ifindex, port->made_promiscuous);
-	port->made_promiscuous = false;
-	port_sync(port);
+void ports_hold_core(void)
+{
+	if (!core_holds++)
+		ports_schedule();
+}
+
+void ports_release_core(void)
+{
+	if (!--core_holds)
+		ports_schedule();
+}
+
+bool ports_core_is_held(void)
+{
+	return core_holds;
 }
 
 int port_error(int ifindex)
 {
-	const struct port *port = port_find(ifindex);
+	const struct port_use *use = port_use_of(ifindex, PORT_USER_VPLS);
 
-	return port ? port->error : 0;
+	return use ? use->error : 0;
+}
+
+/* The visitor may release the port. */
+static void each_held(void (*visit)(int ifindex))
+{
+	const struct port *port;
+
+	for (int ifindex = 0; (port = registry_after(ifindex));) {
+		ifindex = port->ifindex;
+		if (port->uses[PORT_USER_VPLS].holds)
+			visit(ifindex);
+	}
+}
+
+static void sync_held(int ifindex)
+{
+	port_sync(ifindex);
 }
 
 void ports_sync(void)
 {
 	struct interface *ifp;
-	struct port *port;
 
+	if (!sync_due)
+		return;
+	sync_due = false;
+	event_cancel(&syncer);
+	each_held(sync_held);
 	FOR_ALL_INTERFACES (vrf_lookup_by_id(VRF_DEFAULT), ifp)
-		if (core_flags(ifp))
-			port_get(ifp->ifindex);
-	frr_each_safe (port_tree, &ports, port)
-		port_sync(port);
+		if (!port_use_of(ifp->ifindex, PORT_USER_VPLS) && core_flags(ifp))
+			port_sync(ifp->ifindex);
+}
+
+void ports_schedule(void)
+{
+	sync_due = true;
+	event_add_event(zebra_loop(), sync_now, NULL, 0, &syncer);
+}
+
+void ports_interface_changed(const struct interface *ifp)
+{
+	/* Most changes are to bridges and circuits, of which there may be thousands. */
+	if (port_use_of(ifp->ifindex, PORT_USER_VPLS) || core_flags(ifp)) {
+		ports_schedule();
+		transports_schedule();
+	} else if (neighbors_used_on(ifp->ifindex) || has_routable_address(ifp)) {
+		transports_schedule();
+	}
 }
 
 static void adopt(const void *key, const void *value, void *arg)
 {
-	struct port *port = port_get(*(const int *)key);
+	int ifindex = *(const int *)key;
 	uint32_t flags = *(const uint32_t *)value;
 
-	port->inherited = flags & ~DP_PORT_MADE_PROMISCUOUS;
-	port->made_promiscuous = flags & DP_PORT_MADE_PROMISCUOUS;
-	port_sync(port);
+	port_hold(ifindex, PORT_USER_VPLS)->inherited_flags = flags & ~DP_PORT_MADE_PROMISCUOUS;
+	registry_find(ifindex)->made_promiscuous = flags & DP_PORT_MADE_PROMISCUOUS;
+	port_sync(ifindex);
 }
 
 void ports_adopt(void)
@@ -208,33 +205,27 @@ void ports_adopt(void)
 
 void port_disinherit(int ifindex)
 {
-	struct port *port = port_find(ifindex);
+	struct port_use *use = port_use_of(ifindex, PORT_USER_VPLS);
 
-	if (port && port->inherited) {
-		port->inherited = 0;
-		port_sync(port);
+	if (use && use->inherited_flags) {
+		use->inherited_flags = 0;
+		port_sync(ifindex);
 	}
 }
 
 void ports_disinherit(void)
 {
-	struct port *port;
-
-	frr_each_safe (port_tree, &ports, port)
-		port_disinherit(port->ifindex);
+	each_held(port_disinherit);
 }
 
-void ports_schedule(void)
+static void release(int ifindex)
 {
-	event_add_event(zrouter.master, sync_now, NULL, 0, &syncer);
+	port_release(ifindex, PORT_USER_VPLS);
 }
 
 void ports_finish(void)
 {
-	struct port *port;
-
 	event_cancel(&syncer);
 	event_cancel(&retrier);
-	frr_each_safe (port_tree, &ports, port)
-		port_free(port);
+	each_held(release);
 }

@@ -8,19 +8,18 @@
 
 #include "lib/darr.h"
 #include "lib/mpls.h"
-#include "lib/nexthop_group.h"
-#include "zebra/rib.h"
-#include "zebra/zebra_router.h"
-#include "zebra/zebra_vrf.h"
+#include "lib/vrf.h"
 
-#include "zebra-etree/fib/maps.h"
+#include "lib/vpls_negotiate.h"
 #include "zebra-etree/base/debug.h"
-#include "zebra-etree/frr/namespace.h"
+#include "zebra-etree/fib/maps.h"
+#include "zebra-etree/frr/address.h"
+#include "zebra-etree/frr/rib.h"
+#include "zebra-etree/frr/rib_labels.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/neighbor.h"
 #include "zebra-etree/kernel/offloads.h"
-#include "zebra-etree/kernel/rib_labels.h"
 #include "zebra-etree/underlay/ports.h"
-#include "zebra-etree/service/service.h"
 #include "zebra-etree/underlay/transport.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_TRANSPORT, "VPLS transport");
@@ -38,6 +37,7 @@ static int transport_cmp(const struct transport *a, const struct transport *b)
 }
 
 DECLARE_RBTREE_UNIQ(transport_tree, struct transport, item, transport_cmp);
+DECLARE_DLIST(transport_users, struct transport_user, item);
 
 static struct transport_tree_head transports = INIT_RBTREE_UNIQ(transports);
 static unsigned int udp_count;
@@ -51,42 +51,13 @@ static struct offload_answer {
 	bool lacks;
 } * offload_answers;
 
-static struct prefix host_prefix(const struct ipaddr *address)
-{
-	struct prefix host = { .family = ipaddr_family(address),
-			       .prefixlen = IPADDRSZ(address) * 8 };
-
-	memcpy(&host.u.prefix, &address->ip, IPADDRSZ(address));
-	return host;
-}
-
-/* rib_match() would give nothing while a changed route is on its way to the kernel. */
-struct route_node *transport_route_node(const struct prefix *host)
-{
-	struct route_table *table = zebra_vrf_table(family2afi(host->family), SAFI_UNICAST,
-						    VRF_DEFAULT);
-	struct route_node *node = table ? route_node_match(table, host) : NULL;
-
-	if (node)
-		route_unlock_node(node);
-
-	for (; node; node = node->parent) {
-		const rib_dest_t *dest = rib_dest_from_rnode(node);
-
-		if (dest && dest->selected_fib &&
-		    !CHECK_FLAG(dest->selected_fib->status, ROUTE_ENTRY_REMOVED))
-			return node;
-	}
-	return NULL;
-}
-
-static const struct route_entry *route_to(const struct ipaddr *peer, bool or_default)
+static struct best_route route_to(const struct ipaddr *peer, bool or_default)
 {
 	struct prefix host = host_prefix(peer);
-	struct route_node *node = transport_route_node(&host);
+	struct best_route route = best_route_to(VRF_DEFAULT, &host);
 
-	return node && (or_default || node->p.prefixlen) ? rib_dest_from_rnode(node)->selected_fib
-							 : NULL;
+	return route.prefix && (or_default || route.prefix->prefixlen) ? route
+								       : (struct best_route){};
 }
 
 static struct ipaddr gateway_of(const struct nexthop *nexthop, const struct ipaddr *peer)
@@ -110,39 +81,39 @@ static unsigned int label_count(const struct nexthop *nexthop)
 	return nexthop->nh_label ? nexthop->nh_label->num_labels : 0;
 }
 
-static bool is_by_hand(const struct route_entry *route)
+static bool is_manual(int route_type)
 {
-	return route && (route->type == ZEBRA_ROUTE_STATIC || route->type == ZEBRA_ROUTE_KERNEL);
+	return route_type == ZEBRA_ROUTE_STATIC || route_type == ZEBRA_ROUTE_KERNEL;
 }
 
 /*
  * zebra joins whatever labels a recursive route and the route beneath it have.
  * With either part missing, a router on the way would take a label that is not
- * its own. A route given by hand is taken at its word.
+ * its own. A static or kernel route is trusted.
  */
-static bool lsp_is_whole(const struct route_entry *route, const struct nexthop *nexthop,
-			 const struct ipaddr *peer)
+static bool lsp_is_complete(int route_type, const struct nexthop *nexthop,
+			    const struct ipaddr *peer)
 {
 	struct ipaddr via, gateway = gateway_of(nexthop, peer);
 
-	if (!nexthop->rparent || is_by_hand(route))
+	if (!nexthop->rparent || is_manual(route_type))
 		return true;
 	via = gateway_of(nexthop->rparent, peer);
 	if (!label_count(nexthop->rparent) && vpls_address_cmp(&via, peer))
 		return false;
 	return label_count(nexthop) > label_count(nexthop->rparent) ||
-	       !vpls_address_cmp(&via, &gateway) || is_by_hand(route_to(&via, false));
+	       !vpls_address_cmp(&via, &gateway) || is_manual(route_to(&via, false).type);
 }
 
-static enum transport_state take_labels(const struct ipaddr *peer, const struct route_entry *route,
+static enum transport_state take_labels(const struct ipaddr *peer, int route_type,
 					const struct nexthop *nexthop, const struct interface *ifp,
 					struct transport_path *path)
 {
 	const struct mpls_label_stack *stack = nexthop->nh_label;
 
-	if (route->type == ZEBRA_ROUTE_CONNECT)
+	if (route_type == ZEBRA_ROUTE_CONNECT)
 		return port_takes_mpls(ifp) ? TRANSPORT_UP : TRANSPORT_MPLS_DISABLED;
-	if (!stack || !stack->num_labels || !lsp_is_whole(route, nexthop, peer))
+	if (!stack || !stack->num_labels || !lsp_is_complete(route_type, nexthop, peer))
 		return TRANSPORT_NO_LABEL;
 
 	for (size_t i = 0; i < stack->num_labels; i++) {
@@ -167,17 +138,13 @@ static bool lacks_offloads(const struct interface *ifp)
 	return answer->lacks;
 }
 
-static enum transport_state follow(const struct transport *transport,
-				   const struct route_entry *route, const struct nexthop *nexthop,
-				   struct transport_path *path)
+static enum transport_state follow(const struct transport *transport, int route_type,
+				   const struct nexthop *nexthop, struct transport_path *path)
 {
 	const struct interface *ifp = if_lookup_by_index(nexthop->ifindex, VRF_DEFAULT);
 	enum transport_state state;
 
-	if (!CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_ACTIVE) ||
-	    CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE | NEXTHOP_FLAG_DUPLICATE) ||
-	    !vrf_in_our_namespace(nexthop->vrf_id) || nexthop->type == NEXTHOP_TYPE_BLACKHOLE ||
-	    !ifp || !if_is_operative(ifp))
+	if (!nexthop_is_usable(nexthop) || !ifp || !if_is_operative(ifp))
 		return TRANSPORT_NO_ROUTE;
 
 	path->ifindex = ifp->ifindex;
@@ -189,7 +156,7 @@ static enum transport_state follow(const struct transport *transport,
 	memcpy(&path->source_mac, ifp->hw_addr, sizeof(path->source_mac));
 
 	state = transport->udp ? TRANSPORT_UP
-			       : take_labels(&transport->peer, route, nexthop, ifp, path);
+			       : take_labels(&transport->peer, route_type, nexthop, ifp, path);
 	if (state != TRANSPORT_UP)
 		return state;
 	return neighbor_resolve(path->ifindex, &path->gateway, &path->gateway_mac)
@@ -200,17 +167,17 @@ static enum transport_state follow(const struct transport *transport,
 static void find_paths(struct transport *transport)
 {
 	/* A default route's label leads to whoever advertises that, not to the peer. */
-	const struct route_entry *route = route_to(&transport->peer, transport->udp);
-	const struct nexthop *nexthop;
+	const struct best_route route = route_to(&transport->peer, transport->udp);
 
 	darr_reset(transport->paths);
 	transport->state = TRANSPORT_NO_ROUTE;
-	if (!route || route->type == ZEBRA_ROUTE_LOCAL)
+	if (route.type == ZEBRA_ROUTE_LOCAL)
 		return;
 
-	for (ALL_NEXTHOPS(route->nhe->nhg, nexthop)) {
+	for (const struct nexthop *nexthop = route.nexthops; nexthop;
+	     nexthop = nexthop_next(nexthop)) {
 		struct transport_path path = {};
-		enum transport_state state = follow(transport, route, nexthop, &path);
+		enum transport_state state = follow(transport, route.type, nexthop, &path);
 
 		if (state > transport->state) {
 			transport->state = state;
@@ -260,7 +227,7 @@ static bool any_link_up(const struct dp_next_hop *next_hop)
 			return true;
 	}
 	/* zebra may not have read the interfaces yet. */
-	return !zrouter.startup_time;
+	return !zebra_is_ready();
 }
 
 /* A default route that leads elsewhere may only be the first to have come back. */
@@ -269,13 +236,21 @@ static bool keeps_inheritance(const struct transport *transport, const struct dp
 	if (!transport->inherited || !any_link_up(&transport->programmed))
 		return false;
 	return transport->state != TRANSPORT_UP ||
-	       (!route_to(&transport->peer, false) &&
+	       (!route_to(&transport->peer, false).prefix &&
 		memcmp(wanted, &transport->programmed, sizeof(*wanted)) != 0);
+}
+
+static void tell_users(struct transport *transport)
+{
+	struct transport_user *user;
+
+	frr_each (transport_users, &transport->users, user)
+		user->changed(user);
 }
 
 static void end_reroute(struct event *event)
 {
-	services_schedule_all();
+	tell_users(EVENT_ARG(event));
 }
 
 /* The RIB takes a moment to replace a link that has failed, and ARP to find a new gateway. */
@@ -284,7 +259,7 @@ static void begin_reroute_if_likely(struct transport *transport)
 	if (transport->state == TRANSPORT_UP ||
 	    (transport->state != TRANSPORT_NO_NEIGHBOR && any_link_up(&transport->programmed)))
 		return;
-	event_add_timer_msec(zrouter.master, end_reroute, NULL, REROUTE_MSEC,
+	event_add_timer_msec(zebra_loop(), end_reroute, transport, REROUTE_MSEC,
 			     &transport->rerouting);
 }
 
@@ -292,7 +267,7 @@ static void begin_reroute_if_likely(struct transport *transport)
 static bool resolve(struct transport *transport)
 {
 	enum transport_state old_state = transport->state;
-	int old_error = transport->write_error;
+	int old_error = transport->reported_error;
 	struct dp_next_hop wanted;
 
 	find_paths(transport);
@@ -314,7 +289,8 @@ static bool resolve(struct transport *transport)
 		DEBUGD(&debug_transport, "%pIA has %u paths", &transport->peer, wanted.path_count);
 	transport->write_error = datapath_sync(DP_MAP_NEXT_HOPS, &transport->id, &wanted,
 					       &transport->programmed, sizeof(wanted));
-	if (old_error != transport->write_error)
+	transport->reported_error = transport_error(transport);
+	if (old_error != transport->reported_error)
 		return true;
 	return !transport->rerouting &&
 	       (old_state == TRANSPORT_UP) != (transport->state == TRANSPORT_UP);
@@ -323,27 +299,27 @@ static bool resolve(struct transport *transport)
 static void resolve_all(struct event *event)
 {
 	struct transport *transport;
-	bool changed = false;
 
 	darr_reset(offload_answers);
 	neighbors_begin_pass();
 	frr_each (transport_tree, &transports, transport)
-		changed |= resolve(transport);
+		if (resolve(transport))
+			tell_users(transport);
 	neighbors_end_pass();
 
-	if (udp_count)
+	if (udp_count) {
+		ports_schedule();
 		ports_sync();
-	if (changed)
-		services_schedule_all();
+	}
 	if (transport_tree_count(&transports))
-		event_add_timer(zrouter.master, resolve_all, NULL, AUDIT_SECONDS, &auditor);
+		event_add_timer(zebra_loop(), resolve_all, NULL, AUDIT_SECONDS, &auditor);
 }
 
 void transports_schedule(void)
 {
 	darr_reset(offload_answers);
 	if (transport_tree_count(&transports))
-		event_add_timer_msec(zrouter.master, resolve_all, NULL, SETTLE_MSEC, &resolver);
+		event_add_timer_msec(zebra_loop(), resolve_all, NULL, SETTLE_MSEC, &resolver);
 }
 
 static struct transport *find(const struct ipaddr *peer, bool udp)
@@ -358,14 +334,15 @@ static struct transport *transport_new(const struct ipaddr *peer, bool udp, uint
 	transport->peer = *peer;
 	transport->udp = udp;
 	transport->id = id;
+	transport_users_init(&transport->users);
 	transport_tree_add(&transports, transport);
 	udp_count += udp;
 	rib_labels_schedule();
-	event_add_timer(zrouter.master, resolve_all, NULL, AUDIT_SECONDS, &auditor);
+	event_add_timer(zebra_loop(), resolve_all, NULL, AUDIT_SECONDS, &auditor);
 	return transport;
 }
 
-struct transport *transport_hold(const struct ipaddr *peer, bool udp)
+struct transport *transport_get(const struct ipaddr *peer, bool udp)
 {
 	struct transport *transport = find(peer, udp);
 
@@ -373,9 +350,10 @@ struct transport *transport_hold(const struct ipaddr *peer, bool udp)
 		transport = transport_new(peer, udp, ++last_id);
 		resolve(transport);
 		if (udp)
-			(udp_count == 1 ? ports_sync : ports_schedule)();
+			ports_schedule();
+		if (udp && udp_count == 1)
+			ports_sync();
 	}
-	transport->users++;
 	return transport;
 }
 
@@ -385,7 +363,7 @@ struct transport *transport_adopt(const struct ipaddr *peer, bool udp, uint32_t 
 	struct dp_next_hop entry;
 
 	if (transport)
-		return transport->id == id ? transport_hold(peer, udp) : NULL;
+		return transport->id == id ? transport : NULL;
 	if (datapath_lookup(DP_MAP_NEXT_HOPS, &id, &entry) || !entry.path_count)
 		return NULL;
 
@@ -394,7 +372,6 @@ struct transport *transport_adopt(const struct ipaddr *peer, bool udp, uint32_t 
 	transport->programmed = entry;
 	transport->inherited = true;
 	transport->state = TRANSPORT_UP;
-	transport->users++;
 	transports_schedule();
 	return transport;
 }
@@ -428,9 +405,15 @@ void transports_disinherit(void)
 	transports_schedule();
 }
 
-void transport_release(struct transport *transport)
+void transport_add_user(struct transport *transport, struct transport_user *user)
 {
-	if (--transport->users)
+	transport_users_add_tail(&transport->users, user);
+}
+
+void transport_release(struct transport *transport, struct transport_user *user)
+{
+	transport_users_del(&transport->users, user);
+	if (transport_users_count(&transport->users))
 		return;
 	udp_count -= transport->udp;
 	if (transport->udp)
@@ -497,31 +480,18 @@ bool transport_up_to(const struct ipaddr *peer)
 	return transport && transport->state == TRANSPORT_UP;
 }
 
-struct prefix *transports_peers(void)
+bool transports_list_peers(struct prefix **hosts)
 {
 	const struct transport *transport;
-	struct prefix *peers = NULL;
 
 	frr_each (transport_tree_const, &transports, transport)
-		darr_push(peers, host_prefix(&transport->peer));
-	return peers;
+		darr_push(*hosts, host_prefix(&transport->peer));
+	return ports_core_is_held();
 }
 
 bool transports_use_udp(void)
 {
 	return udp_count;
-}
-
-bool transports_leave_by(int ifindex)
-{
-	const struct transport *transport;
-	const struct transport_path *path;
-
-	frr_each (transport_tree_const, &transports, transport)
-		darr_foreach_p (transport->paths, path)
-			if (path->ifindex == ifindex)
-				return true;
-	return false;
 }
 
 /* Peers are in address order, so the first at or above the prefix tells if any is inside. */
@@ -539,24 +509,27 @@ static bool covers_a_peer(const struct prefix *prefix)
 	return prefix_match(prefix, &host);
 }
 
-static int route_changed(struct route_node *node, const char *reason)
+static int prefix_changed(const struct prefix *prefix)
 {
-	if ((node->p.family == AF_INET || node->p.family == AF_INET6) && covers_a_peer(&node->p))
+	if (covers_a_peer(prefix))
 		transports_schedule();
 	return 0;
 }
 
 static int policies_changed(void)
 {
-	if (udp_count)
-		services_schedule_all();
+	struct transport *transport;
+
+	frr_each (transport_tree, &transports, transport)
+		if (transport->udp)
+			tell_users(transport);
 	return 0;
 }
 
 void transports_init(void)
 {
 	hook_register(ipsec_policies_changed, policies_changed);
-	hook_register(rib_update, route_changed);
+	hook_register(route_changed, prefix_changed);
 	neighbors_init(transports_schedule);
 }
 

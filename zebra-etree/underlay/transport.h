@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The way to each remote PE, from zebra's RIB and the kernel's neighbour table.
- * All pseudowires to a PE share one entry, so a reroute rewrites only that.
+ * underlay/ is the way between PEs: transports, the ports that they use, and labels.
+ *
+ * A transport is the way to one remote PE, under MPLS labels or in UDP (RFC 7510),
+ * from zebra's RIB and the kernel's neighbour table. All pseudowires to a PE share
+ * one entry, so a reroute rewrites only that, and its users hear only when it goes
+ * up or down. The labels come from the routing protocols; nothing here switches transit.
  */
 #ifndef ETREE_ZEBRA_UNDERLAY_TRANSPORT_H
 #define ETREE_ZEBRA_UNDERLAY_TRANSPORT_H
@@ -14,6 +18,13 @@
 #include "zebra-etree/kernel/ipsec.h"
 
 PREDECL_RBTREE_UNIQ(transport_tree);
+PREDECL_DLIST(transport_users);
+
+struct transport_user {
+	struct transport_users_item item;
+	/* Its state, its error or the IPsec policies have changed. This must not release it. */
+	void (*changed)(struct transport_user *user);
+};
 
 /* In order of how far the best next hop got. */
 enum transport_state {
@@ -42,7 +53,7 @@ struct transport {
 	struct transport_tree_item item;
 	struct ipaddr peer;
 	bool udp;
-	unsigned int users;
+	struct transport_users_head users;
 	/* Its key in the data path. */
 	uint32_t id;
 
@@ -52,6 +63,8 @@ struct transport {
 	/* The next hop that `state` speaks of, while it is not up. */
 	struct transport_path nearest;
 	int write_error;
+	/* transport_error(), as its users were last told. */
+	int reported_error;
 	struct dp_next_hop programmed;
 	/* It is up by an earlier zebra's entry, as the RIB has no way yet. `paths` is empty. */
 	bool inherited;
@@ -59,10 +72,12 @@ struct transport {
 	struct event *rerouting;
 };
 
-struct transport *transport_hold(const struct ipaddr *peer, bool udp);
-void transport_release(struct transport *transport);
+/* Finds or makes it. It needs a user at once, and lasts until the last is released. */
+struct transport *transport_get(const struct ipaddr *peer, bool udp);
+void transport_add_user(struct transport *transport, struct transport_user *user);
+void transport_release(struct transport *transport, struct transport_user *user);
 
-/* Holds an earlier zebra's entry; NULL if there is none. */
+/* The same, from an earlier zebra's entry; NULL if there is none. */
 struct transport *transport_adopt(const struct ipaddr *peer, bool udp, uint32_t id);
 bool transport_exists(uint32_t id);
 bool transports_inherited(void);
@@ -79,14 +94,11 @@ struct ipsec_verdict transport_ipsec(const struct transport *transport, const st
 /* Whether some pseudowire has a way to that PE. */
 bool transport_up_to(const struct ipaddr *peer);
 bool transport_rerouting_to(const struct ipaddr *peer);
-/* A dynamic array of the remote PEs' addresses, which the caller frees. */
-struct prefix *transports_peers(void);
-/* The best match in the default table that has a route, or NULL. */
-struct route_node *transport_route_node(const struct prefix *host);
+/* For rib_labels_init(). */
+bool transports_list_peers(struct prefix **hosts);
 bool transports_use_udp(void);
-bool transports_leave_by(int ifindex);
 
-/* Resolves them all again soon; services are scheduled if one goes up or down. */
+/* Resolves them all again soon. */
 void transports_schedule(void);
 void transports_init(void);
 void transports_finish(void);

@@ -6,6 +6,7 @@
 #include "lib/vrf.h"
 #include "zebra/interface.h"
 
+#include "zebra-etree/frr/interface.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/signalling/ldp/l2vpn.h"
@@ -28,7 +29,7 @@ static void disconnect(struct ldp_bridge *bridge)
 	if (!bridge->port)
 		return;
 	link_set_master(bridge->port, 0);
-	link_doom(bridge->port);
+	link_delete(bridge->port);
 	bridge->port = 0;
 	bridge->circuit = 0;
 	bridge->mtu = 0;
@@ -85,8 +86,6 @@ static int connect_port(struct ldp_bridge *bridge, uint32_t service_index)
 	snprintf(bridge->circuit_name, sizeof(bridge->circuit_name), "vpls%hu-user",
 		 (uint16_t)service_index);
 
-	/* The last veth may still hold these names. */
-	link_delete_doomed();
 	port = link_add_veth(name, bridge->circuit_name, &bridge->circuit);
 	if (port < 0)
 		return port;

@@ -25,9 +25,9 @@ static struct in_addr lsr_id;
 /* A dynamic array. */
 static struct circuit_id *interfaces;
 
-bool ldp_runs_on(const char *ifname)
+static int runs_on(const char *ifname)
 {
-	return names_find(interfaces, ifname);
+	return !!names_find(interfaces, ifname);
 }
 
 struct in_addr ldp_lsr_id(void)
@@ -305,6 +305,7 @@ void ldp_link_init(void)
 	opaque_register(L2VPN_ZAPI_IFACE_ADD, receive_interface_add);
 	opaque_register(L2VPN_ZAPI_IFACE_DELETE, receive_interface_delete);
 	opaque_register(L2VPN_ZAPI_MAC_WITHDRAWAL, receive_mac_withdrawal);
+	hook_register(port_distributes_labels, runs_on);
 	hook_register(zserv_client_close, client_closed);
 }
 
@@ -316,5 +317,4 @@ void ldp_link_finish(void)
 	frr_each_safe (l2vpn_tree, &ldp_l2vpns, l2vpn)
 		l2vpn_free(l2vpn);
 	darr_free(interfaces);
-	link_delete_doomed();
 }

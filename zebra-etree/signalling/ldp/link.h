@@ -11,7 +11,6 @@ void ldp_l2vpn_inherit_member(struct ldp_l2vpn *l2vpn, const char *ifname);
 
 /* Zero until ldpd has reported a pseudowire. */
 struct in_addr ldp_lsr_id(void);
-bool ldp_runs_on(const char *ifname);
 
 void ldp_link_send(enum l2vpn_zapi_type type, const void *payload, size_t size);
 

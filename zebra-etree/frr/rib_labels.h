@@ -11,11 +11,16 @@
  * There is one exception, and only while there is a service: sessions and next
  * hops need the route that leads to them, so its own labels are hidden too.
  */
-#ifndef ETREE_ZEBRA_KERNEL_RIB_LABELS_H
-#define ETREE_ZEBRA_KERNEL_RIB_LABELS_H
+#ifndef ETREE_ZEBRA_FRR_RIB_LABELS_H
+#define ETREE_ZEBRA_FRR_RIB_LABELS_H
 
-/* Before any client connects: they ask only once whether MPLS is on. */
-void rib_labels_init(void);
+#include "lib/prefix.h"
+
+/*
+ * Call before any client connects: they ask only once whether MPLS is on.
+ * `remote_pes` fills a dynamic array, or returns false if there is no service.
+ */
+void rib_labels_init(bool (*remote_pes)(struct prefix **hosts));
 void rib_labels_finish(void);
 
 /* There is a new remote PE. */

@@ -13,9 +13,8 @@
 #include "zebra/zebra_router.h"
 #include "zebra/zebra_vrf.h"
 
-#include "zebra-etree/kernel/rib_labels.h"
-#include "zebra-etree/service/service.h"
-#include "zebra-etree/underlay/transport.h"
+#include "zebra-etree/frr/rib.h"
+#include "zebra-etree/frr/rib_labels.h"
 
 /* zebra has no hook for a newly tracked next hop, nor for the kernel's MPLS. */
 #define POLL_SECONDS 1
@@ -38,6 +37,7 @@ struct needed_route {
 
 /* A sorted dynamic array. */
 static struct needed_route *needed;
+static bool (*list_remote_pes)(struct prefix **hosts);
 static struct event *poller, *syncer;
 
 static enum route_labels labels_of_nexthop(const struct nexthop *nexthop)
@@ -116,20 +116,22 @@ static int route_installing(struct route_node *node, const struct route_entry *r
 
 static void list_route_to(const struct prefix *host, bool to_remote_pe)
 {
-	const struct route_node *node = transport_route_node(host);
+	const struct prefix *best = best_route_to(VRF_DEFAULT, host).prefix;
 	struct needed_route route = { .to_remote_pe = to_remote_pe };
 
-	if (!node)
+	if (!best)
 		return;
-	prefix_copy(&route.prefix, &node->p);
+	prefix_copy(&route.prefix, best);
 	darr_push(needed, route);
 }
 
 static void list_needed(void)
 {
 	const struct zebra_vrf *zvrf = zebra_vrf_lookup_by_id(VRF_DEFAULT);
-	struct prefix *peers = transports_peers(), *peer;
+	struct prefix *peers = NULL, *peer;
 
+	if (!list_remote_pes(&peers))
+		return;
 	darr_foreach_p (peers, peer)
 		list_route_to(peer, true);
 	darr_free(peers);
@@ -176,8 +178,7 @@ static void sync_needed(struct event *event)
 	if (!mpls_rib_only)
 		return;
 	needed = NULL;
-	if (service_tree_count(&vpls_services) || service_tree_count(&inherited_services))
-		list_needed();
+	list_needed();
 	darr_foreach_p (before, route)
 		reconsider(&route->prefix);
 	darr_foreach_p (needed, route)
@@ -230,8 +231,9 @@ static void poll_zebra(struct event *event)
 	sync_needed(NULL);
 }
 
-void rib_labels_init(void)
+void rib_labels_init(bool (*remote_pes)(struct prefix **hosts))
 {
+	list_remote_pes = remote_pes;
 	if (mpls_enabled)
 		return;
 	zlog_notice("No kernel MPLS: labels serve pseudowires only, and transit is not switched");
