@@ -4,7 +4,7 @@
  *
  * zebra owns the services and their labels, and tells bgpd what to advertise
  * and import. bgpd reports the routes that match. Every message holds the whole
- * state of its subject, so a lost connection is mended by sending all again:
+ * state of its subject, so a lost connection is repaired by sending all again:
  *
  *   bgpd                     zebra
  *   HELLO            ->
@@ -93,6 +93,7 @@ struct vpls_advert {
 	uint16_t block_count;
 	struct vpls_rt imports[VPLS_ROUTE_TARGETS_MAX];
 	struct vpls_rt exports[VPLS_ROUTE_TARGETS_MAX];
+	/* Must stay last: bgpd keeps only those in use. */
 	struct vpls_block blocks[VPLS_BLOCKS_MAX];
 };
 

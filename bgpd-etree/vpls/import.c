@@ -30,6 +30,8 @@ DEFINE_MTYPE_STATIC(BGPD, VPLS_IMPORT_ROUTE, "VPLS imported route");
 #define REPORT_DELAY_MS 1
 /* Services come in bursts, and one walk of the table serves them all. */
 #define RESCAN_DELAY_MS 20
+/* A burst may last for seconds, so each walk is followed by a pause so many times as long. */
+#define RESCAN_PAUSE_FACTOR 9
 /* No hook tells of zebra's answer that a next hop is unreachable. */
 #define NEXT_HOP_POLL_MS 50
 
@@ -124,6 +126,9 @@ static struct route_queue_head waiting_routes;
 static struct event *waiting_timer;
 static struct event *report_event;
 static struct event *rescan_timer;
+/* When the last rescan ended, and how long the next must wait from then. */
+static struct timeval rescanned_at;
+static int64_t rescan_pause_usec;
 static uint64_t report_number;
 static bool suspended, guarding;
 static void (*on_vlans_changed)(uint32_t service_id);
@@ -432,7 +437,9 @@ static void rescan(struct event *event)
 {
 	struct bgp *bgp = vpls_instance();
 	struct target *target;
+	struct timeval start;
 
+	monotime(&start);
 	for (struct bgp_dest *dest = bgp ? bgp_table_top(vpls_table(bgp)) : NULL; dest;
 	     dest = bgp_route_next(dest))
 		if (dest_has_changed_target(dest))
@@ -445,6 +452,16 @@ static void rescan(struct event *event)
 			target_free(target);
 		}
 	}
+	rescan_pause_usec = RESCAN_PAUSE_FACTOR * monotime_since(&start, NULL);
+	monotime(&rescanned_at);
+}
+
+static void schedule_rescan(void)
+{
+	int64_t pause_msec = (rescan_pause_usec - monotime_since(&rescanned_at, NULL)) / 1000;
+
+	event_add_timer_msec(bm->master, rescan, NULL, MAX(RESCAN_DELAY_MS, pause_msec),
+			     &rescan_timer);
 }
 
 /* Finds or adds the target, and has the routes that carry it reported again. */
@@ -458,7 +475,7 @@ static struct target *target_touch(const struct vpls_rt *value)
 		targets_add(&targets, target);
 	}
 	target->changed = true;
-	event_add_timer_msec(bm->master, rescan, NULL, RESCAN_DELAY_MS, &rescan_timer);
+	schedule_rescan();
 	return target;
 }
 

@@ -36,6 +36,7 @@ PREDECL_RBTREE_UNIQ(services);
 struct service {
 	struct services_item item;
 	bool suppressed;
+	/* The allocation ends after the blocks that are in use. */
 	struct vpls_advert advert;
 };
 
@@ -107,15 +108,27 @@ static void service_supersede(uint32_t service_id, const struct vpls_advert *adv
 	}
 }
 
+/* Most services have one label block, and an advert has room for more than a thousand. */
+static struct service *service_new(const struct vpls_advert *advert)
+{
+	size_t size = offsetof(struct vpls_advert, blocks) +
+		      advert->block_count * sizeof(*advert->blocks);
+	char *service = XCALLOC(MTYPE_VPLS_SERVICE, offsetof(struct service, advert) + size);
+
+	memcpy(service + offsetof(struct service, advert), advert, size);
+	return (struct service *)service;
+}
+
 static bool receive_service(struct stream *payload)
 {
-	struct service *service = XCALLOC(MTYPE_VPLS_SERVICE, sizeof(*service));
-	const struct vpls_advert *advert = &service->advert;
+	struct vpls_advert received = {};
+	const struct vpls_advert *advert;
+	struct service *service;
 
-	if (!vpls_advert_decode(payload, &service->advert)) {
-		XFREE(MTYPE_VPLS_SERVICE, service);
+	if (!vpls_advert_decode(payload, &received))
 		return false;
-	}
+	service = service_new(&received);
+	advert = &service->advert;
 	if (BGP_DEBUG(zebra, ZEBRA))
 		zlog_debug("VPLS service %u: VE ID %u, next hop %pIA, %u blocks, %u import targets",
 			   advert->service_id, advert->ve_id, &advert->next_hop,
