@@ -27,7 +27,7 @@ PES = {"ours": "192.0.2.1", "baseline": "192.0.2.2"}
 DAEMONS = ("zebra", "bgpd")
 LOAD_TIMEOUT = 600
 RTMGRP_NEIGH = 4
-# Longer than bgpd gathers requests for, so that each is measured alone.
+# Longer than bgpd batches requests for, so that each is measured alone.
 PAUSE = 0.025
 
 RR_CONF = """

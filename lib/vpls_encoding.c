@@ -68,7 +68,7 @@ struct vpls_pe vpls_pe_from_signal(const struct vpls_signal *signal, const struc
 		.leaf_only = (etree_flags & VPLS_FLAG_LEAF_ONLY) ||
 			     (signal->nlri_flags & VPLS_NLRI_FLAG_LEAF_ONLY),
 		.can_map = etree_flags & VPLS_FLAG_CAN_MAP,
-		.mapping_doubtful = (etree_flags & VPLS_FLAG_CAN_MAP) && !signal->etree.can_map,
+		.mapping_ambiguous = (etree_flags & VPLS_FLAG_CAN_MAP) && !signal->etree.can_map,
 		.has_vlans = signal->has_etree,
 		.vlans = { signal->etree.root_vlan, signal->etree.leaf_vlan },
 	};

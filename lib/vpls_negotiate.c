@@ -83,11 +83,11 @@ static bool vlans_crossed(struct vpls_vlans a, struct vpls_vlans b)
 	return a.root == b.leaf || a.leaf == b.root;
 }
 
-/* Were a doubtful peer not to map, crossed VLANs would turn leaves into roots. */
+/* If a peer that may not map really does not, crossed VLANs turn leaves into roots. */
 static bool may_leave_mapping_to(const struct vpls_pe *local, const struct vpls_pe *remote)
 {
 	return remote->can_map &&
-	       !(remote->mapping_doubtful && vlans_crossed(local->vlans, remote->vlans));
+	       !(remote->mapping_ambiguous && vlans_crossed(local->vlans, remote->vlans));
 }
 
 /* RFC 7796 §6.2: one PE maps both directions, so the wire carries the other's pair. */

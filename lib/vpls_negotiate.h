@@ -3,6 +3,11 @@
  * The decision that both ends of a pseudowire must reach alike (RFC 7796 §6,
  * RFC 8614, RFC 8395). Whatever the signalling, each PE is described by the
  * same record, and one pure function turns two of them into an agreement.
+ *
+ * All of lib/ is of this kind: codecs, elections and rules that more than one
+ * program needs. The caller owns every object. Nothing here has a timer, a
+ * socket or a global variable, so each file is tested and fuzzed by itself.
+ * What to do about a result is left to zebra, bgpd and mgmtd.
  */
 #ifndef ETREE_VPLS_NEGOTIATE_H
 #define ETREE_VPLS_NEGOTIATE_H
@@ -41,7 +46,7 @@ struct vpls_pe {
 	bool leaf_only;
 	bool can_map;
 	/* It says so only in a flag that may be meant for flow labels. */
-	bool mapping_doubtful;
+	bool mapping_ambiguous;
 	bool has_vlans;
 	/* The VLANs were given by hand as the pair on the wire. */
 	bool vlans_fixed;

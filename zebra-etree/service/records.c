@@ -12,7 +12,7 @@ static const size_t pe_flags[] = {
 	offsetof(struct vpls_pe, down),
 	offsetof(struct vpls_pe, leaf_only),
 	offsetof(struct vpls_pe, can_map),
-	offsetof(struct vpls_pe, mapping_doubtful),
+	offsetof(struct vpls_pe, mapping_ambiguous),
 	offsetof(struct vpls_pe, has_vlans),
 	offsetof(struct vpls_pe, vlans_fixed),
 	offsetof(struct vpls_pe, delimited),
