@@ -31,7 +31,7 @@ static cfm_time loss_time(enum cfm_interval interval)
 	return cfm_interval_length(interval) * 33 / 10;
 }
 
-static cfm_time offence_time(enum cfm_interval interval)
+static cfm_time defect_time(enum cfm_interval interval)
 {
 	return cfm_interval_length(interval) * 35 / 10;
 }
@@ -59,15 +59,15 @@ uint32_t cfm_continuity_expected(const struct cfm_mep *mep, cfm_time period)
 
 static unsigned int present_defects(const struct cfm_continuity *continuity)
 {
-	const struct cfm_tally *tally = &continuity->tally;
-	bool all_blocked = tally->blocked && tally->blocked == darr_ilen(continuity->remotes);
+	const struct cfm_remote_counts *counts = &continuity->counts;
+	bool all_blocked = counts->blocked && counts->blocked == darr_ilen(continuity->remotes);
 	unsigned int defects = 0;
 
-	if (tally->rdi)
+	if (counts->rdi)
 		defects |= CFM_DEFECT_BIT(CFM_DEFECT_RDI);
-	if (tally->interface_down || all_blocked)
+	if (counts->interface_down || all_blocked)
 		defects |= CFM_DEFECT_BIT(CFM_DEFECT_MAC_STATUS);
-	if (tally->failed)
+	if (counts->failed)
 		defects |= CFM_DEFECT_BIT(CFM_DEFECT_REMOTE_CCM);
 	if (cfm_timer_running(&continuity->error.timer))
 		defects |= CFM_DEFECT_BIT(CFM_DEFECT_ERROR_CCM);
@@ -91,14 +91,14 @@ static void update_defects(void *owner)
 /* Called with -1 before a remote MEP changes, and with 1 after. */
 static void count_remote(const struct cfm_remote *remote, int weight)
 {
-	struct cfm_tally *tally = &remote->mep->continuity.tally;
+	struct cfm_remote_counts *counts = &remote->mep->continuity.counts;
 
-	tally->failed += weight * (remote->state == CFM_REMOTE_FAILED);
+	counts->failed += weight * (remote->state == CFM_REMOTE_FAILED);
 	if (remote->state != CFM_REMOTE_OK)
 		return;
-	tally->rdi += weight * remote->rdi;
-	tally->blocked += weight * (remote->port_status == CFM_PORT_BLOCKED);
-	tally->interface_down += weight * (remote->interface_status > CFM_INTERFACE_UP);
+	counts->rdi += weight * remote->rdi;
+	counts->blocked += weight * (remote->port_status == CFM_PORT_BLOCKED);
+	counts->interface_down += weight * (remote->interface_status > CFM_INTERFACE_UP);
 }
 
 static void remote_lost(void *owner)
@@ -166,15 +166,15 @@ static void remote_heard(struct cfm_remote *remote, const struct cfm_frame *fram
 	update_defects(mep);
 }
 
-static void offend(struct cfm_mep *mep, enum cfm_offence_cause cause, const struct cfm_frame *frame,
+static void offend(struct cfm_mep *mep, enum cfm_defect_cause cause, const struct cfm_frame *frame,
 		   const struct cfm_pdu *pdu)
 {
 	bool crossed = cause >= CFM_CAUSE_LEVEL;
-	struct cfm_offence *offence = crossed ? &mep->continuity.cross_connect
-					      : &mep->continuity.error;
+	struct cfm_last_failure *failure = crossed ? &mep->continuity.cross_connect
+						   : &mep->continuity.error;
 	enum cfm_interval interval = pdu->opcode == CFM_CCM ? pdu->flags & CFM_CCM_INTERVAL
 							    : mep->settings.interval;
-	cfm_time deadline = frame->arrival + offence_time(interval);
+	cfm_time deadline = frame->arrival + defect_time(interval);
 
 	if (!mep->settings.continuity_check)
 		return;
@@ -183,12 +183,12 @@ static void offend(struct cfm_mep *mep, enum cfm_offence_cause cause, const stru
 	else
 		mep->counters.error_ccms++;
 
-	offence->cause = cause;
-	offence->source = frame->source;
-	offence->mep_id = pdu->mep_id;
+	failure->cause = cause;
+	failure->source = frame->source;
+	failure->mep_id = pdu->mep_id;
 	/* A fast offender must not cut short the defect that a slow one holds. */
-	if (!cfm_timer_running(&offence->timer) || deadline > offence->timer.deadline)
-		cfm_timer_start(cfm_mep_clock(mep), &offence->timer, deadline, update_defects, mep);
+	if (!cfm_timer_running(&failure->timer) || deadline > failure->timer.deadline)
+		cfm_timer_start(cfm_mep_clock(mep), &failure->timer, deadline, update_defects, mep);
 	update_defects(mep);
 }
 
@@ -265,21 +265,21 @@ static void suspend_remotes(struct cfm_mep *mep)
 
 	darr_foreach_p (mep->continuity.remotes, remote)
 		cfm_timer_stop(cfm_mep_clock(mep), &remote->timer);
-	mep->continuity.tally = (struct cfm_tally){};
+	mep->continuity.counts = (struct cfm_remote_counts){};
 }
 
 static void remote_resume(struct cfm_remote *remote, bool new_interval)
 {
 	const struct cfm_mep *mep = remote->mep;
-	cfm_time afresh = cfm_mep_clock(mep)->now + loss_time(mep->settings.interval);
+	cfm_time new_deadline = cfm_mep_clock(mep)->now + loss_time(mep->settings.interval);
 
 	if (!is_watching(mep)) {
 		remote->state = CFM_REMOTE_IDLE;
 	} else if (remote->state == CFM_REMOTE_IDLE) {
 		remote->state = CFM_REMOTE_START;
-		remote_await(remote, afresh);
+		remote_await(remote, new_deadline);
 	} else if (remote->state != CFM_REMOTE_FAILED) {
-		remote_await(remote, new_interval ? afresh : remote->timer.deadline);
+		remote_await(remote, new_interval ? new_deadline : remote->timer.deadline);
 	}
 	count_remote(remote, 1);
 }

@@ -13,13 +13,6 @@ DEFINE_MTYPE_STATIC(CFM, CFM_MIP, "CFM MIP");
 /* Frames per budget period that a place may hand up besides its expected CCMs. */
 #define SPARE_BUDGET 200
 
-struct cfm_place {
-	struct cfm_places_item item;
-	struct cfm_place_key key;
-	/* A darr, never empty. Either all of them are on paths or none is. */
-	struct cfm_point **points;
-};
-
 static int place_compare(const struct cfm_place *a, const struct cfm_place *b)
 {
 	return memcmp(&a->key, &b->key, sizeof(a->key));
@@ -45,16 +38,11 @@ void cfm_engine_fini(struct cfm_engine *engine)
 	cfm_clock_fini(&engine->clock);
 }
 
-static struct cfm_place *place_find(struct cfm_engine *engine, const struct cfm_place_key *key)
+struct cfm_place *cfm_place_find(struct cfm_engine *engine, const struct cfm_place_key *key)
 {
 	struct cfm_place wanted = { .key = *key };
 
 	return cfm_places_find(&engine->places, &wanted);
-}
-
-static bool place_on_paths(const struct cfm_place *place)
-{
-	return place->points[0]->config.paths;
 }
 
 static void policy_add(struct cfm_policy *policy, const struct cfm_point *point)
@@ -67,7 +55,7 @@ static void policy_add(struct cfm_policy *policy, const struct cfm_point *point)
 		return;
 	}
 	policy->mep_levels[point->mep->config.facing] |= and_below;
-	policy->budget += 2 * cfm_continuity_expected(point->mep, CFM_BUDGET_PERIOD_NS);
+	policy->budget += 2 * point->mep->expected_ccms;
 	/* Other paths may share the VID and the port. */
 	if (!point->config.paths)
 		policy->stopped_levels |= and_below;
@@ -75,7 +63,8 @@ static void policy_add(struct cfm_policy *policy, const struct cfm_point *point)
 
 static void place_publish(struct cfm_engine *engine, const struct cfm_place *place)
 {
-	struct cfm_policy policy = { .budget = SPARE_BUDGET, .on_paths = place_on_paths(place) };
+	struct cfm_policy policy = { .budget = SPARE_BUDGET,
+				     .on_paths = place->points[0]->config.paths != NULL };
 
 	/* The newest point has the port's address if that has just changed. */
 	memcpy(policy.mac, &(*darr_last(place->points))->config.mac, ETH_ALEN);
@@ -151,7 +140,7 @@ static bool place_admits(const struct cfm_place *place, const struct cfm_point *
 
 static void place_join(const struct cfm_place_key *key, struct cfm_point *point)
 {
-	struct cfm_place *place = place_find(point->engine, key);
+	struct cfm_place *place = cfm_place_find(point->engine, key);
 
 	if (!place) {
 		place = XCALLOC(MTYPE_CFM_PLACE, sizeof(*place));
@@ -190,7 +179,7 @@ bool cfm_point_enter(struct cfm_point *point, struct cfm_engine *engine,
 	point->config = *config;
 	keys = places_of(point);
 	for (size_t i = 0; i < darr_len(keys); i++)
-		admitted = admitted && place_admits(place_find(engine, &keys[i]), point);
+		admitted = admitted && place_admits(cfm_place_find(engine, &keys[i]), point);
 
 	if (admitted) {
 		point->config.paths = NULL;
@@ -208,7 +197,7 @@ void cfm_point_leave(struct cfm_point *point)
 	struct cfm_place_key *keys = places_of(point);
 
 	for (size_t i = 0; i < darr_len(keys); i++)
-		place_part(place_find(point->engine, &keys[i]), point);
+		place_part(cfm_place_find(point->engine, &keys[i]), point);
 	darr_free(keys);
 	darr_free(point->config.paths);
 }
@@ -218,7 +207,7 @@ void cfm_point_refresh_policy(const struct cfm_point *point)
 	struct cfm_place_key *keys = places_of(point);
 
 	for (size_t i = 0; i < darr_len(keys); i++)
-		place_publish(point->engine, place_find(point->engine, &keys[i]));
+		place_publish(point->engine, cfm_place_find(point->engine, &keys[i]));
 	darr_free(keys);
 }
 
@@ -293,153 +282,4 @@ struct cfm_frame cfm_reply_frame(const struct cfm_point *point, const struct cfm
 		reply.place.vlan = back->vlan;
 	}
 	return reply;
-}
-
-/* How well a frame fits a point's service, at best. */
-enum fit {
-	FIT_NONE,
-	FIT_SOURCE,
-	FIT_WHOLE,
-};
-
-static enum fit path_fit(const struct cfm_point *point, const struct cfm_frame *frame)
-{
-	const struct cfm_path *path;
-
-	if (!point->config.paths)
-		return FIT_WHOLE;
-
-	path = cfm_path_from(point->config.paths, &frame->source);
-	if (!path || path->vlan != frame->place.vlan)
-		return FIT_NONE;
-	if (point->mep && !cfm_path_leads_to(path, &point->config.mac))
-		return FIT_NONE;
-	return cfm_mac_same(&path->destination, &frame->destination) ? FIT_WHOLE : FIT_SOURCE;
-}
-
-/* Whether the frame gets as far as this MEP, whoever it belongs to. */
-static bool meets_mep(const struct cfm_point *point, const struct cfm_frame *frame, uint8_t level)
-{
-	return point->mep && !frame->transit && point->mep->config.facing == frame->side &&
-	       point->config.level >= level;
-}
-
-/* The lowest MEP that the frame meets in its own service. */
-static struct cfm_point *find_mep(const struct cfm_place *place, const struct cfm_frame *frame,
-				  uint8_t level)
-{
-	struct cfm_point *best = NULL;
-	enum fit best_fit = FIT_NONE;
-
-	for (size_t i = 0; i < darr_len(place->points); i++) {
-		struct cfm_point *point = place->points[i];
-		enum fit fit = meets_mep(point, frame, level) ? path_fit(point, frame) : FIT_NONE;
-
-		if (fit > best_fit ||
-		    (best && fit == best_fit && point->config.level < best->config.level)) {
-			best = point;
-			best_fit = fit;
-		}
-	}
-	return best;
-}
-
-static struct cfm_point *find_mip(const struct cfm_place *place, const struct cfm_frame *frame,
-				  uint8_t level)
-{
-	for (size_t i = 0; i < darr_len(place->points); i++) {
-		struct cfm_point *point = place->points[i];
-		bool addressed = cfm_mac_same(&frame->destination, &point->config.mac);
-
-		if (!point->mep && point->config.level == level &&
-		    path_fit(point, frame) >= (addressed ? FIT_SOURCE : FIT_WHOLE))
-			return point;
-	}
-	return NULL;
-}
-
-/* A frame of nobody's service is a cross-connect at the MEPs that it meets, and passes MIPs. */
-static void receive_stray(struct cfm_engine *engine, const struct cfm_place *place,
-			  const struct cfm_frame *frame, const struct cfm_pdu *pdu)
-{
-	struct cfm_frame onward = cfm_frame_onward(frame);
-	bool met = false;
-
-	for (size_t i = 0; i < darr_len(place->points); i++) {
-		if (meets_mep(place->points[i], frame, pdu->level)) {
-			cfm_continuity_cross_connect(place->points[i]->mep, frame, pdu);
-			met = true;
-		}
-	}
-	if (met)
-		return;
-	if (place_on_paths(place))
-		cfm_point_send(place->points[0], &onward);
-	else
-		engine->counters.ignored++;
-}
-
-/* Returns whether the point had a use for the frame. */
-static bool point_receive(struct cfm_point *point, const struct cfm_frame *frame,
-			  const struct cfm_pdu *pdu, const struct cfm_whereabouts *whereabouts)
-{
-	if (cfm_mac_is_group(&frame->source))
-		return false;
-	if (pdu->opcode == CFM_CCM && point->mep) {
-		cfm_continuity_receive(point->mep, frame, pdu);
-		return true;
-	}
-	if (pdu->level != point->config.level)
-		return false;
-
-	switch (pdu->opcode) {
-	case CFM_LBM:
-		return cfm_loopback_answer(point, frame, pdu);
-	case CFM_LTM:
-		return cfm_linktrace_answer(point, frame, pdu, whereabouts);
-	case CFM_LBR:
-		return point->mep && cfm_loopback_receive_reply(point->mep, frame, pdu);
-	case CFM_LTR:
-		return point->mep && cfm_linktrace_receive_reply(point->mep, frame, pdu);
-	default:
-		return false;
-	}
-}
-
-static void dispatch(struct cfm_engine *engine, const struct cfm_frame *frame,
-		     const struct cfm_whereabouts *whereabouts)
-{
-	const struct cfm_place *place = place_find(engine, &frame->place);
-	struct cfm_point *point;
-	struct cfm_pdu pdu;
-
-	if (frame->length > CFM_PDU_MAX || !cfm_pdu_parse(frame->pdu, frame->length, &pdu)) {
-		engine->counters.malformed++;
-		return;
-	}
-	if (!place) {
-		engine->counters.ignored++;
-		return;
-	}
-
-	point = find_mep(place, frame, pdu.level);
-	if (!point)
-		point = find_mip(place, frame, pdu.level);
-	if (!point)
-		receive_stray(engine, place, frame, &pdu);
-	else if (!point_receive(point, frame, &pdu, whereabouts))
-		engine->counters.ignored++;
-}
-
-void cfm_receive(struct cfm_engine *engine, const struct cfm_frame *frame)
-{
-	engine->counters.received++;
-	cfm_clock_set(&engine->clock, frame->arrival);
-	dispatch(engine, frame, NULL);
-}
-
-void cfm_receive_located(struct cfm_engine *engine, const struct cfm_frame *frame,
-			 struct cfm_whereabouts whereabouts)
-{
-	dispatch(engine, frame, &whereabouts);
 }

@@ -2,9 +2,10 @@
 /*
  * Connectivity fault management (IEEE 802.1ag), with the rules for PBB-TE paths.
  *
- * The engine holds the maintenance points and hands each frame to the right
- * one. It reads no clock, makes no system call and takes no lock: time and
- * frames come in through its owner, and everything leaves through struct cfm_io.
+ * The engine holds the maintenance points, and dispatch.c hands each frame to the
+ * right one. They read no clock, make no system call and take no lock: time and
+ * frames come in through their owner, and everything leaves through struct cfm_io.
+ * Y.1731's measurements and alarm indication are left out.
  */
 #ifndef ETREE_CFM_ENGINE_H
 #define ETREE_CFM_ENGINE_H
@@ -114,6 +115,15 @@ void cfm_mip_free(struct cfm_point *mip);
 bool cfm_point_config_same(const struct cfm_point_config *a, const struct cfm_point_config *b);
 
 /* The rest is for the protocol machines. */
+
+struct cfm_place {
+	struct cfm_places_item item;
+	struct cfm_place_key key;
+	/* A darr, never empty. Either all of them are on paths or none is. */
+	struct cfm_point **points;
+};
+
+struct cfm_place *cfm_place_find(struct cfm_engine *engine, const struct cfm_place_key *key);
 
 /* Puts the point at its places, unless another is in the way. */
 bool cfm_point_enter(struct cfm_point *point, struct cfm_engine *engine,

@@ -5,44 +5,6 @@
 
 #include "cfm/mep.h"
 
-DEFINE_MTYPE_STATIC(CFM, CFM_MEP, "CFM MEP");
-
-struct cfm_mep *cfm_mep_new(struct cfm_engine *engine, const struct cfm_point_config *point,
-			    const struct cfm_mep_config *config)
-{
-	struct cfm_mep *mep = XCALLOC(MTYPE_CFM_MEP, sizeof(*mep));
-
-	mep->point.mep = mep;
-	mep->config = *config;
-	if (!cfm_point_enter(&mep->point, engine, point))
-		XFREE(MTYPE_CFM_MEP, mep);
-	return mep;
-}
-
-void cfm_mep_free(struct cfm_mep *mep)
-{
-	cfm_loopback_stop(mep);
-	cfm_linktrace_stop(mep);
-	cfm_continuity_fini(mep);
-	cfm_alarm_reset(mep);
-	cfm_point_leave(&mep->point);
-	cfm_mep_snapshot_free(mep);
-	XFREE(MTYPE_CFM_MEP, mep);
-}
-
-void cfm_mep_configure(struct cfm_mep *mep, const struct cfm_mep_settings *settings,
-		       const struct cfm_member *members, bool leaf)
-{
-	struct cfm_mep_settings before = mep->settings;
-	uint32_t expected = cfm_continuity_expected(mep, CFM_BUDGET_PERIOD_NS);
-
-	mep->settings = *settings;
-	cfm_continuity_configure(mep, &before, members, leaf);
-	cfm_alarm_update(mep);
-	if (expected != cfm_continuity_expected(mep, CFM_BUDGET_PERIOD_NS))
-		cfm_point_refresh_policy(&mep->point);
-}
-
 #define COPY_DARR(to, from)                                                                        \
 	do {                                                                                       \
 		(to) = NULL;                                                                       \

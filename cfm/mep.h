@@ -84,8 +84,8 @@ struct cfm_remote {
 };
 
 /* The last frame that raised the error or the cross-connect defect. */
-struct cfm_offence {
-	enum cfm_offence_cause {
+struct cfm_last_failure {
+	enum cfm_defect_cause {
 		CFM_CAUSE_NONE,
 		CFM_CAUSE_OWN_ID,
 		CFM_CAUSE_UNEXPECTED_ID,
@@ -102,15 +102,15 @@ struct cfm_offence {
 };
 
 /* How many remote MEPs are in each condition, so that a CCM costs no walk. */
-struct cfm_tally {
+struct cfm_remote_counts {
 	int failed, rdi, blocked, interface_down;
 };
 
 struct cfm_continuity {
 	/* A darr, sorted by id. */
 	struct cfm_remote *remotes;
-	struct cfm_tally tally;
-	struct cfm_offence error, cross_connect;
+	struct cfm_remote_counts counts;
+	struct cfm_last_failure error, cross_connect;
 	unsigned int defects;
 	uint32_t sequence;
 	struct cfm_timer timer;
@@ -208,6 +208,8 @@ struct cfm_mep {
 	struct cfm_alarm alarm;
 	struct cfm_loopback loopback;
 	struct cfm_linktrace linktrace;
+	/* In each CFM_BUDGET_PERIOD_NS. */
+	uint32_t expected_ccms;
 	uint32_t last_transaction;
 	struct cfm_mep_counters counters;
 };
@@ -227,7 +229,8 @@ void cfm_mep_free(struct cfm_mep *mep);
 void cfm_mep_configure(struct cfm_mep *mep, const struct cfm_mep_settings *settings,
 		       const struct cfm_member *members, bool leaf);
 
-/* A copy to read at leisure. Its pointers to the engine and the paths must not be followed. */
+/* A copy to read without the lock. Its pointers to the engine and the paths must not be followed.
+ */
 void cfm_mep_snapshot(const struct cfm_mep *mep, struct cfm_mep *copy);
 void cfm_mep_snapshot_free(struct cfm_mep *copy);
 

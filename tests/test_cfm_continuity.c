@@ -148,7 +148,7 @@ static const struct {
 	enum cfm_interval interval;
 	const char *association;
 	enum cfm_defect defect;
-	enum cfm_offence_cause cause;
+	enum cfm_defect_cause cause;
 } offences[] = {
 	{ 1, RIG_LEVEL, CFM_INTERVAL_100MS, "blue", CFM_DEFECT_ERROR_CCM, CFM_CAUSE_OWN_ID },
 	{ 9, RIG_LEVEL, CFM_INTERVAL_100MS, "blue", CFM_DEFECT_ERROR_CCM, CFM_CAUSE_UNEXPECTED_ID },
@@ -163,9 +163,9 @@ START_TEST(a_wrong_ccm_counts_for_3_5_of_its_own_intervals)
 	struct cfm_continuity *continuity = &mep->continuity;
 	struct cfm_pdu ccm = rig_ccm(offences[_i].id, offences[_i].association,
 				     offences[_i].interval);
-	const struct cfm_offence *offence = offences[_i].defect == CFM_DEFECT_ERROR_CCM
-						    ? &continuity->error
-						    : &continuity->cross_connect;
+	const struct cfm_last_failure *offence = offences[_i].defect == CFM_DEFECT_ERROR_CCM
+							 ? &continuity->error
+							 : &continuity->cross_connect;
 
 	ccm.level = offences[_i].level;
 	hear(ccm);

@@ -341,7 +341,7 @@ void cfm_instances_finish(void)
 
 	frr_each (cfm_instances, &cfm_instances, instance)
 		instance_stop(instance);
-	/* No alarm has cleared and no circuit has healed, so the last notices are dropped. */
+	/* No alarm has cleared and no circuit has recovered, so the last notices are dropped. */
 	cfm_thread_stop();
 	cfm_instances_configure(NULL);
 	cfm_attachments_forget();

@@ -92,7 +92,7 @@ static void add_remote(struct state *remotes, const struct cfm_remote *remote, c
 	state_add_number(state, "losses", remote->losses);
 }
 
-static void add_offence(struct state *mep, const char *key, const struct cfm_offence *offence)
+static void add_offence(struct state *mep, const char *key, const struct cfm_last_failure *offence)
 {
 	struct state *state;
 

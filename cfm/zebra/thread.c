@@ -19,8 +19,9 @@ DEFINE_MTYPE_STATIC(CFM, CFM_LOOKUP, "CFM linktrace lookup");
 
 /* Frames read before the timers and the main pthread get their turn. */
 #define BATCH 256
-/* After a read, the next frames are left to gather this long: a wake-up costs more than a CCM. */
-#define GATHER_TIME (CFM_MILLISECOND / 2)
+/* After a read, the next frames are left to queue for this long: a wake-up costs more than a CCM.
+ */
+#define COALESCE_TIME (CFM_MILLISECOND / 2)
 /* What may wait for a main pthread that is busy. */
 #define NOTICES_MAX 262144
 #define LOOKUPS_MAX 1024
@@ -145,7 +146,7 @@ static cfm_time run_engine(void)
 	cfm_clock_run(&state.engine.clock, drained ? now : state.last_arrival);
 	state.sleeping_until = drained ? cfm_clock_next(&state.engine.clock) : 0;
 	if (state.frames_read)
-		state.sleeping_until = MIN(state.sleeping_until, now + GATHER_TIME);
+		state.sleeping_until = MIN(state.sleeping_until, now + COALESCE_TIME);
 	return state.sleeping_until;
 }
 
