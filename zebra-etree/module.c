@@ -10,7 +10,7 @@
 #include "zebra-etree/fib/datapath.h"
 #include "zebra-etree/fib/probe.h"
 #include "zebra-etree/base/debug.h"
-#include "zebra-etree/on_demand/evpn.h"
+#include "zebra-etree/on_demand/on_demand.h"
 #include "zebra-etree/service/journal.h"
 #include "zebra-etree/kernel/ipsec.h"
 #include "zebra-etree/kernel/monitor.h"
@@ -27,7 +27,7 @@
 #include "zebra-etree/frr/vty_stream.h"
 #include "zebra-etree/mgmt/mgmt.h"
 #include "zebra-etree/mgmt/render.h"
-#include "zebra-etree/base/opaque.h"
+#include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/base/pacer.h"
 #include "zebra-etree/underlay/ports.h"
 #include "zebra-etree/service/reconcile.h"
@@ -93,7 +93,7 @@ static int module_stop(void)
 	restart_finish();
 	vpls_northbound_finish();
 	cfm_finish();
-	evpn_finish();
+	on_demand_finish();
 	if (zebra_retains())
 		leave_data_path();
 	ldp_link_finish();
@@ -124,7 +124,7 @@ static int module_init(void)
 	opaque_init();
 	cfm_init();
 	vpls_northbound_init();
-	evpn_init();
+	on_demand_init();
 	hook_register(frr_late_init, module_start);
 	hook_register(frr_early_fini, module_stop);
 	return 0;

@@ -5,10 +5,6 @@
 #include "lib/command.h"
 #include "lib/json.h"
 #include "lib/darr.h"
-#include "zebra/zebra_vxlan.h"
-#include "zebra/zebra_vxlan_if.h"
-#include "zebra/zebra_evpn.h"
-#include "zebra/zebra_evpn_mac.h"
 
 #include "zebra-etree/mgmt/mgmt.h"
 #include "zebra-etree/mgmt/render.h"
@@ -46,9 +42,9 @@ static struct state *add_vni(struct state *parent, uint32_t vni)
 	return state_add_object(parent, key);
 }
 
-static void describe_vni(struct state *state, const struct evpn_vni *vni)
+static void describe_vni(struct state *state, const struct edge_vni *vni)
 {
-	const char *fault = evpn_vni_fault(vni), *by = vni->relay.s_addr ? "data" : "orf";
+	const char *fault = edge_vni_fault(vni), *by = vni->relay.s_addr ? "data" : "orf";
 
 	state_add_text(state, "asksBy", fault ? "none" : by);
 	if (vni->relay.s_addr)
@@ -58,23 +54,24 @@ static void describe_vni(struct state *state, const struct evpn_vni *vni)
 
 static void describe_pe(struct state *pe)
 {
-	const struct evpn_edge_counters edge = evpn_edge_counters();
-	const struct evpn_request_counters *table = &evpn_request_counters;
+	const struct evpn_edge_counters edge = edge_counters();
+	const struct mac_request_counters *table = &mac_request_counters;
 	struct state *vnis = state_add_object(pe, "vnis");
-	struct evpn_vni *vni;
+	struct edge_vni *vni;
 
-	frr_each (evpn_vnis, &evpn_vnis, vni)
+	frr_each (edge_vnis, &edge_vnis, vni)
 		describe_vni(add_vni(vnis, vni->id), vni);
-	state_add_counter(pe, "macs", "MACs asked for now", evpn_requests_count(&evpn_requests));
-	state_add_counter(pe, "requestLimit", "Request limit", evpn_config.request_limit);
-	state_add_counter(pe, "requestRate", "Request rate (a second)", evpn_config.request_rate);
-	state_add_counter(pe, "ageing", "Ageing (seconds)", evpn_config.ageing);
+	state_add_counter(pe, "macs", "MACs asked for now", mac_requests_count(&mac_requests));
+	state_add_counter(pe, "requestLimit", "Request limit", on_demand_config.request_limit);
+	state_add_counter(pe, "requestRate", "Request rate (a second)",
+			  on_demand_config.request_rate);
+	state_add_counter(pe, "ageing", "Ageing (seconds)", on_demand_config.ageing);
 	state_add_counter(pe, "misses", "Misses", edge.misses);
 	state_add_counter(pe, "requests", "Requests", table->asked);
 	state_add_counter(pe, "aged", "Requests aged out", table->aged);
 	state_add_counter(pe, "evicted", "Unanswered requests evicted", table->evicted);
 	state_add_counter(pe, "refused", "Requests refused for lack of room", table->refused);
-	state_add_counter(pe, "moves", "MACs found to have moved here", evpn_pe_moves());
+	state_add_counter(pe, "moves", "MACs found to have moved here", on_demand_pe_moves());
 	state_add_counter(pe, "rateLimited", "Frames that made no request: rate",
 			  edge.rate_limited);
 	state_add_counter(pe, "overLimit", "Frames that made no request: limit", edge.over_limit);
@@ -84,14 +81,14 @@ static void describe_pe(struct state *pe)
 
 static void describe_relay(struct state *relay)
 {
-	const struct evpn_relay_status status = evpn_relay_status();
+	const struct relay_status status = relay_status();
 	const struct evpn_relay_counters *frames = &status.counters;
 
 	state_add_text(relay, "state", status.fault ? "down" : "up");
 	state_add_text(relay, "fault", status.fault);
-	state_add_number(state_text_only(relay), "udpPort", evpn_config.udp_port);
+	state_add_number(state_text_only(relay), "udpPort", on_demand_config.udp_port);
 	state_add_counter(relay, "defaultEntries", "Default entries",
-			  darr_len(evpn_config.default_entries));
+			  darr_len(on_demand_config.default_entries));
 	state_add_counter(relay, "macs", "MACs with a known owner", status.owners);
 	state_add_counter(relay, "members", "PEs, counted for each VNI", status.members);
 	state_add_counter(relay, "relayed", "Frames relayed to the owner", frames->relayed);
@@ -110,10 +107,10 @@ static struct state *summary(bool all)
 {
 	struct state *root = state_add_object(NULL, NULL), *pe = state_add_object(root, "pe");
 
-	state_add_text(pe, "state", evpn_role_name(evpn_pe_role()));
-	if (all || evpn_pe_role() != EVPN_ROLE_OFF)
+	state_add_text(pe, "state", on_demand_role_name(on_demand_pe_role()));
+	if (all || on_demand_pe_role() != ON_DEMAND_ROLE_OFF)
 		describe_pe(pe);
-	if (all || darr_len(evpn_config.default_entries))
+	if (all || darr_len(on_demand_config.default_entries))
 		describe_relay(state_add_object(root, "relay"));
 	return root;
 }
@@ -143,7 +140,7 @@ DEFPY(show_evpn_on_demand, show_evpn_on_demand_cmd, "show evpn on-demand [json$j
 	return state_show(vty, summary(false), json ? NULL : summary_form);
 }
 
-static const char *state_name(const struct evpn_request *request)
+static const char *state_name(const struct mac_request *request)
 {
 	if (request->place == EVPN_MAC_LOCAL)
 		return request->held ? "held" : "local";
@@ -152,20 +149,19 @@ static const char *state_name(const struct evpn_request *request)
 	return request->asked_at ? "unanswered" : "queued";
 }
 
-static void add_request(struct state *macs, const struct evpn_vni *vni,
-			struct evpn_request *request)
+static void add_request(struct state *macs, const struct edge_vni *vni, struct mac_request *request)
 {
 	const struct ethaddr *address = (const struct ethaddr *)request->key.mac;
-	const struct zebra_mac *mac = zebra_evpn_mac_lookup(vni->zevpn, address);
+	const struct in_addr vtep = evpn_mac_facts(vni->zevpn, address).remote_vtep;
 	char key[ETHER_ADDR_STRLEN];
 	struct state *state = state_add_object(macs, prefix_mac2str(address, key, sizeof(key)));
 
 	state_add_text(state, "state", state_name(request));
 	state_add_text(state, "askedBy", request->by_data ? "data" : "orf");
 	state_add_number(state, "idleSeconds",
-			 request->place == EVPN_MAC_LOCAL ? 0 : evpn_request_idle_seconds(request));
-	if (mac && CHECK_FLAG(mac->flags, ZEBRA_MAC_REMOTE) && !mac->es)
-		state_add_textf(state, "remoteVtep", "%pI4", &mac->fwd_info.r_vtep_ip);
+			 request->place == EVPN_MAC_LOCAL ? 0 : mac_request_idle_seconds(request));
+	if (vtep.s_addr)
+		state_add_textf(state, "remoteVtep", "%pI4", &vtep);
 }
 
 DEFPY(show_evpn_on_demand_mac, show_evpn_on_demand_mac_cmd,
@@ -173,14 +169,14 @@ DEFPY(show_evpn_on_demand_mac, show_evpn_on_demand_mac_cmd,
       SHOW_STR ON_DEMAND_STR "The MACs asked for\n" VNI_STR JSON_STR)
 {
 	struct state *root = state_add_object(NULL, NULL);
-	const struct evpn_vni *vni = NULL;
-	struct evpn_request *request;
+	const struct edge_vni *vni = NULL;
+	struct mac_request *request;
 
-	frr_each (evpn_requests, &evpn_requests, request) {
+	frr_each (mac_requests, &mac_requests, request) {
 		if (id && request->key.vni != id)
 			continue;
 		if (!vni || vni->id != request->key.vni) {
-			vni = evpn_vni_find(request->key.vni);
+			vni = edge_vni_find(request->key.vni);
 			add_vni(root, vni->id);
 		}
 		add_request(root->last, vni, request);
@@ -192,17 +188,17 @@ DEFPY(clear_evpn_on_demand_mac, clear_evpn_on_demand_mac_cmd,
       "clear evpn on-demand mac [vni (1-16777215)$id]",
       CLEAR_STR ON_DEMAND_STR "Give up the MACs asked for, except local ones\n" VNI_STR)
 {
-	if (id && !evpn_vni_find(id)) {
+	if (id && !edge_vni_find(id)) {
 		vty_out(vty, "%% VNI %s is not up\n", id_str);
 		return CMD_WARNING;
 	}
-	evpn_requests_clear(id, false);
+	mac_requests_clear(id, false);
 	return CMD_SUCCESS;
 }
 
 void on_demand_state_init(void)
 {
-	static const struct state_view view = { EVPN_XPATH "/state", describe_for_model };
+	static const struct state_view view = { ON_DEMAND_XPATH "/state", describe_for_model };
 
 	state_views_install(&view, 1);
 	install_element(VIEW_NODE, &show_evpn_on_demand_cmd);

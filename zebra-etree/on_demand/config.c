@@ -6,11 +6,11 @@
 
 #include "zebra-etree/on_demand/config.h"
 
-struct evpn_config evpn_config;
+struct on_demand_config on_demand_config;
 
 static int read_default_entry(const struct lyd_node *dnode, void *arg)
 {
-	struct evpn_default_entry *entry = darr_appendz(evpn_config.default_entries);
+	struct evpn_default_entry *entry = darr_appendz(on_demand_config.default_entries);
 
 	entry->vni = yang_dnode_get_uint32(dnode, "vni");
 	if (yang_dnode_exists(dnode, "next-hop"))
@@ -20,33 +20,33 @@ static int read_default_entry(const struct lyd_node *dnode, void *arg)
 	return YANG_ITER_CONTINUE;
 }
 
-void evpn_config_read(const struct lyd_node *dnode)
+void on_demand_config_read(const struct lyd_node *dnode)
 {
-	evpn_config.ageing = yang_dnode_get_uint32(dnode, "ageing");
-	evpn_config.request_limit = yang_dnode_get_uint32(dnode, "request-limit");
-	evpn_config.request_rate = yang_dnode_get_uint32(dnode, "request-rate");
-	evpn_config.mobility_wait = yang_dnode_get_uint16(dnode, "mobility-wait");
-	evpn_config.udp_port = yang_dnode_get_uint16(dnode, "udp-port");
-	darr_free(evpn_config.default_entries);
+	on_demand_config.ageing = yang_dnode_get_uint32(dnode, "ageing");
+	on_demand_config.request_limit = yang_dnode_get_uint32(dnode, "request-limit");
+	on_demand_config.request_rate = yang_dnode_get_uint32(dnode, "request-rate");
+	on_demand_config.mobility_wait = yang_dnode_get_uint16(dnode, "mobility-wait");
+	on_demand_config.udp_port = yang_dnode_get_uint16(dnode, "udp-port");
+	darr_free(on_demand_config.default_entries);
 	yang_dnode_iterate(read_default_entry, NULL, dnode, "default-entry");
 }
 
-void evpn_config_export(struct evpn_settings *settings)
+void on_demand_config_export(struct evpn_settings *settings)
 {
-	settings->interval = EVPN_SECOND / evpn_config.request_rate;
-	settings->udp_port = htons(evpn_config.udp_port);
+	settings->interval = EVPN_SECOND / on_demand_config.request_rate;
+	settings->udp_port = htons(on_demand_config.udp_port);
 }
 
-void evpn_config_load_defaults(void)
+void on_demand_config_load_defaults(void)
 {
-	evpn_config.ageing = yang_get_default_uint32(EVPN_XPATH "/ageing");
-	evpn_config.request_limit = yang_get_default_uint32(EVPN_XPATH "/request-limit");
-	evpn_config.request_rate = yang_get_default_uint32(EVPN_XPATH "/request-rate");
-	evpn_config.mobility_wait = yang_get_default_uint16(EVPN_XPATH "/mobility-wait");
-	evpn_config.udp_port = yang_get_default_uint16(EVPN_XPATH "/udp-port");
+	on_demand_config.ageing = yang_get_default_uint32(ON_DEMAND_XPATH "/ageing");
+	on_demand_config.request_limit = yang_get_default_uint32(ON_DEMAND_XPATH "/request-limit");
+	on_demand_config.request_rate = yang_get_default_uint32(ON_DEMAND_XPATH "/request-rate");
+	on_demand_config.mobility_wait = yang_get_default_uint16(ON_DEMAND_XPATH "/mobility-wait");
+	on_demand_config.udp_port = yang_get_default_uint16(ON_DEMAND_XPATH "/udp-port");
 }
 
-void evpn_config_finish(void)
+void on_demand_config_finish(void)
 {
-	darr_free(evpn_config.default_entries);
+	darr_free(on_demand_config.default_entries);
 }

@@ -6,7 +6,7 @@
 #include "lib/vpls_rd.h"
 #include "zebra-etree/on_demand/bpf/evpn_maps.h"
 
-#define EVPN_XPATH "/frr-evpn-on-demand:evpn-on-demand"
+#define ON_DEMAND_XPATH "/frr-evpn-on-demand:evpn-on-demand"
 
 struct lyd_node;
 
@@ -17,7 +17,7 @@ struct evpn_default_entry {
 	struct vpls_rt target;
 };
 
-struct evpn_config {
+struct on_demand_config {
 	uint32_t ageing;
 	uint32_t request_limit;
 	uint32_t request_rate;
@@ -27,14 +27,14 @@ struct evpn_config {
 	struct evpn_default_entry *default_entries;
 };
 
-extern struct evpn_config evpn_config;
+extern struct on_demand_config on_demand_config;
 
 /* Brings a program's settings up to date. */
-void evpn_config_export(struct evpn_settings *settings);
+void on_demand_config_export(struct evpn_settings *settings);
 
 /* Takes the model's top container. */
-void evpn_config_read(const struct lyd_node *dnode);
-void evpn_config_load_defaults(void);
-void evpn_config_finish(void);
+void on_demand_config_read(const struct lyd_node *dnode);
+void on_demand_config_load_defaults(void);
+void on_demand_config_finish(void);
 
 #endif

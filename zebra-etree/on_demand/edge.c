@@ -3,11 +3,7 @@
 
 #include <bpf/bpf.h>
 
-#include "zebra/rib.h"
-#include "zebra/zebra_vxlan.h"
-#include "zebra/zebra_vxlan_if.h"
-#include "zebra/zebra_evpn.h"
-#include "zebra/zebra_vrf.h"
+#include "lib/vrf.h"
 
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/on_demand/config.h"
@@ -26,38 +22,39 @@ DEFINE_MTYPE_STATIC(ZEBRA, EVPN_VNI, "EVPN on-demand VNI");
 /* Lets a burst of route changes pass before the way to the reflector is looked up. */
 #define REROUTE_DELAY_MS 10
 
-struct evpn_vnis_head evpn_vnis = INIT_RBTREE_UNIQ(evpn_vnis);
+struct edge_vnis_head edge_vnis = INIT_RBTREE_UNIQ(edge_vnis);
 
 static struct evpn_edge_bpf *object;
 DEFINE_LOADER(loader, evpn_edge_bpf, object, .ring = "reports");
 static struct event *reroute_timer;
 
-int evpn_vni_compare(const struct evpn_vni *a, const struct evpn_vni *b)
+int edge_vni_compare(const struct edge_vni *a, const struct edge_vni *b)
 {
 	return numcmp(a->id, b->id);
 }
 
-struct evpn_vni *evpn_vni_find(uint32_t id)
+struct edge_vni *edge_vni_find(uint32_t id)
 {
-	const struct evpn_vni key = { .id = id };
+	const struct edge_vni key = { .id = id };
 
-	return evpn_vnis_find(&evpn_vnis, &key);
+	return edge_vnis_find(&edge_vnis, &key);
 }
 
-struct evpn_vni *evpn_vni_get(struct zebra_evpn *zevpn)
+struct edge_vni *edge_vni_get(struct zebra_evpn *zevpn)
 {
-	struct evpn_vni *vni = evpn_vni_find(zevpn->vni);
+	const uint32_t id = evpn_facts(zevpn).vni;
+	struct edge_vni *vni = edge_vni_find(id);
 
 	if (!vni) {
 		vni = XCALLOC(MTYPE_EVPN_VNI, sizeof(*vni));
-		vni->id = zevpn->vni;
-		evpn_vnis_add(&evpn_vnis, vni);
+		vni->id = id;
+		edge_vnis_add(&edge_vnis, vni);
 	}
 	vni->zevpn = zevpn;
 	return vni;
 }
 
-static void detach(struct evpn_vni *vni)
+static void detach(struct edge_vni *vni)
 {
 	if (!vni->ifindex)
 		return;
@@ -67,14 +64,14 @@ static void detach(struct evpn_vni *vni)
 	vni->port = (struct evpn_port){};
 }
 
-void evpn_vni_delete(struct evpn_vni *vni)
+void edge_vni_delete(struct edge_vni *vni)
 {
 	detach(vni);
-	evpn_vnis_del(&evpn_vnis, vni);
+	edge_vnis_del(&edge_vnis, vni);
 	XFREE(MTYPE_EVPN_VNI, vni);
 }
 
-const char *evpn_vni_fault(const struct evpn_vni *vni)
+const char *edge_vni_fault(const struct edge_vni *vni)
 {
 	if (vni->error == -EMEDIUMTYPE)
 		return "the VNI needs a VXLAN device of its own";
@@ -84,11 +81,11 @@ const char *evpn_vni_fault(const struct evpn_vni *vni)
 }
 
 /* The program names the interface, and the kernel finds the gateway on it. */
-static uint32_t interface_towards(struct in_addr address)
+static uint32_t interface_towards(vrf_id_t vrf_id, struct in_addr address)
 {
 	const struct prefix host =
 		host_prefix(&(struct ipaddr){ .ipa_type = IPADDR_V4, .ipaddr_v4 = address });
-	const struct nexthop *nexthop = best_route_to(zebra_vrf_get_evpn_id(), &host).nexthops;
+	const struct nexthop *nexthop = best_route_to(vrf_id, &host).nexthops;
 
 	for (; nexthop; nexthop = nexthop_next(nexthop))
 		if (nexthop_is_usable(nexthop))
@@ -97,25 +94,28 @@ static uint32_t interface_towards(struct in_addr address)
 }
 
 /* Under an IPsec policy the frames are left to the VXLAN device, which obeys it. */
-static bool may_steer(const struct evpn_vni *vni)
+static bool may_steer(const struct edge_vni *vni, struct in_addr local)
 {
 	const struct ipsec_flow flow = {
-		.local = { .ipa_type = IPADDR_V4, .ipaddr_v4 = vni->zevpn->local_vtep_ip },
+		.local = { .ipa_type = IPADDR_V4, .ipaddr_v4 = local },
 		.peer = { .ipa_type = IPADDR_V4, .ipaddr_v4 = vni->relay },
-		.port = evpn_config.udp_port,
+		.port = on_demand_config.udp_port,
 	};
 
 	return vni->relay.s_addr && !ipsec_check(&flow).covered;
 }
 
-static int program_vni(struct evpn_vni *vni)
+static int program_vni(struct edge_vni *vni)
 {
-	const struct interface *device = vni->zevpn->vxlan_if;
+	const struct evpn_facts facts = evpn_facts(vni->zevpn);
+	const struct interface *device = facts.device;
 	const struct evpn_port port = {
 		.vni = vni->id,
-		.local = vni->zevpn->local_vtep_ip.s_addr,
+		.local = facts.local_vtep.s_addr,
 		.relay = vni->relay.s_addr,
-		.relay_ifindex = may_steer(vni) ? interface_towards(vni->relay) : 0,
+		.relay_ifindex = may_steer(vni, facts.local_vtep)
+					 ? interface_towards(facts.vrf_id, vni->relay)
+					 : 0,
 	};
 	int error = 0;
 
@@ -125,7 +125,7 @@ static int program_vni(struct evpn_vni *vni)
 		return -ENODEV;
 	if (!vrf_in_our_namespace(device->vrf->vrf_id))
 		return -EXDEV;
-	if (!IS_ZEBRA_VXLAN_IF_VNI((const struct zebra_if *)device->info))
+	if (facts.device_is_shared)
 		return -EMEDIUMTYPE;
 
 	if (!vni->ifindex)
@@ -143,29 +143,29 @@ static int program_vni(struct evpn_vni *vni)
 	return error;
 }
 
-void evpn_edge_reconcile_vni(struct evpn_vni *vni)
+void edge_reconcile_vni(struct edge_vni *vni)
 {
 	const int before = vni->error;
 
 	vni->error = object ? program_vni(vni) : loader.error;
 	if (vni->error && vni->error != before)
 		zlog_warn("VNI %u floods unknown unicast without asking for its MACs: %s", vni->id,
-			  evpn_vni_fault(vni));
+			  edge_vni_fault(vni));
 }
 
-void evpn_edge_reconcile(void)
+void edge_reconcile(void)
 {
-	struct evpn_vni *vni;
+	struct edge_vni *vni;
 
 	if (object)
-		evpn_config_export(&object->bss->settings);
-	frr_each (evpn_vnis, &evpn_vnis, vni)
-		evpn_edge_reconcile_vni(vni);
+		on_demand_config_export(&object->bss->settings);
+	frr_each (edge_vnis, &edge_vnis, vni)
+		edge_reconcile_vni(vni);
 }
 
 static void reroute(struct event *event)
 {
-	evpn_edge_reconcile();
+	edge_reconcile();
 }
 
 static int prefix_changed(const struct prefix *prefix)
@@ -177,34 +177,34 @@ static int prefix_changed(const struct prefix *prefix)
 
 static int policies_changed(void)
 {
-	evpn_edge_reconcile();
+	edge_reconcile();
 	return 0;
 }
 
-void evpn_edge_start(void (*missed)(const void *key))
+void edge_start(void (*missed)(const void *key))
 {
 	loader.options.received = missed;
 	loader_load(&loader);
 	hook_register(route_changed, prefix_changed);
 	hook_register(ipsec_policies_changed, policies_changed);
-	evpn_edge_reconcile();
+	edge_reconcile();
 }
 
-void evpn_edge_stop(void)
+void edge_stop(void)
 {
-	struct evpn_vni *vni;
+	struct edge_vni *vni;
 
 	hook_unregister(route_changed, prefix_changed);
 	hook_unregister(ipsec_policies_changed, policies_changed);
 	event_cancel(&reroute_timer);
-	frr_each (evpn_vnis, &evpn_vnis, vni) {
+	frr_each (edge_vnis, &edge_vnis, vni) {
 		detach(vni);
 		vni->error = 0;
 	}
 	loader_close(&loader);
 }
 
-uint64_t evpn_edge_last_frame(const struct evpn_mac_key *key)
+uint64_t edge_last_frame(const struct evpn_mac_key *key)
 {
 	struct evpn_use use = {};
 
@@ -213,28 +213,27 @@ uint64_t evpn_edge_last_frame(const struct evpn_mac_key *key)
 	return use.last_frame;
 }
 
-void evpn_edge_track(const struct evpn_mac_key *key, bool resolved)
+void edge_track(const struct evpn_mac_key *key, bool resolved)
 {
-	const struct evpn_use use = { .last_frame = evpn_edge_last_frame(key),
-				      .resolved = resolved };
+	const struct evpn_use use = { .last_frame = edge_last_frame(key), .resolved = resolved };
 
 	if (object)
 		bpf_map_update_elem(bpf_map__fd(object->maps.uses), key, &use, BPF_ANY);
 }
 
-void evpn_edge_forget(const struct evpn_mac_key *key)
+void edge_forget(const struct evpn_mac_key *key)
 {
 	if (object)
 		bpf_map_delete_elem(bpf_map__fd(object->maps.uses), key);
 }
 
-void evpn_edge_set_full(bool full)
+void edge_set_full(bool full)
 {
 	if (object)
 		object->bss->settings.full = full;
 }
 
-struct evpn_edge_counters evpn_edge_counters(void)
+struct evpn_edge_counters edge_counters(void)
 {
 	return object ? object->bss->counters : (struct evpn_edge_counters){};
 }

@@ -6,15 +6,14 @@
 #include "lib/prefix.h"
 #include "lib/typesafe.h"
 
+#include "zebra-etree/frr/evpn.h"
 #include "zebra-etree/on_demand/bpf/evpn_maps.h"
 
-struct zebra_evpn;
-
-PREDECL_RBTREE_UNIQ(evpn_vnis);
+PREDECL_RBTREE_UNIQ(edge_vnis);
 
 /* One for each layer 2 VNI that is up, whether or not MACs are asked for. */
-struct evpn_vni {
-	struct evpn_vnis_item item;
+struct edge_vni {
+	struct edge_vnis_item item;
 	uint32_t id;
 	struct zebra_evpn *zevpn;
 	/* The next hop of the default entry, or 0.0.0.0. */
@@ -31,32 +30,32 @@ struct evpn_vni {
 	int error;
 };
 
-int evpn_vni_compare(const struct evpn_vni *a, const struct evpn_vni *b);
-DECLARE_RBTREE_UNIQ(evpn_vnis, struct evpn_vni, item, evpn_vni_compare);
+int edge_vni_compare(const struct edge_vni *a, const struct edge_vni *b);
+DECLARE_RBTREE_UNIQ(edge_vnis, struct edge_vni, item, edge_vni_compare);
 
-extern struct evpn_vnis_head evpn_vnis;
+extern struct edge_vnis_head edge_vnis;
 
-struct evpn_vni *evpn_vni_find(uint32_t id);
-struct evpn_vni *evpn_vni_get(struct zebra_evpn *zevpn);
-void evpn_vni_delete(struct evpn_vni *vni);
+struct edge_vni *edge_vni_find(uint32_t id);
+struct edge_vni *edge_vni_get(struct zebra_evpn *zevpn);
+void edge_vni_delete(struct edge_vni *vni);
 
 /* Says why the VNI's misses are not seen, or returns NULL. */
-const char *evpn_vni_fault(const struct evpn_vni *vni);
+const char *edge_vni_fault(const struct edge_vni *vni);
 
 /* `missed` is called with a struct evpn_mac_key for each MAC that the program has not seen. */
-void evpn_edge_start(void (*missed)(const void *key));
-void evpn_edge_stop(void);
+void edge_start(void (*missed)(const void *key));
+void edge_stop(void);
 
 /* Brings the kernel up to date, and tries again what has failed. */
-void evpn_edge_reconcile(void);
-void evpn_edge_reconcile_vni(struct evpn_vni *vni);
+void edge_reconcile(void);
+void edge_reconcile_vni(struct edge_vni *vni);
 
 /* The next three act on the program's entry for a MAC. The time is 0 without one. */
-void evpn_edge_track(const struct evpn_mac_key *key, bool resolved);
-void evpn_edge_forget(const struct evpn_mac_key *key);
-uint64_t evpn_edge_last_frame(const struct evpn_mac_key *key);
+void edge_track(const struct evpn_mac_key *key, bool resolved);
+void edge_forget(const struct evpn_mac_key *key);
+uint64_t edge_last_frame(const struct evpn_mac_key *key);
 
-void evpn_edge_set_full(bool full);
-struct evpn_edge_counters evpn_edge_counters(void);
+void edge_set_full(bool full);
+struct evpn_edge_counters edge_counters(void);
 
 #endif

@@ -9,17 +9,17 @@
 
 static void apply(struct nb_cb_apply_finish_args *args)
 {
-	evpn_config_read(args->dnode);
-	evpn_edge_reconcile();
-	evpn_relay_reconcile();
+	on_demand_config_read(args->dnode);
+	edge_reconcile();
+	relay_reconcile();
 }
 
-const struct frr_yang_module_info evpn_northbound = {
+const struct frr_yang_module_info on_demand_northbound = {
 	.name = "frr-evpn-on-demand",
 	.ignore_cfg_cbs = true,
 	.use_listed_cbs = true,
 	.nodes = {
-		{ .xpath = EVPN_XPATH, .cbs.apply_finish = apply },
+		{ .xpath = ON_DEMAND_XPATH, .cbs.apply_finish = apply },
 		{ .xpath = NULL },
 	},
 };

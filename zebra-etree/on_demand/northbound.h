@@ -5,6 +5,6 @@
 
 #include "lib/northbound.h"
 
-extern const struct frr_yang_module_info evpn_northbound;
+extern const struct frr_yang_module_info on_demand_northbound;
 
 #endif

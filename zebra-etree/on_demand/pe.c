@@ -8,13 +8,6 @@
  */
 #include <zebra.h>
 
-#include "lib/hash.h"
-#include "zebra/zebra_vxlan.h"
-#include "zebra/zebra_vxlan_if.h"
-#include "zebra/zebra_evpn.h"
-#include "zebra/zebra_evpn_mac.h"
-#include "zebra/zserv.h"
-
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/pe.h"
@@ -24,92 +17,85 @@
 /* A remote path with one of these is not the old place of a MAC that has moved. */
 #define NO_MOVE_FLAGS (ZEBRA_MACIP_TYPE_STICKY | ZEBRA_MACIP_TYPE_GW | ZEBRA_MACIP_TYPE_SYNC_PATH)
 
-static enum evpn_role role;
+static enum on_demand_role role;
 static uint64_t moves;
 static struct event *tick_timer;
 
-/* A gateway's MAC is the same on every PE, and never moves. */
-static bool is_local_host(const struct zebra_mac *mac)
-{
-	return mac && CHECK_FLAG(mac->flags, ZEBRA_MAC_LOCAL) &&
-	       !CHECK_FLAG(mac->flags, ZEBRA_MAC_DEF_GW | ZEBRA_MAC_SVI);
-}
-
 /* `hold` is for a MAC that BGP does not have yet. Returns whether it is held. */
-static bool ask_for_local(struct evpn_vni *vni, const struct zebra_mac *mac, bool hold)
+static bool ask_for_local(struct edge_vni *vni, const struct ethaddr *mac, bool hold)
 {
-	struct evpn_request *request = evpn_request_find(vni->id, &mac->macaddr);
+	struct mac_request *request = mac_request_find(vni->id, mac);
 	const enum evpn_mac_place before = request ? request->place : EVPN_MAC_UNKNOWN;
 
 	if (before == EVPN_MAC_LOCAL)
 		return request->held;
 	if (!request)
-		request = evpn_request_add(vni->id, &mac->macaddr, EVPN_MAC_LOCAL);
+		request = mac_request_add(vni->id, mac, EVPN_MAC_LOCAL);
 	if (!request) {
 		vni->owes_local_macs = true;
 		return false;
 	}
 
-	evpn_request_set_place(request, EVPN_MAC_LOCAL);
+	mac_request_set_place(request, EVPN_MAC_LOCAL);
 	if (before == EVPN_MAC_UNKNOWN || request->by_data)
-		evpn_request_queue(request);
+		mac_request_queue(request);
 	request->by_data = false;
 	request->held = hold && before == EVPN_MAC_UNKNOWN;
 	return request->held;
 }
 
-static int local_mac_changed(vni_t id, const struct ethaddr *address, const struct ipaddr *ip,
+static int local_mac_changed(uint32_t id, const struct ethaddr *address, const struct ipaddr *ip,
 			     bool add)
 {
-	struct evpn_vni *vni = role == EVPN_ROLE_OFF ? NULL : evpn_vni_find(id);
-	struct evpn_request *request;
-	const struct zebra_mac *mac;
+	struct edge_vni *vni = role == ON_DEMAND_ROLE_OFF ? NULL : edge_vni_find(id);
+	struct mac_request *request;
+	struct evpn_mac_facts mac;
 
 	if (!vni)
 		return 0;
 	if (!add) {
-		request = evpn_request_find(id, address);
+		request = mac_request_find(id, address);
 		if (!ip && request && request->place == EVPN_MAC_LOCAL)
-			evpn_request_set_place(request, EVPN_MAC_UNKNOWN);
+			mac_request_set_place(request, EVPN_MAC_UNKNOWN);
 		return 0;
 	}
 
-	mac = zebra_evpn_mac_lookup(vni->zevpn, address);
-	return is_local_host(mac) &&
-	       ask_for_local(vni, mac,
-			     role == EVPN_ROLE_ASKING && evpn_config.mobility_wait &&
-				     !CHECK_FLAG(mac->flags, ZEBRA_MAC_STICKY));
+	mac = evpn_mac_facts(vni->zevpn, address);
+	return mac.local_host &&
+	       ask_for_local(vni, address,
+			     role == ON_DEMAND_ROLE_ASKING && on_demand_config.mobility_wait &&
+				     !mac.sticky);
 }
 
-static void set_relay(struct evpn_vni *vni, struct in_addr relay)
+static void set_relay(struct edge_vni *vni, struct in_addr relay)
 {
 	if (IPV4_ADDR_SAME(&vni->relay, &relay))
 		return;
 	vni->relay = relay;
-	evpn_edge_reconcile_vni(vni);
-	evpn_requests_ask_again(vni->id);
+	edge_reconcile_vni(vni);
+	mac_requests_ask_again(vni->id);
 }
 
 /* Returns whether the route is where the MAC was before it came here. */
-static bool answer_local(struct evpn_request *request, struct zebra_mac *mac, uint8_t flags,
+static bool answer_local(struct mac_request *request, struct zebra_evpn *zevpn, uint8_t flags,
 			 uint32_t seq)
 {
 	const bool moved = request->held && !CHECK_FLAG(flags, NO_MOVE_FLAGS);
 
 	if (moved) {
-		mac->loc_seq = MAX(mac->loc_seq, seq + 1);
+		evpn_mac_raise_sequence(zevpn, (const struct ethaddr *)request->key.mac, seq + 1);
 		moves++;
 	}
-	evpn_request_release(request);
+	mac_request_release(request);
 	return moved;
 }
 
 static int remote_mac_added(struct zebra_evpn *zevpn, const struct ethaddr *address,
 			    struct in_addr vtep, uint8_t flags, uint32_t seq)
 {
-	struct evpn_vni *vni = evpn_vni_find(zevpn->vni);
-	struct evpn_request *request = evpn_request_find(zevpn->vni, address);
-	struct zebra_mac *mac = zebra_evpn_mac_lookup(zevpn, address);
+	struct edge_vni *vni = edge_vni_find(evpn_facts(zevpn).vni);
+	struct mac_request *request = mac_request_find(evpn_facts(zevpn).vni, address);
+	const struct evpn_mac_facts mac = evpn_mac_facts(zevpn, address);
 
 	if (!vni)
 		return 0;
@@ -117,66 +103,65 @@ static int remote_mac_added(struct zebra_evpn *zevpn, const struct ethaddr *addr
 		set_relay(vni, vtep);
 		return 1;
 	}
-	if (request && is_local_host(mac) && answer_local(request, mac, flags, seq))
+	if (request && mac.local_host && answer_local(request, zevpn, flags, seq))
 		return 1;
 	if (CHECK_FLAG(flags, ZEBRA_MACIP_TYPE_SYNC_PATH))
 		return 0;
 
 	if (request) {
-		evpn_request_set_place(request, EVPN_MAC_REMOTE);
+		mac_request_set_place(request, EVPN_MAC_REMOTE);
 		return 0;
 	}
 
 	/* While a MAC is given up, one reflector's path stands in for the other's: no news. */
-	if (role != EVPN_ROLE_OFF && vni->relay.s_addr &&
-	    !(mac && CHECK_FLAG(mac->flags, ZEBRA_MAC_REMOTE)))
-		evpn_requests_adopt(vni->id, address);
+	if (role != ON_DEMAND_ROLE_OFF && vni->relay.s_addr && !mac.remote)
+		mac_requests_adopt(vni->id, address);
 	return 0;
 }
 
 static int remote_mac_deleted(struct zebra_evpn *zevpn, const struct ethaddr *address)
 {
-	struct evpn_vni *vni = evpn_vni_find(zevpn->vni);
-	struct evpn_request *request = evpn_request_find(zevpn->vni, address);
+	struct edge_vni *vni = edge_vni_find(evpn_facts(zevpn).vni);
+	struct mac_request *request = mac_request_find(evpn_facts(zevpn).vni, address);
 
 	if (vni && is_zero_mac(address))
 		set_relay(vni, (struct in_addr){});
 	else if (request && request->place == EVPN_MAC_REMOTE)
-		evpn_request_set_place(request, EVPN_MAC_UNKNOWN);
+		mac_request_set_place(request, EVPN_MAC_UNKNOWN);
 	return 0;
 }
 
-static void vni_remove(struct evpn_vni *vni)
+static void vni_remove(struct edge_vni *vni)
 {
-	evpn_requests_clear(vni->id, true);
-	evpn_vni_delete(vni);
+	mac_requests_clear(vni->id, true);
+	edge_vni_delete(vni);
 }
 
 static void vnis_remove_all(void)
 {
-	struct evpn_vni *vni;
+	struct edge_vni *vni;
 
-	frr_each_safe (evpn_vnis, &evpn_vnis, vni)
+	frr_each_safe (edge_vnis, &edge_vnis, vni)
 		vni_remove(vni);
 }
 
 /* Makes up for what happened in the VNI before it was followed. */
-static void vni_catch_up(struct evpn_vni *vni)
+static void vni_catch_up(struct edge_vni *vni)
 {
 	const struct evpn_record record = { .kind = EVPN_RECORD_RESEND_DEFAULT, .vni = vni->id };
 
 	vni->owes_local_macs = true;
-	if (role != EVPN_ROLE_OFF)
-		evpn_speaker_send(&record);
+	if (role != ON_DEMAND_ROLE_OFF)
+		on_demand_speaker_send(&record);
 }
 
 static int vni_changed(struct zebra_evpn *zevpn, bool up)
 {
-	struct evpn_vni *vni = up ? evpn_vni_get(zevpn) : evpn_vni_find(zevpn->vni);
+	struct edge_vni *vni = up ? edge_vni_get(zevpn) : edge_vni_find(evpn_facts(zevpn).vni);
 
 	if (up) {
 		vni_catch_up(vni);
-		evpn_edge_reconcile_vni(vni);
+		edge_reconcile_vni(vni);
 	} else if (vni) {
 		vni_remove(vni);
 	}
@@ -186,42 +171,41 @@ static int vni_changed(struct zebra_evpn *zevpn, bool up)
 /* zebra drops bgpd's routes without a word, and announces each VNI to the next bgpd. */
 static int client_closed(struct zserv *client)
 {
-	if (client->proto == ZEBRA_ROUTE_BGP)
+	if (client_protocol(client) == ZEBRA_ROUTE_BGP)
 		vnis_remove_all();
 	return 0;
 }
 
-static int ask_for_owed_mac(struct hash_bucket *bucket, void *arg)
+static bool ask_for_owed_mac(const struct ethaddr *address, void *arg)
 {
-	struct evpn_vni *vni = arg;
+	struct edge_vni *vni = arg;
 
-	if (is_local_host(bucket->data))
-		ask_for_local(vni, bucket->data, false);
-	return vni->owes_local_macs ? HASHWALK_ABORT : HASHWALK_CONTINUE;
+	ask_for_local(vni, address, false);
+	return !vni->owes_local_macs;
 }
 
 static void tick(struct event *event)
 {
-	struct evpn_vni *vni;
+	struct edge_vni *vni;
 
 	event_add_timer(zebra_loop(), tick, NULL, 1, &tick_timer);
-	evpn_edge_reconcile();
-	evpn_requests_age();
+	edge_reconcile();
+	mac_requests_age();
 
-	frr_each (evpn_vnis, &evpn_vnis, vni) {
-		if (!vni->owes_local_macs || !evpn_requests_have_room())
+	frr_each (edge_vnis, &edge_vnis, vni) {
+		if (!vni->owes_local_macs || !mac_requests_have_room())
 			continue;
 		vni->owes_local_macs = false;
-		hash_walk(vni->zevpn->mac_table, ask_for_owed_mac, vni);
+		evpn_each_local_host(vni->zevpn, ask_for_owed_mac, vni);
 	}
 }
 
 static void start(void)
 {
-	struct evpn_vni *vni;
+	struct edge_vni *vni;
 
-	evpn_edge_start(evpn_requests_missed);
-	frr_each (evpn_vnis, &evpn_vnis, vni)
+	edge_start(mac_requests_missed);
+	frr_each (edge_vnis, &edge_vnis, vni)
 		vni_catch_up(vni);
 	tick(NULL);
 }
@@ -229,55 +213,59 @@ static void start(void)
 static void stop(void)
 {
 	event_cancel(&tick_timer);
-	evpn_requests_clear(0, true);
-	evpn_edge_stop();
+	mac_requests_clear(0, true);
+	edge_stop();
 }
 
-void evpn_pe_set_role(enum evpn_role new_role)
+void on_demand_pe_set_role(enum on_demand_role new_role)
 {
-	const bool was_on = role != EVPN_ROLE_OFF;
+	const bool was_on = role != ON_DEMAND_ROLE_OFF;
 
 	role = new_role;
-	if (!was_on && role != EVPN_ROLE_OFF)
+	if (!was_on && role != ON_DEMAND_ROLE_OFF)
 		start();
-	else if (was_on && role == EVPN_ROLE_OFF)
+	else if (was_on && role == ON_DEMAND_ROLE_OFF)
 		stop();
 }
 
-const char *evpn_role_name(enum evpn_role which)
+const char *on_demand_role_name(enum on_demand_role which)
 {
 	static const char *const names[] = {
-		[EVPN_ROLE_OFF] = "off",
-		[EVPN_ROLE_WAITING] = "waiting",
-		[EVPN_ROLE_ASKING] = "asking",
+		[ON_DEMAND_ROLE_OFF] = "off",
+		[ON_DEMAND_ROLE_WAITING] = "waiting",
+		[ON_DEMAND_ROLE_ASKING] = "asking",
 	};
 
 	return names[which];
 }
 
-enum evpn_role evpn_pe_role(void)
+enum on_demand_role on_demand_pe_role(void)
 {
 	return role;
 }
 
-uint64_t evpn_pe_moves(void)
+uint64_t on_demand_pe_moves(void)
 {
 	return moves;
 }
 
-void evpn_pe_init(void)
+static const struct evpn_callbacks callbacks = {
+	.vni_changed = vni_changed,
+	.local_mac_changed = local_mac_changed,
+	.remote_mac_added = remote_mac_added,
+	.remote_mac_deleted = remote_mac_deleted,
+};
+
+void on_demand_pe_init(void)
 {
-	evpn_requests_setup();
-	hook_register(zebra_evpn_state, vni_changed);
-	hook_register(zebra_evpn_local_macip, local_mac_changed);
-	hook_register(zebra_evpn_remote_mac_add, remote_mac_added);
-	hook_register(zebra_evpn_remote_mac_del, remote_mac_deleted);
-	hook_register(zserv_client_close, client_closed);
+	mac_requests_setup();
+	evpn_watch(&callbacks);
+	hook_register(client_closed, client_closed);
 }
 
-void evpn_pe_finish(void)
+void on_demand_pe_finish(void)
 {
-	evpn_pe_set_role(EVPN_ROLE_OFF);
-	hook_unregister(zebra_evpn_state, vni_changed);
+	on_demand_pe_set_role(ON_DEMAND_ROLE_OFF);
+	evpn_unwatch(&callbacks);
 	vnis_remove_all();
 }

@@ -3,24 +3,24 @@
 #ifndef ETREE_ZEBRA_ON_DEMAND_PE_H
 #define ETREE_ZEBRA_ON_DEMAND_PE_H
 
-enum evpn_role {
+enum on_demand_role {
 	/* No neighbour is configured to be asked. */
-	EVPN_ROLE_OFF,
+	ON_DEMAND_ROLE_OFF,
 	/* None of them is up with the ORFs negotiated. */
-	EVPN_ROLE_WAITING,
-	EVPN_ROLE_ASKING,
+	ON_DEMAND_ROLE_WAITING,
+	ON_DEMAND_ROLE_ASKING,
 };
 
 /* As in the YANG model. */
-const char *evpn_role_name(enum evpn_role which);
+const char *on_demand_role_name(enum on_demand_role which);
 
-enum evpn_role evpn_pe_role(void);
-void evpn_pe_set_role(enum evpn_role new_role);
+enum on_demand_role on_demand_pe_role(void);
+void on_demand_pe_set_role(enum on_demand_role new_role);
 
 /* How many local MACs turned out to have moved here from another PE. */
-uint64_t evpn_pe_moves(void);
+uint64_t on_demand_pe_moves(void);
 
-void evpn_pe_init(void);
-void evpn_pe_finish(void);
+void on_demand_pe_init(void);
+void on_demand_pe_finish(void);
 
 #endif

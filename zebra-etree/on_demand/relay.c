@@ -11,7 +11,7 @@
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/relay.h"
 #include "zebra-etree/on_demand/speaker.h"
-#include "zebra-etree/kernel/netlink.h"
+#include "zebra-etree/kernel/link_facts.h"
 #include "zebra-etree/kernel/loader.h"
 #include "zebra-etree/kernel/tc.h"
 
@@ -75,7 +75,7 @@ static int device_create(void)
 	data = mnl_attr_nest_start(message, IFLA_INFO_DATA);
 	mnl_attr_put_u8(message, IFLA_VXLAN_COLLECT_METADATA, 1);
 	mnl_attr_put_u8(message, IFLA_VXLAN_LEARNING, 0);
-	mnl_attr_put_u16(message, IFLA_VXLAN_PORT, htons(evpn_config.udp_port));
+	mnl_attr_put_u16(message, IFLA_VXLAN_PORT, htons(on_demand_config.udp_port));
 	mnl_attr_nest_end(message, data);
 	mnl_attr_nest_end(message, info);
 	return rtnl_send(&request, NULL, NULL);
@@ -96,18 +96,18 @@ static int device_reconcile(void)
 {
 	int result;
 
-	if (device_port != evpn_config.udp_port ||
-	    device_index != (int)if_nametoindex(EVPN_RELAY_DEVICE)) {
+	if (device_port != on_demand_config.udp_port ||
+	    device_index != link_index(EVPN_RELAY_DEVICE)) {
 		device_delete();
 		result = device_create();
 		if (result)
 			return result;
-		device_index = (int)if_nametoindex(EVPN_RELAY_DEVICE);
+		device_index = link_index(EVPN_RELAY_DEVICE);
 		result = tc_attach(device_index, BPF_TC_INGRESS, TC_SLOT_EVPN,
 				   object->progs.evpn_relay);
 		if (result)
 			return result;
-		device_port = evpn_config.udp_port;
+		device_port = on_demand_config.udp_port;
 	}
 	return device_set_up();
 }
@@ -122,7 +122,7 @@ static void pass_on_request(const void *report)
 	};
 
 	memcpy(&record.mac, request->destination.mac, ETH_ALEN);
-	evpn_speaker_send(&record);
+	on_demand_speaker_send(&record);
 }
 
 DEFINE_LOADER(loader, evpn_relay_bpf, object, .ring = "reports", .received = pass_on_request);
@@ -163,7 +163,7 @@ static void send_difference(enum evpn_record_kind kind, const struct evpn_defaul
 		};
 
 		if (!holds(others, entry))
-			evpn_speaker_send(&record);
+			on_demand_speaker_send(&record);
 	}
 }
 
@@ -180,7 +180,7 @@ static void announce(const struct evpn_default_entry *entries)
 
 static const char *fault(void)
 {
-	if (!evpn_speaker())
+	if (!on_demand_speaker())
 		return "bgpd is not running with the etree module";
 	if (error == -EADDRINUSE || error == -EEXIST)
 		return "another VXLAN device has the UDP port";
@@ -196,7 +196,7 @@ static bool bring_up(void)
 
 	error = loader_load(&loader);
 	if (!error) {
-		evpn_config_export(&object->bss->settings);
+		on_demand_config_export(&object->bss->settings);
 		error = device_reconcile();
 	}
 	if (error && error != before)
@@ -212,27 +212,27 @@ static bool bring_up(void)
 static void check(struct event *event)
 {
 	if (bring_up())
-		announce(error ? NULL : evpn_config.default_entries);
+		announce(error ? NULL : on_demand_config.default_entries);
 }
 
-void evpn_relay_stop(void)
+void relay_stop(void)
 {
 	event_cancel(&check_timer);
 	announce(NULL);
-	if (if_nametoindex(EVPN_RELAY_DEVICE))
+	if (link_index(EVPN_RELAY_DEVICE) > 0)
 		device_delete();
 	unload();
 	error = 0;
 }
 
-void evpn_relay_reconcile(void)
+void relay_reconcile(void)
 {
-	if (!evpn_speaker() || !darr_len(evpn_config.default_entries)) {
-		evpn_relay_stop();
+	if (!on_demand_speaker() || !darr_len(on_demand_config.default_entries)) {
+		relay_stop();
 		return;
 	}
 	bring_up();
-	announce(error ? NULL : evpn_config.default_entries);
+	announce(error ? NULL : on_demand_config.default_entries);
 }
 
 static void owner_update(const struct evpn_record *record)
@@ -302,7 +302,7 @@ static void member_update(const struct evpn_record *record)
 	}
 }
 
-void evpn_relay_update(const struct evpn_record *record)
+void relay_update(const struct evpn_record *record)
 {
 	if (!object)
 		return;
@@ -312,9 +312,9 @@ void evpn_relay_update(const struct evpn_record *record)
 		member_update(record);
 }
 
-struct evpn_relay_status evpn_relay_status(void)
+struct relay_status relay_status(void)
 {
-	return (struct evpn_relay_status){
+	return (struct relay_status){
 		.fault = fault(),
 		.owners = owner_count,
 		.members = members_count(&members),

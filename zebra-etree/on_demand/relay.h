@@ -8,7 +8,7 @@
 
 #define EVPN_RELAY_DEVICE "evpn-relay"
 
-struct evpn_relay_status {
+struct relay_status {
 	/* Why it does not relay, or NULL. */
 	const char *fault;
 	size_t owners;
@@ -17,14 +17,14 @@ struct evpn_relay_status {
 };
 
 /* Follows the configuration. bgpd is told of a default entry only while frames are relayed. */
-void evpn_relay_reconcile(void);
+void relay_reconcile(void);
 
 /* Takes an OWNER or MEMBER record. */
-void evpn_relay_update(const struct evpn_record *record);
+void relay_update(const struct evpn_record *record);
 
-struct evpn_relay_status evpn_relay_status(void);
+struct relay_status relay_status(void);
 
 /* Also removes the device of a zebra that died. */
-void evpn_relay_stop(void);
+void relay_stop(void);
 
 #endif

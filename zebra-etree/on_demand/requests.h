@@ -7,9 +7,9 @@
 
 #include "zebra-etree/on_demand/edge.h"
 
-PREDECL_RBTREE_UNIQ(evpn_requests);
-PREDECL_RBTREE_NONUNIQ(evpn_queue);
-PREDECL_DLIST(evpn_unanswered);
+PREDECL_RBTREE_UNIQ(mac_requests);
+PREDECL_RBTREE_NONUNIQ(request_queue);
+PREDECL_DLIST(request_unanswered);
 
 enum evpn_mac_place {
 	EVPN_MAC_UNKNOWN,
@@ -17,10 +17,10 @@ enum evpn_mac_place {
 	EVPN_MAC_LOCAL,
 };
 
-struct evpn_request {
-	struct evpn_requests_item item;
-	struct evpn_queue_item queue_item;
-	struct evpn_unanswered_item unanswered_item;
+struct mac_request {
+	struct mac_requests_item item;
+	struct request_queue_item queue_item;
+	struct request_unanswered_item unanswered_item;
 
 	struct evpn_mac_key key;
 	enum evpn_mac_place place;
@@ -37,49 +37,49 @@ struct evpn_request {
 	struct event *hold_timer;
 };
 
-int evpn_request_compare(const struct evpn_request *a, const struct evpn_request *b);
-DECLARE_RBTREE_UNIQ(evpn_requests, struct evpn_request, item, evpn_request_compare);
+int mac_request_compare(const struct mac_request *a, const struct mac_request *b);
+DECLARE_RBTREE_UNIQ(mac_requests, struct mac_request, item, mac_request_compare);
 
-struct evpn_request_counters {
+struct mac_request_counters {
 	uint64_t asked;
 	uint64_t aged;
 	uint64_t evicted;
 	uint64_t refused;
 };
 
-extern struct evpn_requests_head evpn_requests;
-extern struct evpn_request_counters evpn_request_counters;
+extern struct mac_requests_head mac_requests;
+extern struct mac_request_counters mac_request_counters;
 
-struct evpn_request *evpn_request_find(uint32_t vni, const struct ethaddr *mac);
+struct mac_request *mac_request_find(uint32_t vni, const struct ethaddr *mac);
 
 /* Makes a request, which is still to be queued. Returns NULL at the limit. */
-struct evpn_request *evpn_request_add(uint32_t vni, const struct ethaddr *mac,
-				      enum evpn_mac_place place);
-void evpn_request_queue(struct evpn_request *request);
-void evpn_request_set_place(struct evpn_request *request, enum evpn_mac_place place);
+struct mac_request *mac_request_add(uint32_t vni, const struct ethaddr *mac,
+				    enum evpn_mac_place place);
+void mac_request_queue(struct mac_request *request);
+void mac_request_set_place(struct mac_request *request, enum evpn_mac_place place);
 
 /* Gives BGP the local MAC, if it was held. */
-void evpn_request_release(struct evpn_request *request);
+void mac_request_release(struct mac_request *request);
 
-uint64_t evpn_request_idle_seconds(struct evpn_request *request);
+uint64_t mac_request_idle_seconds(struct mac_request *request);
 
 /* Takes a struct evpn_mac_key from the program. */
-void evpn_requests_missed(const void *key);
+void mac_requests_missed(const void *key);
 
 /* Takes on a route that a reflector sent in answer to a frame, so that it ages. */
-void evpn_requests_adopt(uint32_t vni, const struct ethaddr *mac);
+void mac_requests_adopt(uint32_t vni, const struct ethaddr *mac);
 
 /* Asks by ORF for what was asked by data, since that reflector no longer relays. */
-void evpn_requests_ask_again(uint32_t vni);
+void mac_requests_ask_again(uint32_t vni);
 
 /* Gives up the MACs of a VNI, or with 0, of all. */
-void evpn_requests_clear(uint32_t vni, bool local_too);
+void mac_requests_clear(uint32_t vni, bool local_too);
 
-bool evpn_requests_have_room(void);
+bool mac_requests_have_room(void);
 
 /* To be called every second. */
-void evpn_requests_age(void);
+void mac_requests_age(void);
 
-void evpn_requests_setup(void);
+void mac_requests_setup(void);
 
 #endif

@@ -3,7 +3,6 @@
 
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/on_demand/speaker.h"
-#include "zebra-etree/base/opaque.h"
 
 static struct zserv *speaker;
 static struct stream *batch;
@@ -17,7 +16,7 @@ static void flush(struct event *event)
 	batch = NULL;
 }
 
-void evpn_speaker_send(const struct evpn_record *record)
+void on_demand_speaker_send(const struct evpn_record *record)
 {
 	if (!speaker)
 		return;
@@ -31,7 +30,7 @@ void evpn_speaker_send(const struct evpn_record *record)
 		flush(NULL);
 }
 
-void evpn_speaker_set(struct zserv *client)
+void on_demand_speaker_set(struct zserv *client)
 {
 	event_cancel(&flush_event);
 	stream_free(batch);
@@ -39,7 +38,7 @@ void evpn_speaker_set(struct zserv *client)
 	speaker = client;
 }
 
-struct zserv *evpn_speaker(void)
+struct zserv *on_demand_speaker(void)
 {
 	return speaker;
 }

@@ -6,7 +6,7 @@
 #include "zebra-etree/signalling/bgp/link.h"
 #include "zebra-etree/service/service.h"
 #include "zebra-etree/base/debug.h"
-#include "zebra-etree/base/opaque.h"
+#include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/service/restart.h"
 #include "zebra-etree/underlay/transport.h"
 
@@ -251,7 +251,7 @@ void bgp_link_init(const struct bgp_link_listener *listener)
 	opaque_register(VPLS_MESSAGE_HELLO, receive_hello);
 	opaque_register(VPLS_MESSAGE_SPEAKER, receive_speaker);
 	opaque_register(VPLS_MESSAGE_ROUTES, receive_routes);
-	hook_register(zserv_client_close, client_closed);
+	hook_register(client_closed, client_closed);
 }
 
 void bgp_link_abandon(void)

@@ -10,7 +10,7 @@
 #include "zebra-etree/signalling/ldp/link.h"
 #include "zebra-etree/signalling/ldp/macs.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
-#include "zebra-etree/base/opaque.h"
+#include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/underlay/ports.h"
 #include "zebra-etree/underlay/transport.h"
 
@@ -137,7 +137,7 @@ static void lose_ldpd(void)
 
 static bool receive_hello(struct zserv *client, struct stream *payload)
 {
-	if (client->proto != ZEBRA_ROUTE_LDP)
+	if (client_protocol(client) != ZEBRA_ROUTE_LDP)
 		return false;
 	lose_ldpd();
 	ldpd = client;
@@ -306,7 +306,7 @@ void ldp_link_init(void)
 	opaque_register(L2VPN_ZAPI_IFACE_DELETE, receive_interface_delete);
 	opaque_register(L2VPN_ZAPI_MAC_WITHDRAWAL, receive_mac_withdrawal);
 	hook_register(port_distributes_labels, runs_on);
-	hook_register(zserv_client_close, client_closed);
+	hook_register(client_closed, client_closed);
 }
 
 void ldp_link_finish(void)

@@ -2,9 +2,11 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "lib/zclient.h"
+#include "zebra/zserv.h"
 
-#include "zebra-etree/base/opaque.h"
+#include "zebra-etree/frr/opaque.h"
+
+DEFINE_HOOK(client_closed, (struct zserv * client), (client));
 
 #define DRAIN_MSEC 2000
 
@@ -12,6 +14,11 @@ static struct registration {
 	uint32_t type;
 	opaque_handler handler;
 } * registrations;
+
+uint8_t client_protocol(const struct zserv *client)
+{
+	return client->proto;
+}
 
 void opaque_register(uint32_t type, opaque_handler handler)
 {
@@ -66,8 +73,14 @@ static int opaque_receive(struct zserv *client, struct stream *message)
 	return 0;
 }
 
+static int pass_on_close(struct zserv *client)
+{
+	return hook_call(client_closed, client);
+}
+
 void opaque_init(void)
 {
+	hook_register(zserv_client_close, pass_on_close);
 	hook_register(zserv_opaque_message, opaque_receive);
 }
 

@@ -1,10 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Opaque ZAPI messages between this module and other daemons. */
-#ifndef ETREE_ZEBRA_BASE_OPAQUE_H
-#define ETREE_ZEBRA_BASE_OPAQUE_H
+/* zebra's clients, and the opaque ZAPI messages between them and this module. */
+#ifndef ETREE_ZEBRA_FRR_OPAQUE_H
+#define ETREE_ZEBRA_FRR_OPAQUE_H
 
+#include "lib/hook.h"
 #include "lib/stream.h"
-#include "zebra/zserv.h"
+#include "lib/zclient.h"
+
+struct zserv;
+
+DECLARE_HOOK(client_closed, (struct zserv * client), (client));
+/* ZEBRA_ROUTE_BGP, and so on. */
+uint8_t client_protocol(const struct zserv *client);
 
 /* `payload` is positioned after the opaque header. Return false if it is malformed. */
 typedef bool (*opaque_handler)(struct zserv *client, struct stream *payload);

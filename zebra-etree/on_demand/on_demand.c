@@ -4,30 +4,29 @@
 #include "lib/libfrr.h"
 
 #include "zebra-etree/on_demand/config.h"
-#include "zebra-etree/on_demand/evpn.h"
+#include "zebra-etree/on_demand/on_demand.h"
 #include "zebra-etree/on_demand/northbound.h"
 #include "zebra-etree/on_demand/pe.h"
 #include "zebra-etree/on_demand/relay.h"
 #include "zebra-etree/on_demand/speaker.h"
 #include "zebra-etree/kernel/tc.h"
-#include "zebra-etree/base/opaque.h"
 
 static void take_record(const struct evpn_record *record)
 {
 	switch (record->kind) {
 	case EVPN_RECORD_ROLE_OFF:
-		evpn_pe_set_role(EVPN_ROLE_OFF);
+		on_demand_pe_set_role(ON_DEMAND_ROLE_OFF);
 		break;
 	case EVPN_RECORD_ROLE_WAITING:
-		evpn_pe_set_role(EVPN_ROLE_WAITING);
+		on_demand_pe_set_role(ON_DEMAND_ROLE_WAITING);
 		break;
 	case EVPN_RECORD_ROLE_ASKING:
-		evpn_pe_set_role(EVPN_ROLE_ASKING);
+		on_demand_pe_set_role(ON_DEMAND_ROLE_ASKING);
 		break;
 	case EVPN_RECORD_OWNER:
 	case EVPN_RECORD_MEMBER_ADD:
 	case EVPN_RECORD_MEMBER_DELETE:
-		evpn_relay_update(record);
+		relay_update(record);
 		break;
 	default:
 		break;
@@ -36,24 +35,24 @@ static void take_record(const struct evpn_record *record)
 
 static void forget_speaker(void)
 {
-	evpn_speaker_set(NULL);
-	evpn_pe_set_role(EVPN_ROLE_OFF);
-	evpn_relay_stop();
+	on_demand_speaker_set(NULL);
+	on_demand_pe_set_role(ON_DEMAND_ROLE_OFF);
+	relay_stop();
 }
 
 static bool receive_records(struct zserv *client, struct stream *payload)
 {
-	if (client != evpn_speaker()) {
+	if (client != on_demand_speaker()) {
 		forget_speaker();
-		evpn_speaker_set(client);
-		evpn_relay_reconcile();
+		on_demand_speaker_set(client);
+		relay_reconcile();
 	}
 	return evpn_records_decode(payload, take_record);
 }
 
 static int client_closed(struct zserv *client)
 {
-	if (client == evpn_speaker())
+	if (client == on_demand_speaker())
 		forget_speaker();
 	return 0;
 }
@@ -61,30 +60,30 @@ static int client_closed(struct zserv *client)
 /* A zebra that died has left its programs to act on what it knew. */
 static void remove_leftovers(struct event *event)
 {
-	evpn_relay_stop();
+	relay_stop();
 	tc_detach_strays(TC_SLOT_BIT(TC_SLOT_EVPN));
 }
 
 static int start(struct event_loop *loop)
 {
-	evpn_config_load_defaults();
+	on_demand_config_load_defaults();
 	/* Events run only once the pid file's lock shows that no other zebra is here. */
 	event_add_event(loop, remove_leftovers, NULL, 0, NULL);
 	return 0;
 }
 
-void evpn_init(void)
+void on_demand_init(void)
 {
-	nb_register_module(&evpn_northbound);
-	evpn_pe_init();
+	nb_register_module(&on_demand_northbound);
+	on_demand_pe_init();
 	opaque_register(EVPN_MESSAGE_RECORDS, receive_records);
-	hook_register(zserv_client_close, client_closed);
+	hook_register(client_closed, client_closed);
 	hook_register(frr_late_init, start);
 }
 
-void evpn_finish(void)
+void on_demand_finish(void)
 {
 	forget_speaker();
-	evpn_pe_finish();
-	evpn_config_finish();
+	on_demand_pe_finish();
+	on_demand_config_finish();
 }
