@@ -83,7 +83,7 @@ void link_delete(int ifindex)
 
 void link_delete_strays(void)
 {
-	struct link_facts *all = link_facts_dump(), *facts;
+	struct link_facts *all = link_facts_dump(AF_UNSPEC), *facts;
 
 	darr_foreach_p (all, facts)
 		if ((facts->group == LINK_GROUP_LIVE || facts->group == LINK_GROUP_DELETING) &&

@@ -104,7 +104,7 @@ static int note_another(const struct nlmsghdr *message, void *arg)
 	return MNL_CB_OK;
 }
 
-struct link_facts *link_facts_dump(void)
+struct link_facts *link_facts_dump(uint8_t family)
 {
 	struct link_facts *all = NULL;
 	struct rtnl_request request;
@@ -112,7 +112,7 @@ struct link_facts *link_facts_dump(void)
 	/* A link that comes or goes meanwhile interrupts it. */
 	do {
 		darr_reset(all);
-		rtnl_begin_link(&request, RTM_GETLINK, NLM_F_DUMP, 0, NULL);
+		rtnl_begin_link(&request, RTM_GETLINK, NLM_F_DUMP, 0, NULL)->ifi_family = family;
 		mnl_attr_put_u32(&request.header, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
 		/* What is left of the last dump would keep the socket from starting another. */
 		rtnl_close();

@@ -35,7 +35,7 @@ struct link_facts link_facts_parse(const struct nlmsghdr *message);
 int link_facts_get(int ifindex, struct link_facts *facts);
 /* Returns the ifindex of the link with that name, or -errno. */
 int link_index(const char *name);
-/* A dynamic array of every link's, which the caller frees. */
-struct link_facts *link_facts_dump(void);
+/* A dynamic array, which the caller frees: of every link, or with AF_BRIDGE of bridges' ports. */
+struct link_facts *link_facts_dump(uint8_t family);
 
 #endif

@@ -16,6 +16,8 @@
 #define BUFFER_OCTETS (1 << 20)
 /* Without notifications. */
 #define POLL_SECONDS 1
+/* Between audits, while overruns go on. */
+#define AUDIT_PAUSE_SECONDS 2
 
 static struct mnl_socket *notifications;
 static int (*tell_broken)(struct interface *ifp);
@@ -23,7 +25,7 @@ static int (*tell_broken)(struct interface *ifp);
 static int *suspects;
 static bool audit_due;
 static time_t overrun_at;
-static struct event *reader;
+static struct event *reader, *auditor;
 static struct paced_job checker;
 
 /* Returns false if its user has to act. */
@@ -77,12 +79,12 @@ static void suspect(int ifindex)
 /* All that we have changed, and any other that is in a bridge of ours. */
 static void suspect_all(void)
 {
-	struct link_facts *all = link_facts_dump(), *facts;
+	struct link_facts *all = link_facts_dump(AF_BRIDGE), *facts;
 
 	for (struct port *port = registry_after(0); port; port = registry_after(port->ifindex))
 		suspect(port->ifindex);
 	darr_foreach_p (all, facts)
-		if (link_deviates(facts))
+		if (link_is_ours(facts->master))
 			suspect(facts->ifindex);
 	darr_free(all);
 }
@@ -155,6 +157,13 @@ bool monitor_overrun_alarm(void)
 	return alarm_active(overrun_at);
 }
 
+static void audit(struct event *event)
+{
+	monitor_audit();
+	if (!notifications)
+		event_add_timer(zebra_loop(), audit, NULL, POLL_SECONDS, &auditor);
+}
+
 static int drain(void)
 {
 	static char buffer[32768] __attribute__((aligned(8)));
@@ -165,8 +174,10 @@ static int drain(void)
 		if (length > 0) {
 			mnl_cb_run(buffer, length, 0, 0, notified, NULL);
 		} else if (errno == ENOBUFS || errno == ENOSPC) {
+			event_add_timer(zebra_loop(), audit, NULL,
+					monitor_overrun_alarm() ? AUDIT_PAUSE_SECONDS : 0,
+					&auditor);
 			monitor_raise_overrun();
-			monitor_audit();
 		} else {
 			break;
 		}
@@ -178,12 +189,6 @@ static void read_notifications(struct event *event)
 {
 	drain();
 	event_add_read(zebra_loop(), read_notifications, NULL, EVENT_FD(event), &reader);
-}
-
-static void poll_kernel(struct event *event)
-{
-	monitor_audit();
-	event_add_timer(zebra_loop(), poll_kernel, NULL, POLL_SECONDS, &reader);
 }
 
 static void close_socket(void)
@@ -204,7 +209,7 @@ void monitor_init(int (*broken)(struct interface *ifp))
 	    mnl_socket_bind(notifications, RTMGRP_LINK | RTMGRP_TC, MNL_SOCKET_AUTOPID)) {
 		zlog_err("VPLS cannot watch links and filters, and will poll them: %m");
 		close_socket();
-		event_add_timer(zebra_loop(), poll_kernel, NULL, POLL_SECONDS, &reader);
+		event_add_timer(zebra_loop(), audit, NULL, POLL_SECONDS, &auditor);
 		return;
 	}
 	hook_register(rtnl_drain, drain);
@@ -217,6 +222,7 @@ void monitor_init(int (*broken)(struct interface *ifp))
 void monitor_finish(void)
 {
 	event_cancel(&reader);
+	event_cancel(&auditor);
 	close_socket();
 	pacer_cancel(&checker);
 	darr_free(suspects);
