@@ -5,17 +5,8 @@
 #include "lib/darr.h"
 #include "lib/json.h"
 
-#include "zebra-etree/frr/vty_stream.h"
-#include "zebra-etree/frr/zebra.h"
+#include "lib/state.h"
 #include "zebra-etree/mgmt/mac_page.h"
-#include "zebra-etree/mgmt/render.h"
-
-DEFINE_MGROUP(ZEBRA, "zebra");
-
-void vty_put(struct vty *vty, const char *text, size_t length)
-{
-	ck_abort_msg("no test here has a vty");
-}
 
 static void add_port(struct state *ports, const char *name, uint16_t vlan)
 {

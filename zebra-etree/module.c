@@ -26,7 +26,7 @@
 #include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/frr/vty_stream.h"
 #include "zebra-etree/mgmt/mgmt.h"
-#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/yang.h"
 #include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/base/pacer.h"
 #include "zebra-etree/underlay/ports.h"

@@ -8,61 +8,56 @@
 #include "bgpd-etree/mac_orf/default_entry.h"
 #include "bgpd-etree/mac_orf/request.h"
 #include "bgpd-etree/mac_orf/session.h"
-#include "lib/evpn_show.h"
+#include "lib/state.h"
 
 #include "bgpd/bgp_evpn_vty.h"
 
 #include "bgpd-etree/mac_orf/show_clippy.c"
 
-/* Everything here writes to `json` if there is one, and else to the terminal. */
+/* clang-format off */
+#define FORM_STATE \
+	"{state=down?the session is down|" \
+	"{state=negotiated?negotiated|not negotiated; check the neighbor's mode and ORF types}}"
 
-static void show_direction(struct vty *vty, struct json_object *json, const struct peer *peer,
-			   const char *name, bool negotiated)
+static const char form[] =
+	"MAC routes on demand\n{*" FORM_FIGURE "}"
+	"{neighbors*\nNeighbor {@}\n{* {title}: " FORM_STATE "\n{*" FORM_FIGURE "}"
+	"{lastFault?  The last was ignored because {lastFault}\n}"
+	"{detail?\n  MAC                Route target           Match   Asked by\n}"
+	"{filter*  {mac}  {routeTarget:-21}  {match:-6}  {askedBy}\n}}}";
+/* clang-format on */
+
+static struct state *add_direction(struct state *neighbor, const char *key, const char *title,
+				   const struct peer *peer, bool negotiated)
 {
-	const bool established = peer_established(peer->connection);
+	struct state *state = state_add_object(neighbor, key);
 
-	if (json)
-		json_object_string_add(json, "state",
-				       !established ? "down"
-				       : negotiated ? "negotiated"
-						    : "not-negotiated");
-	else
-		vty_out(vty, " %s: %s\n", name,
-			!established ? "the session is down"
-			: negotiated ? "negotiated"
-				     : "not negotiated; check the neighbor's mode and ORF types");
+	state_add_text(state_text_only(state), "title", title);
+	state_add_text(state, "state",
+		       !peer_established(peer->connection) ? "down"
+		       : negotiated			   ? "negotiated"
+							   : "not-negotiated");
+	return state;
 }
 
-static void show_sent(struct vty *vty, struct json_object *json,
-		      const struct mac_orf_session *session)
+static void describe_sent(struct state *state, const struct mac_orf_session *session)
 {
-	const struct evpn_figure figures[] = {
-		{ "entries", "Entries asked for now", mac_orf_request_count() },
-		{ "messages", "Messages", session->messages_sent },
-		{ "adds", "ADD entries", session->adds_sent },
-		{ "removes", "REMOVE entries", session->removes_sent },
-	};
-
-	evpn_show_figures(vty, json, figures, array_size(figures));
+	state_add_counter(state, "entries", "Entries asked for now", mac_orf_request_count());
+	state_add_counter(state, "messages", "Messages", session->messages_sent);
+	state_add_counter(state, "adds", "ADD entries", session->adds_sent);
+	state_add_counter(state, "removes", "REMOVE entries", session->removes_sent);
 }
 
-static void show_received(struct vty *vty, struct json_object *json,
-			  const struct mac_orf_session *session)
+static void describe_received(struct state *state, const struct mac_orf_session *session)
 {
-	const struct evpn_figure figures[] = {
-		{ "entries", "Entries in the filter",
-		  evpn_filter_entries_count(&session->filter.entries) },
-		{ "messages", "Messages", session->messages_received },
-		{ "requestsByData", "Requests by data", session->requests_by_data },
-		{ "overLimit", "Entries ignored at the limit", session->filter.refused },
-		{ "malformed", "Malformed messages", session->malformed },
-	};
-
-	evpn_show_figures(vty, json, figures, array_size(figures));
-	if (session->last_fault && json)
-		json_object_string_add(json, "lastFault", session->last_fault);
-	else if (session->last_fault)
-		vty_out(vty, "  The last was ignored because %s\n", session->last_fault);
+	state_add_counter(state, "entries", "Entries in the filter",
+			  evpn_filter_entries_count(&session->filter.entries));
+	state_add_counter(state, "messages", "Messages", session->messages_received);
+	state_add_counter(state, "requestsByData", "Requests by data", session->requests_by_data);
+	state_add_counter(state, "overLimit", "Entries ignored at the limit",
+			  session->filter.refused);
+	state_add_counter(state, "malformed", "Malformed messages", session->malformed);
+	state_add_text(state, "lastFault", session->last_fault);
 }
 
 /* A route target reads as the RD of the same type and value does. */
@@ -74,85 +69,57 @@ static void format_target(const struct vpls_rt *target, char text[VPLS_RD_TEXT_S
 	vpls_rd_format(&rd, text);
 }
 
-static void show_entry(struct vty *vty, struct json_object *list,
-		       const struct evpn_filter_entry *entry)
+static void describe_filter(struct state *state, struct evpn_filter *filter)
 {
-	const char *match = entry->deny ? "deny" : "permit";
-	const char *by = entry->by_data ? "data" : "orf";
-	char target[VPLS_RD_TEXT_SIZE];
-	struct json_object *json;
-
-	format_target(&entry->target, target);
-	if (!list) {
-		vty_out(vty, "  %pEA  %-21s  %-6s  %s\n", &entry->mac, target, match, by);
-		return;
-	}
-	json = json_object_new_object();
-	json_object_string_addf(json, "mac", "%pEA", &entry->mac);
-	json_object_string_add(json, "routeTarget", target);
-	json_object_string_add(json, "match", match);
-	json_object_string_add(json, "askedBy", by);
-	json_object_array_add(list, json);
-}
-
-static void show_filter(struct vty *vty, struct json_object *json, struct evpn_filter *filter)
-{
-	struct json_object *list = json ? json_object_new_array() : NULL;
+	struct state *list = state_add_list(state, "filter", NULL);
 	struct evpn_filter_entry *entry;
+	char target[VPLS_RD_TEXT_SIZE];
 
-	if (json)
-		json_object_object_add(json, "filter", list);
-	else
-		vty_out(vty, "\n  %-17s  %-21s  %-6s  %s\n", "MAC", "Route target", "Match",
-			"Asked by");
-	frr_each (evpn_filter_entries, &filter->entries, entry)
-		show_entry(vty, list, entry);
+	state_add_flag(state_text_only(state), "detail", true);
+	frr_each (evpn_filter_entries, &filter->entries, entry) {
+		struct state *row = state_add_object(list, NULL);
+
+		format_target(&entry->target, target);
+		state_add_textf(row, "mac", "%pEA", &entry->mac);
+		state_add_text(row, "routeTarget", target);
+		state_add_text(row, "match", entry->deny ? "deny" : "permit");
+		state_add_text(row, "askedBy", entry->by_data ? "data" : "orf");
+	}
 }
 
-static void show_peer(struct vty *vty, struct json_object *neighbors, struct peer *peer,
-		      bool detail)
+static void add_peer(struct state *neighbors, struct peer *peer, bool detail)
 {
 	const uint64_t flags = peer->af_flags[AFI_L2VPN][SAFI_EVPN];
 	struct mac_orf_session *session = mac_orf_session_find(peer);
-	struct json_object *json;
-	struct json_object *part;
+	struct state *neighbor, *part;
 
 	if (!CHECK_FLAG(flags, PEER_FLAG_ORF_PREFIX_SM | PEER_FLAG_ORF_PREFIX_RM))
 		return;
-	json = evpn_show_object(neighbors, peer->host);
-	if (!json)
-		vty_out(vty, "\nNeighbor %s\n", peer->host);
-
+	neighbor = state_add_object(neighbors, peer->host);
 	if (CHECK_FLAG(flags, PEER_FLAG_ORF_PREFIX_SM)) {
-		part = evpn_show_object(json, "send");
-		show_direction(vty, part, peer, "Send", mac_orf_sent_to(peer));
+		part = add_direction(neighbor, "send", "Send", peer, mac_orf_sent_to(peer));
 		if (session && mac_orf_sent_to(peer))
-			show_sent(vty, part, session);
+			describe_sent(part, session);
 	}
 	if (CHECK_FLAG(flags, PEER_FLAG_ORF_PREFIX_RM)) {
-		part = evpn_show_object(json, "receive");
-		show_direction(vty, part, peer, "Receive", mac_orf_received_from(peer));
+		part = add_direction(neighbor, "receive", "Receive", peer,
+				     mac_orf_received_from(peer));
 		if (!session || !mac_orf_received_from(peer))
 			return;
-		show_received(vty, part, session);
+		describe_received(part, session);
 		if (detail)
-			show_filter(vty, part, &session->filter);
+			describe_filter(part, &session->filter);
 	}
 }
 
-static void show_settings(struct vty *vty, struct json_object *json)
+static void describe_settings(struct state *state)
 {
-	const struct evpn_figure figures[] = {
-		{ "macOrfType", "MAC ORF type", mac_orf_settings.types.mac },
-		{ "routeTargetOrfType", "Route target ORF type", mac_orf_settings.types.target },
-		{ "limit", "Limit for each neighbor", mac_orf_settings.limit },
-		{ "indexedRoutes", "Routes in the index", mac_orf_index_count() },
-		{ "defaultEntries", "Default entries", mac_orf_default_count() },
-	};
-
-	if (!json)
-		vty_out(vty, "MAC routes on demand\n");
-	evpn_show_figures(vty, json, figures, array_size(figures));
+	state_add_counter(state, "macOrfType", "MAC ORF type", mac_orf_settings.types.mac);
+	state_add_counter(state, "routeTargetOrfType", "Route target ORF type",
+			  mac_orf_settings.types.target);
+	state_add_counter(state, "limit", "Limit for each neighbor", mac_orf_settings.limit);
+	state_add_counter(state, "indexedRoutes", "Routes in the index", mac_orf_index_count());
+	state_add_counter(state, "defaultEntries", "Default entries", mac_orf_default_count());
 }
 
 DEFPY(show_bgp_mac_orf, show_bgp_mac_orf_cmd,
@@ -162,8 +129,7 @@ DEFPY(show_bgp_mac_orf, show_bgp_mac_orf_cmd,
       "One neighbor, with the entries of its filter\n" NEIGHBOR_ADDR_STR2 JSON_STR)
 {
 	struct bgp *bgp = mac_orf_instance();
-	struct json_object *neighbors;
-	struct json_object *json;
+	struct state *root, *neighbors;
 	struct peer *only = NULL;
 	struct listnode *node;
 	struct peer *peer;
@@ -178,13 +144,13 @@ DEFPY(show_bgp_mac_orf, show_bgp_mac_orf_cmd,
 			return CMD_WARNING;
 	}
 
-	json = as_json ? json_object_new_object() : NULL;
-	show_settings(vty, json);
-	neighbors = evpn_show_object(json, "neighbors");
+	root = state_add_object(NULL, NULL);
+	describe_settings(root);
+	neighbors = state_add_object(root, "neighbors");
 	for (ALL_LIST_ELEMENTS_RO(bgp->peer, node, peer))
 		if (only ? peer == only : CHECK_FLAG(peer->flags, PEER_FLAG_CONFIG_NODE))
-			show_peer(vty, neighbors, peer, only);
-	return json ? vty_json(vty, json) : CMD_SUCCESS;
+			add_peer(neighbors, peer, only);
+	return state_show(vty, root, as_json ? NULL : form);
 }
 
 void mac_orf_show_install(void)

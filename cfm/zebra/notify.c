@@ -5,7 +5,7 @@
 
 #include "cfm/zebra/notify.h"
 #include "cfm/zebra/state.h"
-#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/yang.h"
 
 #define FORM_MEP "CFM: MEP {mepId} of {domain}/{association}: "
 

@@ -6,7 +6,7 @@
 #include "lib/yang.h"
 
 #include "cfm/engine.h"
-#include "zebra-etree/mgmt/state.h"
+#include "lib/state.h"
 
 #define PBB_TE_XPATH "/frr-pbb-te:pbb-te"
 

@@ -8,7 +8,7 @@
 #include "cfm/zebra/state.h"
 #include "cfm/zebra/vty.h"
 #include "cli/cfm_ping.h"
-#include "zebra-etree/mgmt/render.h"
+#include "lib/state.h"
 
 DEFINE_MTYPE_STATIC(CFM, CFM_FOLLOWER, "CFM probe follower");
 

@@ -11,8 +11,7 @@
 #include "cfm/zebra/state.h"
 #include "cfm/zebra/vty.h"
 #include "cli/nodes.h"
-#include "zebra-etree/frr/vty_stream.h"
-#include "zebra-etree/mgmt/render.h"
+#include "lib/state.h"
 
 #include "cfm/zebra/show_clippy.c"
 

@@ -7,7 +7,7 @@
 #include "cfm/zebra/pbb_te.h"
 #include "cfm/zebra/state.h"
 #include "cfm/zebra/thread.h"
-#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/yang.h"
 
 #define MICROSECOND 1000
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The state of CFM, as trees of zebra-etree/mgmt/state.h. Each function adds to an object. */
+/* The state of CFM, as trees of lib/state.h. Each function adds to an object. */
 #ifndef ETREE_CFM_ZEBRA_STATE_H
 #define ETREE_CFM_ZEBRA_STATE_H
 
 #include "cfm/zebra/instance.h"
-#include "zebra-etree/mgmt/state.h"
+#include "lib/state.h"
 
 /* What is NULL or 0 matches anything. */
 struct cfm_filter {

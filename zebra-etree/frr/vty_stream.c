@@ -9,6 +9,7 @@
 #include "lib/command.h"
 #include "lib/darr.h"
 
+#include "lib/state.h"
 #include "zebra-etree/frr/vty_stream.h"
 #include "zebra-etree/frr/zebra.h"
 
@@ -31,16 +32,6 @@ struct answer {
 DECLARE_DLIST(answers, struct answer, item);
 
 static struct answers_head answers = INIT_DLIST(answers);
-
-void vty_put(struct vty *vty, const char *text, size_t length)
-{
-	uint64_t write_at = vty->buf_size_intermediate;
-
-	vty->buf_size_intermediate = UINT64_MAX;
-	if (length)
-		vty_out(vty, "%.*s", (int)length, text);
-	vty->buf_size_intermediate = write_at;
-}
 
 bool vty_can_stream(const struct vty *vty)
 {

@@ -5,9 +5,6 @@
 
 #include "lib/vty.h"
 
-/* Only buffers it. vty_out() may also write, and frees the vty if the client has gone. */
-void vty_put(struct vty *vty, const char *text, size_t length);
-
 /* Only vtysh can wait for an answer. A telnet session gets all of it in one go. */
 bool vty_can_stream(const struct vty *vty);
 

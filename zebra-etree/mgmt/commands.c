@@ -10,7 +10,7 @@
 #include "zebra-etree/frr/vty_stream.h"
 #include "zebra-etree/mgmt/mac_page.h"
 #include "zebra-etree/mgmt/mgmt.h"
-#include "zebra-etree/mgmt/render.h"
+#include "lib/state.h"
 #include "zebra-etree/mgmt/vpls_forms.h"
 #include "zebra-etree/mgmt/vpls_state.h"
 #include "zebra-etree/service/reconcile.h"

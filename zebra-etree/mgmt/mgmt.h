@@ -1,5 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The entry points of the models and commands that zebra serves. state.h has the design. */
+/*
+ * mgmt/ takes the configuration in (northbound.c), and gives state, commands and
+ * notifications out. It owns nothing but what a reader is reading.
+ *
+ * vpls_state.c describes each object once, as a tree of lib/state.h. The commands, the
+ * model's state (vpls_oper.c), the RPCs and the notifications only choose what to render.
+ * zebra's main thread must stay free, so lists of services, pseudowires and MACs are
+ * described an entry at a time, and can pause. What mgmtd must hold whole has a limit.
+ */
 #ifndef ETREE_ZEBRA_MGMT_MGMT_H
 #define ETREE_ZEBRA_MGMT_MGMT_H
 

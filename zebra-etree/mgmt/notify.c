@@ -3,7 +3,7 @@
 #include <zebra.h>
 
 #include "zebra-etree/mgmt/mgmt.h"
-#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/yang.h"
 #include "zebra-etree/mgmt/vpls_state.h"
 
 static int pseudowire_changed(const struct pseudowire_change *change)

@@ -7,7 +7,7 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/mgmt/mgmt.h"
-#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/yang.h"
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/pe.h"
 #include "zebra-etree/on_demand/relay.h"
@@ -19,15 +19,13 @@
 #define VNI_STR	      "VXLAN network identifier\nVNI\n"
 
 /* clang-format off */
-#define FORM_FIGURES "{label?  {label:-42} {}\n}"
-
 static const char summary_form[] =
 	"PE: {pe/state=off?off, no neighbor has \"capability orf mac send\"|"
 	"{pe/state=waiting?waiting for a neighbor that takes MAC ORFs|asking for MAC routes}}\n"
 	"{pe/vnis*  VNI {@} {fault?floods without asking: {fault}|"
-	"asks by {defaultEntry?data, through {defaultEntry}|ORF}}\n}{pe*" FORM_FIGURES "}"
+	"asks by {defaultEntry?data, through {defaultEntry}|ORF}}\n}{pe*" FORM_FIGURE "}"
 	"{relay?Relay: {relay/fault?down, {relay/fault}|"
-	"up on " EVPN_RELAY_DEVICE ", UDP port {relay/udpPort}}\n}{relay*" FORM_FIGURES "}";
+	"up on " EVPN_RELAY_DEVICE ", UDP port {relay/udpPort}}\n}{relay*" FORM_FIGURE "}";
 
 static const char requests_form[] =
 	"VNI      MAC                State       Asked by  Remote VTEP      Idle (s)\n"

@@ -6,7 +6,7 @@
 
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/mgmt/mgmt.h"
-#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/yang.h"
 #include "zebra-etree/mgmt/vpls_state.h"
 #include "zebra-etree/service/reconcile.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The text of `show vpls`, as forms of render.h over the trees of vpls_state.c. */
+/* The text of `show vpls`, as forms of lib/state.h over the trees of vpls_state.c. */
 #ifndef ETREE_ZEBRA_MGMT_VPLS_FORMS_H
 #define ETREE_ZEBRA_MGMT_VPLS_FORMS_H
 

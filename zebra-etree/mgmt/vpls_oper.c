@@ -4,7 +4,7 @@
 
 #include "zebra-etree/mgmt/mac_page.h"
 #include "zebra-etree/mgmt/mgmt.h"
-#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/yang.h"
 #include "zebra-etree/mgmt/vpls_state.h"
 
 #define STATE_XPATH "/frr-etree:vpls/service/state"

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The state of the services. Each function adds to an object of state.h. */
+/* The state of the services. Each function adds to an object of lib/state.h. */
 #ifndef ETREE_ZEBRA_MGMT_VPLS_STATE_H
 #define ETREE_ZEBRA_MGMT_VPLS_STATE_H
 
-#include "zebra-etree/mgmt/state.h"
+#include "lib/state.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/service/journal.h"
 #include "zebra-etree/service/pseudowire.h"

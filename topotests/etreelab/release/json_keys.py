@@ -21,12 +21,11 @@ TYPES = {
 OURS_IN = {"show bgp neighbors": re.compile(r"l2VpnVpls \w+$|orfMac")}
 
 # Their keys are those of YANG nodes, or of the files that zebra stores.
-NOT_OF_COMMANDS = re.compile(r"^tests/|^netconf/|/notify\.c$|/labels/|_file\.c$")
+NOT_OF_COMMANDS = re.compile(r"^tests/|^netconf/|/(notify|rpcs)\.c$|/labels/|_file\.c$")
 KEYS_IN_SOURCE = [
-    r'\bstate_add_\w+\((?!text_only)\w+,\s*"(\w+)"',
-    r'(?:\badd_\w+|_addf?|evpn_show_object|show_json)\(\w+,\s*"(\w+)"',
+    r'\bstate_add_\w+\((?!text_only)[\w>-]+,\s*"(\w+)"',
+    r'(?:\badd_\w+|_addf?)\(\w+,\s*"(\w+)"',
     r'\badd_\w+\(\w+, "\w+", "(\w+)", &',
-    r'\{ "(\w+)", "[A-Z]',
     r'\bX\(\w+, "(\w+)"',
     r'\\"(\w+)\\":',
     r'json_name = "(\w+)"',

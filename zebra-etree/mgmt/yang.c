@@ -9,7 +9,7 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/mgmt/render.h"
+#include "zebra-etree/mgmt/yang.h"
 
 const char state_too_long[] = "";
 

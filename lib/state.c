@@ -3,10 +3,9 @@
 
 #include "lib/printfrr.h"
 
-#include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/mgmt/state.h"
+#include "lib/state.h"
 
-DEFINE_MTYPE_STATIC(ZEBRA, STATE_VALUE, "VPLS and CFM state value");
+DEFINE_MTYPE_STATIC(LIB, STATE_VALUE, "State value");
 
 static struct state *add(struct state *parent, const char *key, enum state_type type,
 			 uint64_t number, const char *text)

@@ -1,23 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * mgmt/ takes the configuration in (northbound.c), and gives state, commands and
- * notifications out. It keeps no state of its own but what a reader is reading.
- *
- * Each value is computed and named once, by a function that describes an object
- * as a small tree (vpls_state.c). The renderers of render.h know no feature: they
- * turn any tree into text, JSON, YANG state or a notification. To add a value, add
+ * One source for state. Each value is computed and named once, by a function that
+ * describes an object as a small tree. The renderers know no feature: they turn any
+ * tree into text, JSON, or YANG data (zebra-etree/mgmt/yang.h). To add a value, add
  * it to the tree, give the model a node for it, and name it in a text form.
  *
  * A value's key is its JSON key. Its YANG node has the same name, with hyphens for
  * capitals (rxFrames, rx-frames), unless `node` names another, as for every list.
  * YANG leaves out a value that its model has no node for.
- *
- * No long list is ever held whole: its entries are described one at a time.
  */
-#ifndef ETREE_ZEBRA_MGMT_STATE_H
-#define ETREE_ZEBRA_MGMT_STATE_H
+#ifndef ETREE_STATE_H
+#define ETREE_STATE_H
 
-#include "lib/compiler.h"
+#include "lib/vty.h"
 
 enum state_type {
 	STATE_OBJECT,
@@ -63,8 +58,9 @@ void state_add_number(struct state *parent, const char *key, uint64_t number);
 void state_add_optional(struct state *parent, const char *key, bool present, uint64_t number);
 /* A VLAN or a VE ID within a name, which YANG cannot leave out. */
 void state_add_name_part(struct state *parent, const char *key, bool present, uint64_t number);
-/* A number, with a text-only member "label". */
+/* A number, with a text-only member "label", and a text form for one. */
 void state_add_counter(struct state *parent, const char *key, const char *label, uint64_t number);
+#define FORM_FIGURE "{label?  {label:-42} {}\n}"
 /* A list with the name of each bit that is set. */
 void state_add_bits(struct state *parent, const char *key, const char *node, uint32_t bits,
 		    const char *(*name)(unsigned int bit));
@@ -83,5 +79,30 @@ const char *state_node_name(const struct state *state, char name[STATE_NAME_SIZE
 void state_free_members(struct state *state);
 /* Of a whole tree, or NULL. */
 void state_free(struct state *state);
+
+/*
+ * The renderers append to a dynamic string. A text form stands as it is, apart from its fields:
+ *
+ *   {path}               The value: yes or no for a flag, a list with commas, "-" for none.
+ *   {path?then|else}     One of two forms, by whether the value is there, and not 0 or empty.
+ *   {path=word?then}     The same, by whether it is that word.
+ *   {path*form|between}  The form for each member, whose own paths start at that member.
+ *
+ * The part from "|" may be left out. The empty path is the state itself, and a path
+ * that ends in @ gives the key. A width may follow the path, as for printf(): {peer:-24}.
+ */
+void render_text(char **out, const struct state *state, const char *form);
+
+void render_json(char **out, const struct state *state);
+/* All of the tree before and after the members of `list`, which is the last thing in it. */
+void render_json_head(char **out, const struct state *list);
+void render_json_tail(char **out, const struct state *list);
+
+/* Only buffers it. vty_out() may also write, and frees the vty if the client has gone. */
+void vty_put(struct vty *vty, const char *text, size_t length);
+/* Prints JSON if `form` is NULL. */
+void state_print(struct vty *vty, const struct state *state, const char *form);
+/* The same for a tree, which it then frees. Returns CMD_SUCCESS. */
+int state_show(struct vty *vty, struct state *state, const char *form);
 
 #endif

@@ -5,8 +5,7 @@
 #include "lib/command.h"
 #include "lib/darr.h"
 
-#include "zebra-etree/frr/vty_stream.h"
-#include "zebra-etree/mgmt/render.h"
+#include "lib/state.h"
 
 static const char *expand(char **out, const struct state *state, const char *form);
 
@@ -102,6 +101,16 @@ void render_text(char **out, const struct state *state, const char *form)
 {
 	darr_in_strcat(*out, "");
 	expand(out, state, form);
+}
+
+void vty_put(struct vty *vty, const char *text, size_t length)
+{
+	uint64_t write_at = vty->buf_size_intermediate;
+
+	vty->buf_size_intermediate = UINT64_MAX;
+	if (length)
+		vty_out(vty, "%.*s", (int)length, text);
+	vty->buf_size_intermediate = write_at;
 }
 
 void state_print(struct vty *vty, const struct state *state, const char *form)

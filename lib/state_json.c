@@ -5,7 +5,7 @@
 #include "lib/darr.h"
 #include "lib/json.h"
 
-#include "zebra-etree/mgmt/render.h"
+#include "lib/state.h"
 
 static void append_quoted(char **out, const char *text)
 {
