@@ -6,9 +6,9 @@
 #include "lib/module.h"
 
 #include "cfm/zebra/module.h"
+#include "zebra-etree/service/mac_alarm.h"
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/fib/datapath.h"
-#include "zebra-etree/fib/probe.h"
+#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/base/debug.h"
 #include "zebra-etree/on_demand/on_demand.h"
 #include "zebra-etree/service/journal.h"
@@ -79,7 +79,7 @@ static int module_start(struct event_loop *loop)
 static void leave_data_path(void)
 {
 	bgp_link_abandon();
-	datapath_close();
+	fib_close();
 	rtnl_freeze();
 }
 
@@ -108,8 +108,7 @@ static int module_stop(void)
 	labels_finish();
 	ldp_chunks_finish();
 	label_quarantine_finish();
-	datapath_probe_close();
-	datapath_close();
+	fib_close();
 	opaque_finish();
 	monitor_finish();
 	rtnl_close();

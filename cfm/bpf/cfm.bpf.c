@@ -297,12 +297,6 @@ int cfm_egress(struct __sk_buff *skb)
 	return parse(skb, &frame) ? pass_points(skb, &frame, CFM_BRIDGE) : TC_ACT_UNSPEC;
 }
 
-static __always_inline int enter_bridge(struct __sk_buff *skb, __u16 role)
-{
-	skb->mark = DP_MARK_OAM;
-	return bpf_skb_vlan_push(skb, bpf_htons(role), DP_ROLE_VLAN) ? TC_ACT_SHOT : TC_ACT_OK;
-}
-
 /* A frame that enters by its port is treated as the customer's, and so takes the circuit's role. */
 SEC("tc")
 int cfm_transmit(struct __sk_buff *skb)
@@ -314,9 +308,11 @@ int cfm_transmit(struct __sk_buff *skb)
 	case CFM_MARK(CFM_ROUTE_PORT):
 		return (int)bpf_redirect(skb->ifindex, BPF_F_INGRESS);
 	case CFM_MARK(CFM_ROUTE_AS_ROOT):
-		return enter_bridge(skb, DP_TPID_ROOT);
+		skb->mark = DP_MARK_OAM;
+		return TC_ACT_UNSPEC;
 	case CFM_MARK(CFM_ROUTE_AS_LEAF):
-		return enter_bridge(skb, DP_TPID_LEAF);
+		skb->mark = DP_MARK_OAM_LEAF;
+		return TC_ACT_UNSPEC;
 	default:
 		return TC_ACT_UNSPEC;
 	}

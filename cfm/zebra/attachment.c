@@ -6,6 +6,7 @@
 #include "cfm/zebra/attachment.h"
 #include "cfm/zebra/bridge.h"
 #include "zebra-etree/frr/interface.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/service/circuit.h"
 
 /* A darr of all services' circuits, sorted; NULL until it is needed again. */
@@ -71,7 +72,7 @@ struct cfm_attachment cfm_attachment_find(const struct interface *port, uint16_t
 		.dot1ad = circuit->settings.tpid == DP_TPID_S,
 		.forwarding = circuit->state == CIRCUIT_UP,
 		.held = circuit->state == CIRCUIT_OAM_DOWN,
-		.bridge_port = circuit->member,
+		.bridge_port = circuit->settings.id.vlan ? 0 : circuit->ifindex,
 	};
 	if (!attachment.forwarding && !circuit_id_cmp(&circuit->settings.id, &id))
 		attachment.inlet = (struct cfm_inlet){
@@ -93,12 +94,12 @@ struct cfm_whereabouts cfm_attachment_locate(const struct interface *port, uint1
 	if (!circuit)
 		return cfm_bridge_locate(interface_bridge(port) ? port->ifindex : 0, vlan, address);
 
-	place = mac_table_place(circuit->service, address);
-	if (place == DP_PLACE_NONE)
+	place = mac_table_endpoint(circuit->service, address);
+	if (place == DP_NO_ENDPOINT)
 		return (struct cfm_whereabouts){};
 	return (struct cfm_whereabouts){
-		.this_port = place == (uint32_t)circuit->member,
-		.other_port = place != (uint32_t)circuit->member,
+		.this_port = place == circuit->id,
+		.other_port = place != circuit->id,
 	};
 }
 

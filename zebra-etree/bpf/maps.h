@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The VPLS maps, and the few things that every program does. */
+/* The maps, and how the programs read them and count in them. */
 #ifndef ETREE_BPF_MAPS_H
 #define ETREE_BPF_MAPS_H
 
@@ -7,235 +7,250 @@
 #include <stddef.h>
 
 #include <linux/bpf.h>
-#include <linux/if_ether.h>
-#include <linux/pkt_cls.h>
 
 #include <bpf/bpf_endian.h>
 #include <bpf/bpf_helpers.h>
 
-#include "zebra-etree/bpf/layout.h"
-#include "zebra-etree/bpf/records.h"
+#include "zebra-etree/bpf/tables.h"
 
-/*
- * A hash map's buckets cost memory whether used or not. So a table is a small
- * map, and a slot for a second one that zebra makes when the first is full.
- * An update swaps the element whole, but the old one may at once be used for another key.
- */
-#define DEFINE_TABLE(name, map_type, key_type, value_type)                                         \
-	struct {                                                                                   \
-		__uint(type, map_type);                                                            \
-		__uint(map_flags, BPF_F_NO_PREALLOC);                                              \
-		__uint(max_entries, DP_TABLE_FIRST_SIZE);                                          \
-		__type(key, key_type);                                                             \
-		__type(value, value_type);                                                         \
-	} name SEC(".maps");                                                                       \
-	struct name##_rest {                                                                       \
-		__uint(type, map_type);                                                            \
-		__uint(map_flags, BPF_F_NO_PREALLOC);                                              \
+/* A map of maps, which zebra makes in the sizes that it needs. */
+#define DEFINE_MAPS(name, count, inner_type, flags, key_octets, value_octets)                      \
+	struct name##_inner {                                                                      \
+		__uint(type, inner_type);                                                          \
+		__uint(map_flags, flags);                                                          \
 		__uint(max_entries, 1);                                                            \
-		__uint(key_size, sizeof(key_type));                                                \
-		__uint(value_size, sizeof(value_type));                                            \
+		__uint(key_size, key_octets);                                                      \
+		__uint(value_size, value_octets);                                                  \
 	};                                                                                         \
 	struct {                                                                                   \
 		__uint(type, BPF_MAP_TYPE_ARRAY_OF_MAPS);                                          \
+		__uint(max_entries, count);                                                        \
+		__type(key, __u32);                                                                \
+		__array(values, struct name##_inner);                                              \
+	} name SEC(".maps")
+#define DEFINE_ARRAY(name, value)                                                                  \
+	DEFINE_MAPS(name, DP_CHUNKS_MAX, BPF_MAP_TYPE_ARRAY, BPF_F_MMAPABLE | BPF_F_INNER_MAP,     \
+		    sizeof(__u32), sizeof(value))
+#define DEFINE_HASHES(name, count, key, value)                                                     \
+	DEFINE_MAPS(name, count, BPF_MAP_TYPE_HASH, BPF_F_NO_PREALLOC, sizeof(key), sizeof(value))
+#define DEFINE_SINGLE(name, flags, value_type)                                                     \
+	struct {                                                                                   \
+		__uint(type, BPF_MAP_TYPE_ARRAY);                                                  \
+		__uint(map_flags, flags);                                                          \
 		__uint(max_entries, 1);                                                            \
 		__type(key, __u32);                                                                \
-		__array(values, struct name##_rest);                                               \
-	} more_##name SEC(".maps")
-#define DEFINE_HASH(name, key, value) DEFINE_TABLE(name, BPF_MAP_TYPE_HASH, key, value)
+		__type(value, value_type);                                                         \
+	} name SEC(".maps")
 
-static __always_inline void *find_in_rest(void *slot, const void *key)
-{
-	const __u32 zero = 0;
-	void *rest = bpf_map_lookup_elem(slot, &zero);
+DEFINE_ARRAY(services, struct dp_service_slot);
+DEFINE_ARRAY(endpoints, struct dp_endpoint_slot);
+DEFINE_ARRAY(traffic, struct dp_traffic);
+DEFINE_ARRAY(label_actions, union dp_label);
+DEFINE_ARRAY(next_hops, struct dp_next_hop_slot);
+DEFINE_HASHES(mac_pools, DP_MAC_POOLS_MAX, struct dp_mac_key, struct dp_mac);
+/* Only zebra writes these, so it can replace one that is full by a larger copy. */
+DEFINE_HASHES(port_flags, 1, __u32, union dp_port);
+DEFINE_HASHES(circuit_keys, 1, struct dp_circuit_key, __u32);
+DEFINE_HASHES(service_records, 1, __u32, char[DP_SERVICE_RECORD_SIZE]);
+DEFINE_HASHES(end_records, 1, __u32, char[DP_ENDPOINT_RECORD_SIZE]);
+DEFINE_HASHES(range_records, 1, __u32, char[DP_RANGE_RECORD_SIZE]);
 
-	return rest ? bpf_map_lookup_elem(rest, key) : NULL;
-}
+DEFINE_SINGLE(globals, BPF_F_MMAPABLE, struct dp_globals);
+/* The loader's: the version, and a hash of the types. */
+DEFINE_SINGLE(manifest, 0, __u32[2]);
 
-#define FIND(table, key) (bpf_map_lookup_elem(&(table), key) ?: find_in_rest(&more_##table, key))
-
-/* The second lookup shows that the element was this key's throughout the copy. */
-static __always_inline bool copy_entry(void *map, const void *key, void *value, __u32 size)
-{
-	const __u32 *found = bpf_map_lookup_elem(map, key), *again;
-
-	if (!found)
-		return false;
-	__builtin_memcpy(__builtin_assume_aligned(value, 4), found, size);
-	again = bpf_map_lookup_elem(map, key);
-	if (again && again != found)
-		__builtin_memcpy(__builtin_assume_aligned(value, 4), again, size);
-	return again;
-}
-
-static __always_inline bool copy_from_rest(void *slot, const void *key, void *value, __u32 size)
-{
-	const __u32 zero = 0;
-	void *rest = bpf_map_lookup_elem(slot, &zero);
-
-	return rest && copy_entry(rest, key, value, size);
-}
-
-/*
- * Copies the value, and gives whether there is one. The verifier walks a program
- * once for each map that a live pointer may point into, so none is kept for long.
- */
-#define FETCH(table, key, value)                                                                   \
-	(copy_entry(&(table), key, value, sizeof(*(value))) ||                                     \
-	 copy_from_rest(&more_##table, key, value, sizeof(*(value))))
-
-DEFINE_HASH(services, __u32, struct dp_service);
-DEFINE_TABLE(counters, BPF_MAP_TYPE_PERCPU_HASH, __u32, struct dp_counters);
-/* The service index, by the ifindex of its hub. */
-DEFINE_HASH(hubs, __u32, __u32);
-/* DP_PORT flags, by ifindex. */
-DEFINE_HASH(ports, __u32, __u32);
-/* The ifindex of a VLAN circuit's bridge port. */
-DEFINE_HASH(vlans, struct dp_vlan_key, __u32);
-DEFINE_HASH(circuits, __u32, struct dp_circuit);
-/* The bridge port of each root circuit of an E-Tree that is up, by DP_ROOT_KEY(). */
-DEFINE_HASH(roots, __u32, __u32);
-DEFINE_HASH(circuit_states, __u32, struct dp_circuit_state);
-DEFINE_HASH(pseudowires, __u32, struct dp_pseudowire);
-DEFINE_HASH(pw_states, __u32, struct dp_pseudowire_state);
-DEFINE_HASH(labels, __u32, struct dp_label);
-DEFINE_HASH(next_hops, __u32, struct dp_next_hop);
-
-struct {
-	__uint(type, BPF_MAP_TYPE_ARRAY);
-	__uint(map_flags, BPF_F_MMAPABLE);
-	__uint(max_entries, DP_FRONT_COUNT *DP_FRONT_SLOTS);
-	__type(key, __u32);
-	__type(value, struct dp_front_slot);
-} fronts SEC(".maps");
-
-struct {
-	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
-	__uint(max_entries, DP_FRONT_TALLIED *DP_FRONT_SLOTS);
-	__type(key, __u32);
-	__type(value, struct dp_traffic);
-} tallies SEC(".maps");
-
-/* zebra may be rewriting the slot, and then the stamp does not stay. */
-static __always_inline bool fetch_front(enum dp_front front, __u32 key, void *value, __u32 size)
-{
-	__u32 index = DP_FRONT_INDEX(front, key);
-	const struct dp_front_slot *slot = bpf_map_lookup_elem(&fronts, &index);
-	__u64 stamp = slot ? slot->stamp : 0;
-
-	if (!slot || DP_STAMP_KEY(stamp) != key)
-		return false;
-	barrier();
-	__builtin_memcpy(__builtin_assume_aligned(value, 4), &slot->value, size);
-	barrier();
-	return slot->stamp == stamp;
-}
-
-#define DEFINE_FETCH(name, front, table, type)                                                     \
-	static __always_inline bool name(__u32 key, type *value)                                   \
-	{                                                                                          \
-		return fetch_front(front, key, value, sizeof(*value)) ||                           \
-		       FETCH(table, &key, value);                                                  \
-	}
-
-DEFINE_FETCH(fetch_port, DP_FRONT_PORTS, ports, __u32)
-DEFINE_FETCH(fetch_hub, DP_FRONT_HUBS, hubs, __u32)
-DEFINE_FETCH(fetch_service, DP_FRONT_SERVICES, services, struct dp_service)
-DEFINE_FETCH(fetch_label, DP_FRONT_LABELS, labels, struct dp_label)
-DEFINE_FETCH(fetch_circuit, DP_FRONT_CIRCUITS, circuits, struct dp_circuit)
-DEFINE_FETCH(fetch_pseudowire, DP_FRONT_PSEUDOWIRES, pseudowires, struct dp_pseudowire)
-
-/* For the next zebra: see records.h. */
-struct {
-	__uint(type, BPF_MAP_TYPE_ARRAY);
-	__uint(max_entries, 1);
-	__type(key, __u32);
-	__type(value, struct dp_manifest);
-} manifest SEC(".maps");
-/* Never filled. The types of a map within a map would be missing from the layout's check. */
-struct {
-	__uint(type, BPF_MAP_TYPE_HASH);
-	__uint(max_entries, 1);
-	__type(key, struct dp_mac_key);
-	__type(value, struct dp_mac);
-} mac_layout SEC(".maps");
-DEFINE_HASH(service_records, __u32, struct dp_service_blob);
-DEFINE_HASH(circuit_records, __u32, struct dp_circuit_blob);
-DEFINE_HASH(pw_records, __u32, struct dp_pseudowire_blob);
-DEFINE_HASH(range_records, __u32, struct dp_range_blob);
-
-/* Each service has a table of its own, whose size is its MAC limit. */
-struct mac_table {
-	__uint(type, BPF_MAP_TYPE_HASH);
-	__uint(map_flags, BPF_F_NO_PREALLOC);
-	__uint(max_entries, 1);
-	__uint(key_size, sizeof(struct dp_mac_key));
-	__uint(value_size, sizeof(struct dp_mac));
+/* Never filled. The types of a map within a map would be missing from that hash. */
+union inner_types {
+	struct dp_service_slot service;
+	struct dp_endpoint_slot endpoint;
+	struct dp_traffic traffic;
+	union dp_label label;
+	struct dp_next_hop_slot next_hop;
+	struct dp_mac_key mac_key;
+	struct dp_mac mac;
+	union dp_port port;
+	struct dp_circuit_key circuit_key;
 };
-
-struct {
-	__uint(type, BPF_MAP_TYPE_ARRAY_OF_MAPS);
-	__uint(max_entries, DP_SERVICES_MAX + 1);
-	__type(key, __u32);
-	__array(values, struct mac_table);
-} mac_tables SEC(".maps");
+DEFINE_SINGLE(inner_types, 0, union inner_types);
 
 struct {
 	__uint(type, BPF_MAP_TYPE_RINGBUF);
 	__uint(max_entries, 65536);
 } events SEC(".maps");
 
+static __always_inline void *find_in(void *maps, __u32 index, const void *key)
+{
+	void *inner = bpf_map_lookup_elem(maps, &index);
+
+	return inner ? bpf_map_lookup_elem(inner, key) : NULL;
+}
+
+static __always_inline void *find_slot(void *array, __u32 id, __u32 first_size, __u32 bits)
+{
+	__u32 offset = dp_offset_of(id, first_size, bits);
+
+	return find_in(array, dp_chunk_of(id, first_size, bits), &offset);
+}
+
+static __always_inline struct dp_globals *find_globals(void)
+{
+	return bpf_map_lookup_elem(&globals, &(__u32){ 0 });
+}
+
+static __always_inline __u32 link_ifindex(enum dp_link link)
+{
+	const struct dp_globals *all = find_globals();
+
+	return all ? all->links[link] : 0;
+}
+
+/* Close enough to milliseconds, and cheap. */
+static __always_inline __u32 coarse_msec(void)
+{
+	return bpf_ktime_get_coarse_ns() >> 20;
+}
+
+/*
+ * A global function, which the verifier checks once by itself and not for every path that
+ * leads to it. It must test its pointers. Those that are not nested share their stack.
+ */
+#define STAGE __attribute__((noinline, visibility("default")))
+
+#define READ_ONCE(value) (*(const volatile typeof(value) *)&(value))
+
+/* A read is tried again only if zebra wrote the slot in those nanoseconds. */
+#define READ_TRIES 3
+
+/*
+ * Copies part of a slot, and gives whether the version is still `seen`. BPF has no read
+ * barrier, so the address of the last load depends on the others, which orders it on arm64.
+ */
+static __always_inline bool copy_unchanged(const __u32 *version, __u32 seen, void *to,
+					   const void *from, __u32 size)
+{
+	__u64 dependency = 0;
+
+#pragma unroll
+	for (__u32 at = 0; at < size; at += sizeof(__u64)) {
+		__u64 word = *(const volatile __u64 *)(from + at);
+
+		__builtin_memcpy(__builtin_assume_aligned(to + at, 8), &word, sizeof(word));
+		dependency ^= word;
+	}
+	asm volatile("%0 &= 0" : "+r"(dependency));
+	return *(const volatile __u32 *)((const char *)version + dependency) == seen;
+}
+
+static __always_inline bool read_entry(const __u32 *version, const void *copies, void *entry,
+				       __u32 size)
+{
+#pragma nounroll
+	for (int try = 0; try < READ_TRIES; try++) {
+		__u32 seen = READ_ONCE(*version);
+
+		if (copy_unchanged(version, seen, entry, copies + (__u64)(seen & 1) * size, size))
+			return true;
+	}
+	return false;
+}
+
+static __always_inline struct dp_service_slot *service_slot(__u32 index)
+{
+	return find_slot(&services, index, DP_SERVICE_CHUNKS);
+}
+
+/* Copies the entry. Returns NULL if there is none. */
+static __always_inline struct dp_service_slot *read_service(__u32 index, struct dp_service *entry)
+{
+	struct dp_service_slot *slot = service_slot(index);
+
+	if (!slot || !read_entry(&slot->version, slot->copies, entry, sizeof(*entry)))
+		return NULL;
+	return entry->mac_domain ? slot : NULL;
+}
+
+/* An endpoint, as a program holds it. */
+struct endpoint {
+	struct dp_endpoint entry;
+	struct dp_endpoint_slot *slot;
+	__u32 id;
+};
+
+static __always_inline struct dp_endpoint_slot *endpoint_slot(__u32 id)
+{
+	return find_slot(&endpoints, id, DP_ENDPOINT_CHUNKS);
+}
+
+/* A free id gives an entry of zeros, which neither receives nor transmits. */
+static __always_inline bool read_endpoint(__u32 id, struct endpoint *endpoint)
+{
+	struct dp_endpoint_slot *slot = endpoint_slot(id);
+
+	if (!slot)
+		return false;
+	endpoint->id = id;
+	endpoint->slot = slot;
+	return read_entry(&slot->version, slot->copies, &endpoint->entry, sizeof(endpoint->entry));
+}
+
+static __always_inline union dp_label read_label(__u32 label)
+{
+	const __u64 *word = find_slot(&label_actions, label, DP_LABEL_CHUNKS);
+
+	return (union dp_label){ .word = word ? READ_ONCE(*word) : 0 };
+}
+
+/* The DP_PORT flags. */
+static __always_inline __u32 read_port(__u32 ifindex)
+{
+#pragma nounroll
+	for (int try = 0; try < READ_TRIES; try++) {
+		const __u64 *word = find_in(&port_flags, 0, &ifindex);
+		union dp_port port;
+
+		if (!word)
+			break;
+		port.word = READ_ONCE(*word);
+		if (port.ifindex == ifindex)
+			return port.flags;
+	}
+	return 0;
+}
+
+static __always_inline __u32 find_circuit(__u32 ifindex, __u16 vlan, __u16 inner_vlan)
+{
+	const struct dp_circuit_key key = { ifindex, vlan, inner_vlan };
+	const __u32 *id = find_in(&circuit_keys, 0, &key);
+
+	return id ? *id : DP_NO_ENDPOINT;
+}
+
+static __always_inline void count_many(__u32 service, enum dp_counter counter, __u64 frames)
+{
+	struct dp_service_slot *slot = service_slot(service);
+	__u64 index = counter;
+
+	barrier_var(index);
+	if (slot && index < DP_COUNTER_COUNT)
+		__sync_fetch_and_add(&slot->counters[index], frames);
+}
+
 static __always_inline void count(__u32 service, enum dp_counter counter)
 {
-	struct dp_counters *all = FIND(counters, &service);
-
-	if (all && counter < DP_COUNTER_COUNT)
-		all->frames[counter]++;
+	count_many(service, counter, 1);
 }
 
-static __always_inline int drop(__u32 service, enum dp_counter counter)
+static __always_inline void count_traffic(__u32 id, bool sent, __u64 frames, __u64 octets)
 {
-	count(service, counter);
-	return TC_ACT_SHOT;
-}
+	const struct dp_globals *all = find_globals();
+	__u32 shards = all ? all->traffic_shards : 1;
+	__u32 offset = dp_traffic_offset(id, bpf_get_smp_processor_id() & (shards - 1), shards);
+	struct dp_traffic *shard = find_in(&traffic, dp_chunk_of(id, DP_ENDPOINT_CHUNKS), &offset);
 
-/* The verdict of a check: ACCEPTED, or the counter of the reason to drop. */
-#define ACCEPTED DP_COUNTER_COUNT
-
-static __always_inline void count_traffic(enum dp_front front, __u32 place, bool sent, __u32 frames,
-					  __u32 octets)
-{
-	__u32 index = DP_FRONT_INDEX(front, place);
-	const struct dp_front_slot *slot = bpf_map_lookup_elem(&fronts, &index);
-	struct dp_traffic *traffic;
-
-	if (slot && DP_STAMP_KEY(slot->stamp) == place) {
-		traffic = bpf_map_lookup_elem(&tallies, &index);
-		if (!traffic)
-			return;
-		*(sent ? &traffic->tx_frames : &traffic->rx_frames) += frames;
-		*(sent ? &traffic->tx_octets : &traffic->rx_octets) += octets;
+	if (!shard)
 		return;
-	}
-
-	/* Both kinds of state begin with their traffic. */
-	traffic = front == DP_FRONT_CIRCUIT_STATES ? FIND(circuit_states, &place)
-						   : FIND(pw_states, &place);
-	if (!traffic)
-		return;
-	__sync_fetch_and_add(sent ? &traffic->tx_frames : &traffic->rx_frames, frames);
-	__sync_fetch_and_add(sent ? &traffic->tx_octets : &traffic->rx_octets, octets);
-}
-
-static __always_inline void count_received(enum dp_front front, __u32 place, __u32 frames,
-					   __u32 octets)
-{
-	count_traffic(front, place, false, frames, octets);
-}
-
-static __always_inline void count_sent(enum dp_front front, __u32 place, __u32 frames, __u32 octets)
-{
-	count_traffic(front, place, true, frames, octets);
+	__sync_fetch_and_add(sent ? &shard->tx_frames : &shard->rx_frames, frames);
+	__sync_fetch_and_add(sent ? &shard->tx_octets : &shard->rx_octets, octets);
 }
 
 #endif

@@ -1,75 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The tc programs of the VPLS data path.
+ * The entry points of the data path. layout.h describes the model.
  *
- * Known unicast:
- *  circuit -> circuit_ingress [-> veth -> hub_ingress] -> core
- *  circuit <- circuit_egress [<- gather_ingress <- veth] <- port_ingress <- core
- * Floods:
- *  circuit -> circuit_ingress -> bridge -> veth -> hub_ingress -> hub_egress -> core
- *  circuit <- circuit_egress  <- bridge <--------------------- port_ingress <- core
- *
- * A VLAN circuit's frames come in through port_ingress as well. All of a
- * service's pseudowires are behind one bridge port, which gives split horizon.
+ *  whole port    circuit_ingress -.              .- circuit_egress  whole port
+ *  VLAN circuit  port_ingress ----+-> deliver() -+----------------- VLAN circuit
+ *  core          port_ingress ----'       ^      '- [sequencer] --- core
+ *                                 '-> hub (floods, GSO, GRO)
  */
-#include <linux/if_packet.h>
-
-#include "zebra-etree/bpf/circuit.h"
-#include "zebra-etree/bpf/decap.h"
-#include "zebra-etree/bpf/hub.h"
+#include "zebra-etree/bpf/tc_hub.h"
 
 char LICENSE[] SEC("license") = "GPL";
 
-static __always_inline int port_receive(struct __sk_buff *skb)
-{
-	__u32 port;
+#define TC_PROGRAM(name, function)                                                                 \
+	SEC("tc") int name(struct __sk_buff *skb)                                                  \
+	{                                                                                          \
+		return function(skb);                                                              \
+	}
 
-	if (!fetch_port(skb->ifindex, &port))
-		return TC_ACT_UNSPEC;
-	if (skb->vlan_present)
-		return port & DP_PORT_VLANS ? trunk_receive(skb) : TC_ACT_UNSPEC;
-	return skb->pkt_type == PACKET_HOST ? core_receive(skb, port) : TC_ACT_UNSPEC;
-}
+TC_PROGRAM(circuit_ingress, whole_port_receive)
+TC_PROGRAM(circuit_egress, guard_whole_port)
+TC_PROGRAM(port_ingress, port_receive)
+TC_PROGRAM(bridge_egress, host_receive)
+TC_PROGRAM(hub_ingress, hub_receive)
+TC_PROGRAM(hub_egress, hub_send)
+TC_PROGRAM(sequencer_ingress, sequencer_receive)
 
+/* Keeps from the PE's own stack what a port that has lost its filters lets into the bridge. */
 SEC("tc")
-int circuit_ingress(struct __sk_buff *skb)
-{
-	return whole_port_receive(skb);
-}
-
-SEC("tc")
-int circuit_egress(struct __sk_buff *skb)
-{
-	return circuit_send(skb);
-}
-
-SEC("tc")
-int hub_ingress(struct __sk_buff *skb)
-{
-	return hub_receive(skb);
-}
-
-SEC("tc")
-int hub_egress(struct __sk_buff *skb)
-{
-	return hub_send(skb);
-}
-
-SEC("tc")
-int gather_ingress(struct __sk_buff *skb)
-{
-	return gathered_receive(skb);
-}
-
-SEC("tc")
-int port_ingress(struct __sk_buff *skb)
-{
-	return port_receive(skb);
-}
-
-/* Keeps the PE's own stack and a service apart. */
-SEC("tc")
-int silence(struct __sk_buff *skb)
+int bridge_ingress(struct __sk_buff *skb)
 {
 	return TC_ACT_SHOT;
+}
+
+SEC("xdp.frags")
+int sequencer_xdp(struct xdp_md *context)
+{
+	return move_to_sequencer_cpu();
 }

@@ -7,11 +7,18 @@
 #include "lib/frrstr.h"
 #include "lib/jhash.h"
 
-#include "zebra-etree/bpf/records.h"
+#include "zebra-etree/bpf/tables.h"
 #include "zebra-etree/fib/leftovers.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/old_maps.h"
 #include "zebra-etree/kernel/raw_map.h"
+
+/* The one entry of the map `manifest`. This struct must never change. */
+struct manifest {
+	uint16_t tables_version;
+	uint16_t records_version;
+	uint32_t layout;
+};
 
 static const uint32_t manifest_key;
 
@@ -36,10 +43,10 @@ static uint32_t hash_struct(const struct btf *btf, const struct btf_type *type)
 }
 
 /* The layout is a sum, since the order of the types is the compiler's choice. */
-static struct dp_manifest manifest_of(const struct bpf_object *object)
+static struct manifest manifest_of(const struct bpf_object *object, uint16_t records_version)
 {
 	const struct btf *btf = bpf_object__btf(object);
-	struct dp_manifest manifest = { .version = DP_STATE_VERSION };
+	struct manifest manifest = { DP_STATE_VERSION, records_version };
 
 	for (uint32_t id = 1; id < btf__type_cnt(btf); id++) {
 		const struct btf_type *type = btf__type_by_id(btf, id);
@@ -51,72 +58,115 @@ static struct dp_manifest manifest_of(const struct bpf_object *object)
 	return manifest;
 }
 
-const char *leftovers_check(const struct bpf_object *object)
+const char *leftovers_check(const struct bpf_object *object, uint16_t records_version)
 {
-	const struct dp_manifest wanted = manifest_of(object);
+	const struct manifest wanted = manifest_of(object, records_version);
 	const struct old_map *old = old_map_find("manifest");
-	struct dp_manifest found;
+	struct manifest found;
 
 	if (!old || old->info.key_size != sizeof(manifest_key) ||
 	    old->info.value_size != sizeof(found) ||
 	    bpf_map_lookup_elem(old->fd, &manifest_key, &found))
 		return "it has no version";
-	if (found.version != wanted.version)
+	if (found.tables_version != wanted.tables_version ||
+	    found.records_version != wanted.records_version)
 		return "it is of another version";
 	return found.layout == wanted.layout ? NULL : "its maps have another layout";
 }
 
-static void walk_hash(int fd, map_visitor visit, void *arg)
+/* -errno unless that is a map of maps, with one at that index. */
+static int open_inner(const char *name, uint32_t index, struct bpf_map_info *info)
 {
+	const struct old_map *outer = old_map_find(name);
+	int fd = outer && outer->info.type == BPF_MAP_TYPE_ARRAY_OF_MAPS
+			 ? map_open_inner(outer->fd, index)
+			 : -ENOENT;
+
+	if (fd >= 0)
+		map_describe(fd, info);
+	return fd;
+}
+
+static bool is_keyed_by_number(const struct bpf_map_info *info, enum bpf_map_type type,
+			       size_t value_size)
+{
+	return info->type == type && info->key_size == sizeof(uint32_t) &&
+	       info->value_size >= value_size;
+}
+
+/* In version 1 a table was a hash map, with a second inside a map of maps. `first` may be NULL. */
+static void walk_hashes(const char *first, const char *outer, size_t value_size, map_visitor visit,
+			void *arg)
+{
+	const struct old_map *old = first ? old_map_find(first) : NULL;
 	struct bpf_map_info info;
+	int fd = open_inner(outer, 0, &info);
 
-	if (!map_describe(fd, &info) && info.type == BPF_MAP_TYPE_HASH &&
-	    info.key_size == sizeof(uint32_t) && info.value_size >= sizeof(uint32_t))
+	if (old && is_keyed_by_number(&old->info, BPF_MAP_TYPE_HASH, value_size))
+		map_walk(old->fd, visit, arg);
+	if (fd < 0)
+		return;
+	if (is_keyed_by_number(&info, BPF_MAP_TYPE_HASH, value_size))
 		map_walk(fd, visit, arg);
+	close(fd);
 }
 
-/* Of a table whose keys are 32-bit numbers, and whose values begin with one. */
-static void walk_table(const char *name, const char *slot_name, map_visitor visit, void *arg)
-{
-	const struct old_map *first = old_map_find(name), *slot = old_map_find(slot_name);
-	int rest = slot && slot->info.type == BPF_MAP_TYPE_ARRAY_OF_MAPS
-			   ? map_open_inner(slot->fd, 0)
-			   : -ENOENT;
+struct label_walk {
+	void (*visit)(uint32_t label);
+	uint32_t chunk_start;
+};
 
-	if (first)
-		walk_hash(first->fd, visit, arg);
-	if (rest >= 0) {
-		walk_hash(rest, visit, arg);
-		close(rest);
-	}
+static void visit_key(const void *key, const void *value, void *walk)
+{
+	((struct label_walk *)walk)->visit(*(const uint32_t *)key);
 }
 
-static void visit_label(const void *key, const void *value, void *arg)
+static void visit_slot(const void *key, const void *value, void *arg)
 {
-	void (**visit)(uint32_t label) = arg;
+	const struct label_walk *walk = arg;
+	const union dp_label *label = value;
 
-	(*visit)(*(const uint32_t *)key);
+	if (label->service)
+		walk->visit(walk->chunk_start + *(const uint32_t *)key);
 }
 
 void leftovers_each_label(void (*visit)(uint32_t label))
 {
-	walk_table("labels", "more_labels", visit_label, &visit);
+	struct label_walk walk = { visit };
+	struct bpf_map_info info;
+
+	walk_hashes("labels", "more_labels", 0, visit_key, &walk);
+	for (uint32_t index = 0; index < DP_CHUNKS_MAX; index++) {
+		int fd = open_inner("label_actions", index, &info);
+
+		if (fd < 0)
+			continue;
+		walk.chunk_start = index ? (index - 1) * info.max_entries : 0;
+		if (is_keyed_by_number(&info, BPF_MAP_TYPE_ARRAY, sizeof(union dp_label)))
+			map_walk(fd, visit_slot, &walk);
+		close(fd);
+	}
 }
 
-static void release_port(const void *key, const void *value, void *arg)
+/* The flags are the last word of the value, which is `size` long. */
+static void release_port(const void *key, const void *value, void *size)
 {
-	if (*(const uint32_t *)value & DP_PORT_MADE_PROMISCUOUS)
+	if (((const uint32_t *)value)[*(size_t *)size / sizeof(uint32_t) - 1] &
+	    DP_PORT_MADE_PROMISCUOUS)
 		link_set_promiscuous(*(const int *)key, false);
 }
 
 void leftovers_release_ports(void)
 {
-	walk_table("ports", "more_ports", release_port, NULL);
+	size_t first_size = sizeof(uint32_t), size = sizeof(union dp_port);
+
+	walk_hashes("ports", "more_ports", first_size, release_port, &first_size);
+	walk_hashes(NULL, "port_flags", size, release_port, &size);
 }
 
-int leftovers_prepare(const struct bpf_object *object)
+int leftovers_prepare(const struct bpf_object *object, uint16_t records_version)
 {
-	const struct dp_manifest manifest = manifest_of(object);
+	const struct manifest manifest = manifest_of(object, records_version);
 
 	return bpf_map_update_elem(bpf_object__find_map_fd_by_name(object, "manifest"),
 				   &manifest_key, &manifest, BPF_ANY);

@@ -5,7 +5,6 @@
 
 #include "lib/network.h"
 
-#include "zebra-etree/bpf/layout.h"
 #include "zebra-etree/base/debug.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/link_facts.h"
@@ -131,10 +130,8 @@ int link_add_bridge(char name[IFNAMSIZ])
 	/* Otherwise it would take a port's, and keep frames from a maintenance point there. */
 	mnl_attr_put(&request.header, IFLA_ADDRESS, sizeof(address), address);
 	begin_kind(&request.header, "bridge", nests);
-	/* With snooping, a leaf's query would starve the other leaves of multicast. */
+	/* It forwards nothing, so it need not join any group either. */
 	mnl_attr_put_u8(&request.header, IFLA_BR_MCAST_SNOOPING, 0);
-	/* Without STP the bridge passes the first address anyway, and refuses its bit. */
-	mnl_attr_put_u16(&request.header, IFLA_BR_GROUP_FWD_MASK, DP_LINK_LOCAL_PASSED & ~1);
 	end_nests(&request.header, nests);
 
 	error = rtnl_send(&request, NULL, NULL);
@@ -289,18 +286,12 @@ int link_set_port_flags(int port, uint64_t flags, uint64_t values)
 	return rtnl_send(&request, NULL, NULL);
 }
 
-int link_set_isolated(int port, bool isolated)
+int link_set_inert(int port, bool isolated)
 {
-	return link_set_port_flags(port, PORT_ISOLATED, isolated ? PORT_ISOLATED : 0);
-}
+	const uint64_t off = PORT_FLAG_BIT(IFLA_BRPORT_UNICAST_FLOOD) |
+			     PORT_FLAG_BIT(IFLA_BRPORT_MCAST_FLOOD) |
+			     PORT_FLAG_BIT(IFLA_BRPORT_BCAST_FLOOD) |
+			     PORT_FLAG_BIT(IFLA_BRPORT_LEARNING) | PORT_FLAG_BIT(IFLA_BRPORT_MODE);
 
-int link_set_flooding(int port, bool isolated)
-{
-	const uint64_t on = PORT_FLAG_BIT(IFLA_BRPORT_UNICAST_FLOOD) |
-			    PORT_FLAG_BIT(IFLA_BRPORT_MCAST_FLOOD) |
-			    PORT_FLAG_BIT(IFLA_BRPORT_BCAST_FLOOD);
-	const uint64_t off = PORT_FLAG_BIT(IFLA_BRPORT_LEARNING) | PORT_FLAG_BIT(IFLA_BRPORT_MODE);
-
-	return link_set_port_flags(port, on | off | PORT_ISOLATED,
-				   isolated ? on | PORT_ISOLATED : on);
+	return link_set_port_flags(port, off | PORT_ISOLATED, isolated ? PORT_ISOLATED : 0);
 }

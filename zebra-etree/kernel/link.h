@@ -44,8 +44,7 @@ void link_leave(int ifindex, int master);
 
 /* Sets of PORT_FLAG_BIT(): those to set, and which of them to turn on. */
 int link_set_port_flags(int port, uint64_t flags, uint64_t values);
-int link_set_isolated(int port, bool isolated);
-/* The port learns nothing, and gets every flood but its own. */
-int link_set_flooding(int port, bool isolated);
+/* The bridge learns nothing on the port, and forwards nothing to it. */
+int link_set_inert(int port, bool isolated);
 
 #endif

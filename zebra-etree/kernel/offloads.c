@@ -35,7 +35,7 @@ bool link_lacks_offloads(const char *name)
 	return !feature_command(name, ETHTOOL_GTXCSUM, false);
 }
 
-int link_enable_merging(const char *name)
+int link_enable_gro(const char *name)
 {
 	int result = feature_command(name, ETHTOOL_SGRO, true);
 

@@ -9,6 +9,6 @@
 int link_disable_offloads(const char *name);
 bool link_lacks_offloads(const char *name);
 /* Generic receive offload. */
-int link_enable_merging(const char *name);
+int link_enable_gro(const char *name);
 
 #endif

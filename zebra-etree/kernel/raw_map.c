@@ -28,9 +28,9 @@ int map_open_inner(int outer, uint32_t index)
 	return fd;
 }
 
-int map_make_hash(const char *name, const struct bpf_map_info *shape)
+int map_make(const char *name, const struct bpf_map_info *shape)
 {
-	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = BPF_F_NO_PREALLOC);
+	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = shape->map_flags);
 	int fd = -1;
 
 	frr_with_privs (&zserv_privs)
@@ -39,27 +39,29 @@ int map_make_hash(const char *name, const struct bpf_map_info *shape)
 	return fd;
 }
 
-int map_walk(int fd, map_visitor visit, void *arg)
+bool map_walk_batch(int fd, size_t key_size, size_t value_size, uint32_t *position,
+		    map_visitor visit, void *arg)
 {
-	struct bpf_map_info info;
-	int error = map_describe(fd, &info);
-	uint32_t bucket, *from = NULL;
-	uint8_t *keys, *values;
+	uint8_t *keys = XMALLOC(MTYPE_TMP, BATCH_SIZE * key_size);
+	uint8_t *values = XMALLOC(MTYPE_TMP, BATCH_SIZE * value_size);
+	uint32_t count = BATCH_SIZE, from = *position;
+	int error = bpf_map_lookup_batch(fd, from ? &from : NULL, position, keys, values, &count,
+					 NULL);
 
-	if (error)
-		return error;
-	keys = XMALLOC(MTYPE_TMP, (size_t)BATCH_SIZE * info.key_size);
-	values = XMALLOC(MTYPE_TMP, (size_t)BATCH_SIZE * info.value_size);
-	while (!error) {
-		uint32_t count = BATCH_SIZE;
-
-		error = bpf_map_lookup_batch(fd, from, &bucket, keys, values, &count, NULL);
-		/* The last batch comes with -ENOENT. */
-		for (size_t i = 0; (!error || error == -ENOENT) && i < count; i++)
-			visit(keys + i * info.key_size, values + i * info.value_size, arg);
-		from = &bucket;
-	}
+	/* The last batch comes with -ENOENT. */
+	for (size_t i = 0; (!error || error == -ENOENT) && i < count; i++)
+		visit(keys + i * key_size, values + i * value_size, arg);
 	XFREE(MTYPE_TMP, keys);
 	XFREE(MTYPE_TMP, values);
-	return error == -ENOENT ? 0 : error;
+	return !error;
+}
+
+void map_walk(int fd, map_visitor visit, void *arg)
+{
+	struct bpf_map_info info;
+	uint32_t position = 0;
+
+	if (!map_describe(fd, &info))
+		while (map_walk_batch(fd, info.key_size, info.value_size, &position, visit, arg))
+			;
 }

@@ -13,6 +13,7 @@
 #include "lib/state.h"
 #include "zebra-etree/mgmt/vpls_forms.h"
 #include "zebra-etree/mgmt/vpls_state.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/service/reconcile.h"
 
 #include "zebra-etree/mgmt/commands_clippy.c"
@@ -146,7 +147,7 @@ static bool next_mac(struct listing *listing)
 	if (!mac_page_next(&listing->page, service, &listing->mac, !listing->has_mac))
 		return mac_page_turn(&listing->page);
 	listing->has_mac = true;
-	if (mac_table_find(service, &listing->mac, &entry))
+	if (fib_macs_find(service->index, &listing->mac, &entry))
 		describe_mac(state_add_object(listing->list, NULL), service, &entry);
 	return true;
 }
@@ -208,7 +209,7 @@ DEFPY(show_vpls_mac, show_vpls_mac_cmd, "show vpls VPLS$name mac [json$json]",
 
 	if (!service)
 		return no_such_service(vty, name, json);
-	if (vty_can_stream(vty) || mac_table_count(service) <= MACS_AT_ONCE_MAX)
+	if (vty_can_stream(vty) || fib_macs_count(service->index) <= MACS_AT_ONCE_MAX)
 		return list(vty, service,
 			    (struct listing){ next_mac, json, FORM_MACS_HEAD, FORM_MACS_ROW });
 	vty_out(vty, "%% Only vtysh can show more than %d addresses\n", MACS_AT_ONCE_MAX);

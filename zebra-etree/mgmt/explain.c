@@ -11,7 +11,7 @@
 #include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/signalling/bgp/protocol.h"
 #include "zebra-etree/signalling/bgp/blocks.h"
-#include "zebra-etree/fib/maps.h"
+#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/mgmt/explain.h"
 #include "zebra-etree/underlay/transport.h"
 
@@ -276,7 +276,7 @@ const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason re
 		break;
 	}
 	return SAY("The data path could not be programmed, and is being tried again: %s.",
-		   service->fault[0] ? service->fault : datapath_strerror(pw->error));
+		   service->fault[0] ? service->fault : fib_strerror(pw->error));
 }
 
 const char *explain_circuit(const struct vpls_circuit *circuit, char text[EXPLAIN_TEXT_SIZE])
@@ -293,7 +293,7 @@ const char *explain_circuit(const struct vpls_circuit *circuit, char text[EXPLAI
 			return "The interface is not Ethernet.";
 		if (circuit->error == -EBUSY)
 			return "The interface has an ingress qdisc. Replace that with clsact.";
-		return SAY("It could not be attached: %s.", datapath_strerror(circuit->error));
+		return SAY("It could not be attached: %s.", fib_strerror(circuit->error));
 	case CIRCUIT_LINK_DOWN:
 		return "The link is down.";
 	case CIRCUIT_OAM_DOWN:

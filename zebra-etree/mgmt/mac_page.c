@@ -41,7 +41,8 @@ static void collect(const struct mac_entry *entry, void *arg)
 
 void mac_page_read(struct mac_page *page, const struct vpls_service *service)
 {
-	if (page->complete || mac_table_walk(service, &page->walk, collect, page))
+	if (page->complete ||
+	    fib_macs_walk(service ? service->index : 0, &page->walk, collect, page))
 		return;
 	if (page->keys)
 		qsort(page->keys, darr_len(page->keys), sizeof(*page->keys), key_cmp);

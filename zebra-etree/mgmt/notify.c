@@ -2,6 +2,7 @@
 /* The notifications of frr-etree. */
 #include <zebra.h>
 
+#include "zebra-etree/service/mac_alarm.h"
 #include "zebra-etree/mgmt/mgmt.h"
 #include "zebra-etree/mgmt/yang.h"
 #include "zebra-etree/mgmt/vpls_state.h"
@@ -24,11 +25,11 @@ static int mac_alarm_began(struct vpls_service *service, const struct dp_event *
 	state_add_textf(state, "mac", "%pEA", (const struct ethaddr *)event->mac);
 	if (event->type == DP_EVENT_MAC_LIMIT) {
 		state_add_number(state, "macLimit", service->settings.mac_limit);
-		describe_endpoint(state_add_object(state, "from"), service, event->place);
+		describe_endpoint(state_add_object(state, "from"), service, event->endpoint);
 		state_notify("/frr-etree:mac-limit-reached", state);
 	} else {
-		describe_endpoint(state_add_object(state, "from"), service, event->old_place);
-		describe_endpoint(state_add_object(state, "to"), service, event->place);
+		describe_endpoint(state_add_object(state, "from"), service, event->old_endpoint);
+		describe_endpoint(state_add_object(state, "to"), service, event->endpoint);
 		state_notify("/frr-etree:mac-move", state);
 	}
 	return 0;

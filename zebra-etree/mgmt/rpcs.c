@@ -4,6 +4,7 @@
 
 #include "lib/yang_wrappers.h"
 
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/mgmt/mgmt.h"
 #include "zebra-etree/mgmt/yang.h"
@@ -66,7 +67,7 @@ static void add_mac(const struct mac_entry *entry, void *arg)
 
 int rpc_get_macs(struct nb_cb_rpc_args *args)
 {
-	struct mac_walk walk = { .begun = yang_dnode_exists(args->input, "cursor") };
+	struct mac_walk walk = {};
 	struct page page = { named_service(args) };
 	int64_t until = clock_msec() + PAGE_MSEC;
 	struct state *output;
@@ -74,13 +75,13 @@ int rpc_get_macs(struct nb_cb_rpc_args *args)
 
 	if (!page.service)
 		return NB_ERR_NOT_FOUND;
-	if (walk.begun)
+	if (yang_dnode_exists(args->input, "cursor"))
 		walk.position = yang_dnode_get_uint32(args->input, "cursor");
 	output = state_add_object(NULL, NULL);
-	state_add_number(output, "macCount", mac_table_count(page.service));
+	state_add_number(output, "macCount", fib_macs_count(page.service->index));
 	page.macs = state_add_list(output, "macs", "mac");
 	do
-		more = mac_table_walk(page.service, &walk, add_mac, &page);
+		more = fib_macs_walk(page.service->index, &walk, add_mac, &page);
 	while (more && page.macs->number < PAGE_MACS && clock_msec() < until);
 	state_add_optional(output, "cursor", more, walk.position);
 	render_yang(args->output, output);

@@ -74,8 +74,8 @@ static const void *next_pseudowire(const void *owner, const void *previous)
 {
 	const struct vpls_service *service = owner;
 
-	return previous ? pseudowire_tree_const_next(&service->pseudowires.tree, previous)
-			: pseudowire_tree_const_first(&service->pseudowires.tree);
+	return previous ? pseudowire_tree_const_next(&service->pseudowires, previous)
+			: pseudowire_tree_const_first(&service->pseudowires);
 }
 
 static const void *seek_pseudowire(const void *owner, const struct yang_list_keys *keys, bool exact)
@@ -84,17 +84,17 @@ static const void *seek_pseudowire(const void *owner, const struct yang_list_key
 	struct vpls_pseudowire key = { .remote.protocol = &(struct vpls_protocol){ .id = 0 } };
 
 	str2ipaddr(keys->key[0], &key.remote.address);
-	return pseudowire_tree_const_find_gteq(&service->pseudowires.tree, &key);
+	return pseudowire_tree_const_find_gteq(&service->pseudowires, &key);
 }
 
 static bool read_macs(const struct vpls_service *only)
 {
-	uint64_t count = only ? mac_table_count(only) : 0;
+	uint64_t count = only ? fib_macs_count(only->index) : 0;
 	const struct vpls_service *service;
 
 	if (!only)
 		frr_each (service_tree_const, &vpls_services, service)
-			count += mac_table_count(service);
+			count += fib_macs_count(service->index);
 	if (count > MACS_AT_ONCE_MAX) {
 		zlog_warn("Refused a get of %" PRIu64
 			  " MACs: the limit is %d. Use the RPC get-macs.",
@@ -120,7 +120,7 @@ static const void *next_mac(const void *owner, const void *previous)
 	if ((!has_page || (first && !all)) && !read_macs(all ? NULL : service))
 		return state_too_long;
 	for (; mac_page_next(&macs.page, service, &mac, first); first = false)
-		if (mac_table_find(service, &mac, &macs.entry))
+		if (fib_macs_find(service->index, &mac, &macs.entry))
 			return &macs.entry;
 	return NULL;
 }
@@ -131,7 +131,7 @@ static const void *seek_mac(const void *owner, const struct yang_list_keys *keys
 
 	macs.service = (struct vpls_service *)owner;
 	prefix_str2mac(keys->key[0], &mac);
-	if (mac_table_find(owner, &mac, &macs.entry))
+	if (fib_macs_find(macs.service->index, &mac, &macs.entry))
 		return &macs.entry;
 	macs.entry.mac = mac;
 	return exact ? NULL : next_mac(owner, &macs.entry);
@@ -142,9 +142,11 @@ static void describe_listed_mac(struct state *state, const void *entry)
 	describe_mac(state, macs.service, entry);
 }
 
-static void describe_mac_count(struct state *state, const void *service)
+static void describe_mac_count(struct state *state, const void *object)
 {
-	state_add_number(state, "macCount", mac_table_count(service));
+	const struct vpls_service *service = object;
+
+	state_add_number(state, "macCount", fib_macs_count(service->index));
 }
 
 void vpls_oper_init(void)

@@ -4,7 +4,8 @@
 #include "lib/darr.h"
 #include "lib/vrf.h"
 
-#include "zebra-etree/fib/counters.h"
+#include "zebra-etree/service/mac_alarm.h"
+#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/mgmt/explain.h"
 #include "zebra-etree/mgmt/vpls_state.h"
@@ -127,8 +128,7 @@ void describe_service(struct state *state, const void *object)
 	state_add_flag(state, "macLimitAlarm", mac_alarm_active(service, DP_EVENT_MAC_LIMIT));
 	state_add_flag(state, "macMoveAlarm", mac_alarm_active(service, DP_EVENT_MAC_MOVE));
 	state_add_flag(state, "netlinkOverrunAlarm", monitor_overrun_alarm());
-	state_add_number(state, "pseudowireCount",
-			 pseudowire_tree_count(&service->pseudowires.tree));
+	state_add_number(state, "pseudowireCount", pseudowire_tree_count(&service->pseudowires));
 	state_add_number(state, "pseudowiresUp", pseudowires_up(service));
 	state_add_number(state_text_only(state), "circuitCount",
 			 circuit_tree_count(&service->circuits));
@@ -139,13 +139,11 @@ void describe_service_counters(struct state *state, const void *object)
 {
 	const struct vpls_service *service = object;
 	struct state *drops = state_add_object(state, "drops");
-	uint64_t frames[DP_COUNTER_COUNT];
 
-	datapath_counters_read(service->index, frames);
 	for (int i = 0; i < DP_COUNTER_COUNT; i++)
 		state_add_counter(i < DP_DROP_COUNTER_COUNT ? drops : state,
-				  datapath_counters[i].name, datapath_counters[i].description,
-				  frames[i]);
+				  fib_counter_texts[i].name, fib_counter_texts[i].description,
+				  fib_counter(service->index, i));
 }
 
 void describe_circuit(struct state *state, const void *object)
@@ -166,7 +164,7 @@ void describe_circuit_traffic(struct state *state, const void *object)
 	const struct vpls_circuit *circuit = object;
 
 	add_circuit_name(state, &circuit->settings.id);
-	add_traffic(state, datapath_traffic(circuit->member, &circuit->cleared));
+	add_traffic(state, fib_endpoint_traffic(circuit->id));
 }
 
 void describe_circuits(struct state *state, const struct vpls_service *service,
@@ -245,7 +243,7 @@ void describe_pseudowire(struct state *state, const void *object)
 	add_transport(state_add_object(state, "transport"), pw->transport);
 	state_add_number(state, "flaps", pw->flaps);
 	state_add_number(state, "lastChangeSeconds", age);
-	add_traffic(state, datapath_traffic(pw->id, &pw->cleared));
+	add_traffic(state, fib_endpoint_traffic(pw->id));
 
 	state_add_number(text_only, "localVeId", bgp_settings_of(pw->service)->ve_id);
 	state_add_number(text_only, "localPreference",
@@ -261,7 +259,7 @@ void describe_pseudowire_traffic(struct state *state, const void *object)
 	const struct vpls_pseudowire *pw = object;
 
 	add_pseudowire_name(state, &pw->remote);
-	add_traffic(state, datapath_traffic(pw->id, &pw->cleared));
+	add_traffic(state, fib_endpoint_traffic(pw->id));
 }
 
 void describe_pseudowire_change(struct state *state, const struct pseudowire_change *change)
@@ -274,8 +272,8 @@ void describe_pseudowire_change(struct state *state, const struct pseudowire_cha
 
 void describe_endpoint(struct state *state, struct vpls_service *service, uint32_t endpoint)
 {
-	const struct vpls_pseudowire *pw = pseudowire_at_place(service, endpoint);
-	const struct vpls_circuit *circuit = pw ? NULL : circuit_at_place(service, endpoint);
+	const struct vpls_pseudowire *pw = pseudowire_at_endpoint(service, endpoint);
+	const struct vpls_circuit *circuit = pw ? NULL : circuit_at_endpoint(service, endpoint);
 
 	if (pw)
 		add_pseudowire_name(state, &pw->remote);

@@ -3,6 +3,7 @@
 
 #include "lib/vrf.h"
 
+#include "zebra-etree/service/mac_alarm.h"
 #include "zebra-etree/signalling/bgp/protocol.h"
 #include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/kernel/monitor.h"

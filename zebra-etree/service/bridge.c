@@ -3,12 +3,11 @@
 
 #include "lib/darr.h"
 
-#include "zebra-etree/fib/counters.h"
-#include "zebra-etree/fib/datapath.h"
-#include "zebra-etree/kernel/link.h"
-#include "zebra-etree/kernel/offloads.h"
-#include "zebra-etree/underlay/ports.h"
+#include "zebra-etree/fib/links.h"
+#include "zebra-etree/service/bridge.h"
 #include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/pseudowire.h"
+#include "zebra-etree/underlay/ports.h"
 
 /* Passes on whether `result`, 0 or an ifindex or -errno, is a success. */
 static bool succeeded(struct vpls_service *service, int result, const char *action)
@@ -16,144 +15,93 @@ static bool succeeded(struct vpls_service *service, int result, const char *acti
 	if (result >= 0)
 		return true;
 	snprintf(service->fault, sizeof(service->fault), "cannot %s: %s%s", action,
-		 datapath_strerror(result),
+		 fib_strerror(result),
 		 result == -EPERM
 			 ? "; zebra needs CAP_NET_ADMIN and CAP_SYS_ADMIN, and the bpf system call"
 			 : "");
 	return false;
 }
 
-static int attach_both(int ifindex, enum dp_program ingress, enum dp_program egress)
+static char *name_bridge(struct vpls_service *service)
 {
-	return datapath_attach(ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_LINK, ingress)
-		       ?: datapath_attach(ifindex, BPF_TC_EGRESS, TC_SLOT_VPLS_LINK, egress);
+	snprintf(service->bridge.name, IFNAMSIZ, "vpls%hu", (uint16_t)service->index);
+	return service->bridge.name;
 }
 
-static const char *link_name(const struct vpls_service *service, const char *suffix,
-			     char name[IFNAMSIZ])
+/* By this endpoint the PE's own frames enter the service. */
+static int write_host(struct vpls_service *service)
 {
-	snprintf(name, IFNAMSIZ, "vpls%hu%s", (uint16_t)service->index, suffix);
-	return name;
+	const struct dp_endpoint host = {
+		.service = service->index,
+		.kind = DP_ENDPOINT_HOST,
+		.role = DP_ROLE_MIXED,
+		.flags = DP_RECEIVES,
+		.circuit.ifindex = service->bridge.ifindex,
+	};
+
+	return fib_endpoint_write(&service->bridge.host, &host, service);
 }
 
-static int set_up_bridge(const struct vpls_bridge *bridge)
+static uint32_t endpoint_of(struct vpls_service *service, const struct static_mac_settings *mac)
 {
-	return attach_both(bridge->ifindex, DP_PROGRAM_SILENCE, DP_PROGRAM_SILENCE)
-		       ?: link_set_up(bridge->ifindex);
-}
+	const struct vpls_pseudowire *pw;
+	const struct vpls_circuit *circuit;
 
-static int make_bridge(struct vpls_service *service)
-{
-	struct vpls_bridge *bridge = &service->bridge;
-	int ifindex;
-
-	link_name(service, "", bridge->name);
-	ifindex = link_add_bridge(bridge->name);
-	if (ifindex < 0)
-		return ifindex;
-	bridge->ifindex = ifindex;
-	return set_up_bridge(bridge);
-}
-
-static int set_up_pseudowire_port(const struct vpls_service *service)
-{
-	int port = service->bridge.port_ifindex, hub = service->bridge.hub_ifindex;
-
-	return datapath_update(DP_MAP_HUBS, &hub, &service->index)
-	       ?: attach_both(hub, DP_PROGRAM_HUB_INGRESS, DP_PROGRAM_HUB_EGRESS)
-	       ?: link_set_up(hub)
-	       ?: link_set_up(port)
-	       ?: link_set_master(port, service->bridge.ifindex)
-	       ?: link_set_flooding(port, false);
-}
-
-static int make_pseudowire_port(struct vpls_service *service)
-{
-	struct vpls_bridge *bridge = &service->bridge;
-	char port_name[IFNAMSIZ], hub_name[IFNAMSIZ];
-	int port, hub;
-
-	link_name(service, "-pw", port_name);
-	link_name(service, "-hub", hub_name);
-	port = link_add_veth(port_name, hub_name, &hub);
-	if (port < 0)
-		return port;
-	bridge->port_ifindex = port;
-	bridge->hub_ifindex = hub;
-	return link_disable_offloads(port_name) ?: set_up_pseudowire_port(service);
-}
-
-static int adopt_link(const struct vpls_service *service, uint32_t ifindex, const char *suffix)
-{
-	char name[IFNAMSIZ];
-
-	return link_adopt((int)ifindex, link_name(service, suffix, name)) ? (int)ifindex : 0;
-}
-
-bool bridge_adopt(struct vpls_service *service, const struct service_record *record)
-{
-	struct vpls_bridge *bridge = &service->bridge;
-
-	bridge->ifindex = adopt_link(service, record->bridge_ifindex, "");
-	bridge->port_ifindex = adopt_link(service, record->port_ifindex, "-pw");
-	bridge->hub_ifindex = adopt_link(service, record->hub_ifindex, "-hub");
-	return bridge->ifindex && bridge->port_ifindex && bridge->hub_ifindex &&
-	       !datapath_lookup(DP_MAP_SERVICES, &service->index, &bridge->published) &&
-	       !set_up_bridge(bridge) && !set_up_pseudowire_port(service);
+	if (IS_IPADDR_NONE(&mac->peer)) {
+		circuit = circuit_find(service, &mac->circuit);
+		return circuit ? circuit->id : DP_NO_ENDPOINT;
+	}
+	pw = pseudowire_up_to(service, &mac->peer);
+	return pw ? pw->id : DP_NO_ENDPOINT;
 }
 
 static int publish(struct vpls_service *service)
 {
-	struct dp_service wanted = {
-		.port_ifindex = service->bridge.port_ifindex,
-		.hub_ifindex = service->bridge.hub_ifindex,
-		.slots = darr_len(service->pseudowires.slots),
-		.frame_max = circuits_frame_max(service),
-		.root_slots = darr_len(service->root_slots),
-		.leaves = circuits_count_leaves(service, false),
-		.open_leaves = circuits_count_leaves(service, true),
-		.address = datapath_address(&service->local.address),
+	const struct static_mac_settings *mac;
+	struct fib_service wanted = {
+		.mac_limit = service->settings.mac_limit,
+		.mac_ageing = service->settings.mac_ageing,
+		.address = fib_address(&service->local.address),
 	};
+	int error;
 
-	return datapath_sync(DP_MAP_SERVICES, &service->index, &wanted, &service->bridge.published,
-			     sizeof(wanted));
+	darr_foreach_p (service->settings.static_macs, mac)
+		darr_push(wanted.statics,
+			  ((struct static_mac){ mac->mac, endpoint_of(service, mac) }));
+	error = fib_service_write(service->index, &wanted);
+	darr_free(wanted.statics);
+	return error;
 }
 
-static bool build(struct vpls_service *service)
+void bridge_adopt(struct vpls_service *service, int ifindex)
 {
-	if (!succeeded(service, datapath_open(), "load the BPF programs") ||
-	    !succeeded(service, make_bridge(service), "make its bridge") ||
-	    !succeeded(service, make_pseudowire_port(service), "make its pseudowire port") ||
-	    !succeeded(service, datapath_counters_reset(service->index) ?: publish(service),
-		       "enter it in the BPF maps"))
-		return false;
+	uint32_t host = fib_endpoint_of_link(ifindex);
+
+	if (fib_endpoint(host)->service != service->index ||
+	    !fib_bridge_adopt(ifindex, name_bridge(service)))
+		return;
+	service->bridge.ifindex = ifindex;
+	service->bridge.host = host;
+	fib_endpoint_adopt(host, service);
+}
+
+static int make_bridge(struct vpls_service *service)
+{
+	int ifindex = fib_bridge_add(name_bridge(service));
+
+	service->bridge.ifindex = MAX(ifindex, 0);
 	ports_sync();
-	return true;
+	return ifindex < 0 ? ifindex : write_host(service);
 }
 
 bool bridge_sync(struct vpls_service *service)
 {
-	if (!service->bridge.ifindex && !build(service))
-		return false;
-	/* It may have lost its name to another link. */
-	if (service->check_links)
-		if_indextoname(service->bridge.ifindex, service->bridge.name);
-	return succeeded(service, mac_table_open(service), "make its MAC table");
-}
-
-/* A veth merges only what comes from an end that could not have sent it whole. */
-int bridge_gather(struct vpls_service *service)
-{
-	struct vpls_bridge *bridge = &service->bridge;
-	char port[IFNAMSIZ], hub[IFNAMSIZ];
-
-	if (!if_indextoname(bridge->port_ifindex, port) ||
-	    !if_indextoname(bridge->hub_ifindex, hub))
-		return -errno;
-	return datapath_attach(bridge->port_ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_LINK,
-			       DP_PROGRAM_GATHER_INGRESS)
-	       ?: link_disable_offloads(hub)
-	       ?: link_enable_merging(port);
+	return succeeded(service, fib_open(), "load the BPF programs") &&
+	       succeeded(service, publish(service), "make its MAC table") &&
+	       (service->bridge.ifindex ||
+		succeeded(service, make_bridge(service), "make its bridge")) &&
+	       succeeded(service, fib_veths_sync(service->settings.sequencing),
+			 "make the hub veth");
 }
 
 void bridge_publish(struct vpls_service *service)
@@ -164,33 +112,22 @@ void bridge_publish(struct vpls_service *service)
 
 void bridge_remove(struct vpls_service *service)
 {
-	struct vpls_bridge *bridge = &service->bridge;
-
-	datapath_delete(DP_MAP_SERVICES, &service->index);
-	datapath_delete(DP_MAP_COUNTERS, &service->index);
-	datapath_delete(DP_MAP_HUBS, &bridge->hub_ifindex);
-	link_delete(bridge->port_ifindex);
-	link_delete(bridge->ifindex);
-	*bridge = (struct vpls_bridge){};
+	fib_endpoint_free(&service->bridge.host);
+	fib_service_remove(service->index);
+	if (service->bridge.ifindex)
+		fib_bridge_remove(service->bridge.ifindex);
+	service->bridge = (struct vpls_bridge){};
 }
 
-bool bridge_uses(const struct vpls_service *service, int ifindex)
+bool bridge_intact(struct vpls_service *service)
 {
-	const struct vpls_bridge *bridge = &service->bridge;
-
-	return bridge->ifindex && (ifindex == bridge->ifindex || ifindex == bridge->port_ifindex ||
-				   ifindex == bridge->hub_ifindex);
+	return !service->bridge.ifindex ||
+	       fib_bridge_intact(service->bridge.ifindex, service->bridge.name);
 }
 
-bool bridge_intact(const struct vpls_service *service)
+struct vpls_service *service_of_bridge(int ifindex)
 {
-	const struct vpls_bridge *bridge = &service->bridge;
+	uint32_t host = fib_endpoint_of_link(ifindex);
 
-	if (!bridge->ifindex)
-		return true;
-	return link_get_master(bridge->port_ifindex) == bridge->ifindex &&
-	       link_get_master(bridge->hub_ifindex) >= 0 &&
-	       !tc_error(bridge->ifindex, TC_SLOT_VPLS_LINK) &&
-	       !tc_error(bridge->port_ifindex, TC_SLOT_VPLS_LINK) &&
-	       !tc_error(bridge->hub_ifindex, TC_SLOT_VPLS_LINK);
+	return fib_endpoint_owner(host, fib_endpoint(host)->service, DP_ENDPOINT_HOST);
 }

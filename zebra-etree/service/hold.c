@@ -2,30 +2,40 @@
 #include <zebra.h>
 
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/fib/probe.h"
+#include "zebra-etree/fib/links.h"
 #include "zebra-etree/service/pseudowire.h"
 
 #define RETRY_MSEC_MIN 4
 #define RETRY_MSEC_MAX 1000
 
+static struct dp_proof *proof_of(const struct vpls_pseudowire *pw)
+{
+	return &fib_endpoint_state(pw->id)->proof;
+}
+
+/* All but whether the peer sends probes. */
+static void forget_proof(const struct vpls_pseudowire *pw)
+{
+	proof_of(pw)->heard_label = proof_of(pw)->confirmed_label = VPLS_NO_LABEL;
+}
+
 void hold_hear(struct vpls_pseudowire *pw, const struct vpls_remote *remote)
 {
 	if (!remote->protocol->may_reorder || !vpls_meaning_changed(&pw->remote.pe, &remote->pe) ||
-	    !datapath_proof(pw->id).peer_probes)
+	    !proof_of(pw)->peer_probes)
 		return;
 	pw->hold.unconfirmed = true;
-	datapath_forget_proof(pw->id);
+	forget_proof(pw);
 }
 
 bool hold_keeps_leaves(const struct vpls_pseudowire *pw)
 {
-	return pw->hold.leaves_held && datapath_proof(pw->id).heard_label != pw->remote.local_label;
+	return pw->hold.leaves_held && proof_of(pw)->heard_label != pw->remote.local_label;
 }
 
 bool hold_peer_unconfirmed(const struct vpls_pseudowire *pw)
 {
-	return pw->hold.unconfirmed &&
-	       datapath_proof(pw->id).confirmed_label != pw->remote.remote_label;
+	return pw->hold.unconfirmed && proof_of(pw)->confirmed_label != pw->remote.remote_label;
 }
 
 static bool is_signalled_etree(const struct vpls_pseudowire *pw)
@@ -51,7 +61,7 @@ void hold_review(struct vpls_pseudowire *pw)
 		return;
 	}
 	until = history_leaks_until(&pw->service->history, &pw->remote.pe, &pw->agreement);
-	hold->leaves_held = (hold->leaves_held && datapath_proof(pw->id).peer_probes) ||
+	hold->leaves_held = (hold->leaves_held && proof_of(pw)->peer_probes) ||
 			    service_waits_until(pw->service, until);
 	hold->leaves_held = hold_keeps_leaves(pw);
 	hold->unconfirmed = hold_peer_unconfirmed(pw);
@@ -69,7 +79,7 @@ static void probe(struct paced_job *job)
 	struct vpls_pseudowire *pw = container_of(job, struct vpls_pseudowire, hold.prober);
 	struct pseudowire_hold *hold = &pw->hold;
 
-	datapath_probe(pw->service->bridge.hub_ifindex, pw->id, pw->remote.remote_label);
+	fib_probe(pw->id, pw->remote.remote_label);
 	if (!is_waiting(hold))
 		return;
 	if (hold->leaves_held != hold_keeps_leaves(pw) ||
@@ -104,7 +114,7 @@ void hold_stop_probing(struct vpls_pseudowire *pw)
 {
 	/* The peer will now read this site's frames by the advert of our site's other PE. */
 	if (pw->service->standby)
-		datapath_forget_proof(pw->id);
+		forget_proof(pw);
 
 	memset(pw->hold.probed_labels, 0, sizeof(pw->hold.probed_labels));
 	event_cancel(&pw->hold.retry);

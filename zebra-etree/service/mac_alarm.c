@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The alarms that the programs raise about a MAC table: a full one, and an address that flaps. */
 #include <zebra.h>
 
 #include "zebra-etree/base/alarm.h"
-#include "zebra-etree/fib/datapath.h"
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/mac_alarm.h"
+#include "zebra-etree/service/pseudowire.h"
+
+#define ENDPOINT_NAME_SIZE 64
 
 DEFINE_HOOK(vpls_mac_alarm, (struct vpls_service * service, const struct dp_event *event),
 	    (service, event));
@@ -14,21 +16,32 @@ bool mac_alarm_active(const struct vpls_service *service, enum dp_event_type typ
 	return alarm_active(service->macs.alarm_heard[type]);
 }
 
+static const char *endpoint_name(const struct vpls_service *service, uint32_t id,
+				 char text[ENDPOINT_NAME_SIZE])
+{
+	const struct vpls_pseudowire *pw = pseudowire_at_endpoint(service, id);
+	const struct vpls_circuit *circuit = circuit_at_endpoint(service, id);
+
+	if (pw)
+		return ipaddr2str(&pw->remote.address, text, ENDPOINT_NAME_SIZE);
+	return circuit ? circuit_id_format(&circuit->settings.id, text) : "none";
+}
+
 static void log_alarm(struct vpls_service *service, const struct dp_event *event)
 {
 	const struct ethaddr *mac = &service->macs.alarm_mac[event->type];
-	char place[MAC_PLACE_SIZE], old_place[MAC_PLACE_SIZE];
+	char name[ENDPOINT_NAME_SIZE], old_name[ENDPOINT_NAME_SIZE];
 
 	if (event->type == DP_EVENT_MAC_LIMIT)
 		zlog_warn(
 			"vpls %s: mac-limit %u reached; dropping frames from new addresses, such as %pEA at %s",
 			service->name, service->settings.mac_limit, mac,
-			mac_place_format(service, event->place, place));
+			endpoint_name(service, event->endpoint, name));
 	else
 		zlog_warn(
 			"vpls %s: MAC move alarm: %pEA keeps moving, last from %s to %s; look for a loop",
-			service->name, mac, mac_place_format(service, event->old_place, old_place),
-			mac_place_format(service, event->place, place));
+			service->name, mac, endpoint_name(service, event->old_endpoint, old_name),
+			endpoint_name(service, event->endpoint, name));
 }
 
 static int alarm_heard(const struct dp_event *event)
@@ -50,5 +63,5 @@ static int alarm_heard(const struct dp_event *event)
 
 void mac_alarms_init(void)
 {
-	hook_register(datapath_event, alarm_heard);
+	hook_register(fib_event, alarm_heard);
 }

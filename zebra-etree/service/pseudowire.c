@@ -6,8 +6,8 @@
 
 #include "lib/vpls_block.h"
 #include "lib/flag.h"
-#include "zebra-etree/fib/maps.h"
 #include "zebra-etree/service/journal.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/service/pseudowire_entries.h"
 #include "zebra-etree/underlay/transport.h"
@@ -29,31 +29,24 @@ struct vpls_pseudowire *pseudowire_find(struct vpls_service *service,
 {
 	struct vpls_pseudowire key = { .remote = *remote };
 
-	return pseudowire_tree_find(&service->pseudowires.tree, &key);
+	return pseudowire_tree_find(&service->pseudowires, &key);
 }
 
-struct vpls_pseudowire *pseudowire_at_place(const struct vpls_service *service, uint32_t place)
+struct vpls_pseudowire *pseudowire_at_endpoint(const struct vpls_service *service, uint32_t id)
 {
-	uint32_t slot = place - DP_PSEUDOWIRE_ID(service->index, 0);
-
-	return slot < darr_len(service->pseudowires.slots) ? service->pseudowires.slots[slot]
-							   : NULL;
+	return fib_endpoint_owner(id, service->index, DP_ENDPOINT_PSEUDOWIRE);
 }
 
 struct vpls_pseudowire *pseudowire_on_label(const struct vpls_service *service, uint32_t label)
 {
-	struct dp_label entry;
-
-	return datapath_lookup(DP_MAP_LABELS, &label, &entry)
-		       ? NULL
-		       : pseudowire_at_place(service, entry.pseudowire);
+	return pseudowire_at_endpoint(service, fib_label_endpoint(label));
 }
 
 struct vpls_pseudowire *pseudowire_next_to(struct vpls_service *service,
 					   const struct ipaddr *address, struct vpls_pseudowire *pw)
 {
 	static const struct vpls_protocol lowest;
-	struct pseudowire_tree_head *tree = &service->pseudowires.tree;
+	struct pseudowire_tree_head *tree = &service->pseudowires;
 	struct vpls_pseudowire key = { .remote = { *address, &lowest } };
 
 	pw = pw ? pseudowire_tree_next(tree, pw) : pseudowire_tree_find_gteq(tree, &key);
@@ -79,7 +72,7 @@ uint32_t pseudowires_up(const struct vpls_service *service)
 	const struct vpls_pseudowire *pw;
 	uint32_t count = 0;
 
-	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
+	frr_each (pseudowire_tree_const, &service->pseudowires, pw)
 		count += pw->up;
 	return count;
 }
@@ -91,7 +84,7 @@ static bool all_under_ipsec(const struct vpls_service *service)
 	const struct vpls_pseudowire *pw;
 	bool any = false;
 
-	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw) {
+	frr_each (pseudowire_tree_const, &service->pseudowires, pw) {
 		if (pw->remote.local_label == VPLS_NO_LABEL)
 			continue;
 		if (!(pw->agreement.reasons & VPLS_REASON_BIT(VPLS_IPSEC_POLICY)))
@@ -105,7 +98,7 @@ bool pseudowires_all_failed(const struct vpls_service *service)
 {
 	const struct vpls_pseudowire *pw;
 
-	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
+	frr_each (pseudowire_tree_const, &service->pseudowires, pw)
 		if (pw->error)
 			return !pseudowires_up(service);
 	return all_under_ipsec(service);
@@ -136,7 +129,7 @@ static struct vpls_pseudowire *pseudowire_new(struct vpls_service *service,
 	pw->remote = *remote;
 	pw->transport_user.changed = transport_changed;
 	pw->last_change = monotime(NULL);
-	pseudowire_tree_add(&service->pseudowires.tree, pw);
+	pseudowire_tree_add(&service->pseudowires, pw);
 	return pw;
 }
 
@@ -172,9 +165,8 @@ static struct vpls_remote remote_of_record(const struct pseudowire_record *recor
 static bool receives_on(uint32_t label, uint32_t id, const struct vpls_protocol *protocol)
 {
 	const struct label_range *range = labels_find(label);
-	struct dp_label entry;
 
-	if (datapath_lookup(DP_MAP_LABELS, &label, &entry) || entry.pseudowire != id)
+	if (fib_label_endpoint(label) != id || fib_endpoint(id)->pw.local_label != label)
 		return false;
 	return protocol->foreign_labels || (range && !range->releaser);
 }
@@ -183,15 +175,14 @@ void pseudowire_adopt(struct vpls_service *service, uint32_t id,
 		      const struct pseudowire_record *record)
 {
 	struct vpls_remote remote = remote_of_record(record);
-	struct dp_pseudowire programmed;
+	const struct dp_endpoint *entry = fib_endpoint(id);
 	struct transport *transport;
 	struct vpls_pseudowire *pw;
 
 	if (!service->bridge.ifindex || pseudowire_find(service, &remote) ||
-	    !receives_on(remote.local_label, id, remote.protocol) ||
-	    datapath_lookup(DP_MAP_PSEUDOWIRES, &id, &programmed))
+	    !receives_on(remote.local_label, id, remote.protocol))
 		return;
-	transport = transport_adopt(&remote.address, record->udp, record->transport);
+	transport = transport_adopt(&remote.address, record->udp, entry->pw.next_hop);
 	if (!transport)
 		return;
 
@@ -201,15 +192,10 @@ void pseudowire_adopt(struct vpls_service *service, uint32_t id,
 	transport_add_user(transport, &pw->transport_user);
 	pw->up = true;
 	pw->id = id;
-	pw->programmed = programmed;
-	pw->hold.leaves_held = programmed.flags & DP_PW_LEAVES_HELD;
-	pw->hold.unconfirmed = programmed.flags & DP_PW_UNCONFIRMED;
+	pw->hold.leaves_held = entry->flags & DP_LEAVES_HELD;
+	pw->hold.unconfirmed = entry->flags & DP_UNCONFIRMED;
 	pw->recorded = *record;
-	pw->bound_label = remote.local_label;
-	pw->sequence_labels[0] = remote.local_label;
-	pw->sequence_labels[1] = remote.remote_label;
-	darr_ensure_i(service->pseudowires.slots, id % DP_SLOTS_MAX);
-	service->pseudowires.slots[id % DP_SLOTS_MAX] = pw;
+	fib_endpoint_adopt(id, pw);
 }
 
 /* Each change is logged once. A hold-down at the start is no news. */
@@ -337,10 +323,10 @@ static void pseudowire_free(struct vpls_pseudowire *pw)
 								  : VPLS_SERVICE_INACTIVE);
 		publish_state(pw);
 	}
-	pseudowire_free_slot(pw);
+	fib_endpoint_free(&pw->id);
 	if (pw->transport)
 		transport_release(pw->transport, &pw->transport_user);
-	pseudowire_tree_del(&pw->service->pseudowires.tree, pw);
+	pseudowire_tree_del(&pw->service->pseudowires, pw);
 	XFREE(MTYPE_VPLS_PSEUDOWIRE, pw);
 }
 
@@ -354,7 +340,7 @@ static void free_unreported(struct vpls_service *service)
 {
 	struct vpls_pseudowire *pw;
 
-	frr_each_safe (pseudowire_tree, &service->pseudowires.tree, pw) {
+	frr_each_safe (pseudowire_tree, &service->pseudowires, pw) {
 		if (pw->reported)
 			pw->reported = false;
 		else if (!awaits_report(pw))
@@ -364,35 +350,27 @@ static void free_unreported(struct vpls_service *service)
 
 void pseudowires_program(struct vpls_service *service)
 {
-	struct vpls_pseudowire *pw, **newcomers = NULL;
-	size_t i;
+	struct vpls_pseudowire *pw;
 
 	free_unreported(service);
-	frr_each (pseudowire_tree, &service->pseudowires.tree, pw) {
+	frr_each (pseudowire_tree, &service->pseudowires, pw) {
 		negotiate(pw);
-		if (pw->id || pw->agreement.reasons)
-			program(pw);
-		else
-			darr_push(newcomers, pw);
+		program(pw);
 	}
-
-	pseudowires_install_together(newcomers, darr_len(newcomers));
-	darr_foreach_i (newcomers, i)
-		program(newcomers[i]);
-	darr_free(newcomers);
 }
 
 void pseudowires_uninstall(struct vpls_service *service)
 {
 	struct vpls_pseudowire *pw;
 
-	frr_each (pseudowire_tree, &service->pseudowires.tree, pw)
+	frr_each (pseudowire_tree, &service->pseudowires, pw) {
 		pseudowire_uninstall(pw);
+		fib_endpoint_free(&pw->id);
+	}
 }
 
 void pseudowires_finish(struct vpls_service *service)
 {
 	free_unreported(service);
-	pseudowire_tree_fini(&service->pseudowires.tree);
-	darr_free(service->pseudowires.slots);
+	pseudowire_tree_fini(&service->pseudowires);
 }

@@ -50,20 +50,15 @@ struct vpls_pseudowire {
 	/* -errno, behind VPLS_DATAPLANE_FAILED. */
 	int error;
 
-	/* Its key in the maps and its place, from when it first comes up. */
+	/* Its endpoint, from when it first comes up. */
 	uint32_t id;
-	struct dp_pseudowire programmed;
 	struct pseudowire_record recorded;
-	uint32_t bound_label;
-	/* The two labels that its sequence numbers belong to. */
-	uint32_t sequence_labels[2];
 
 	uint32_t published_reasons;
 	uint32_t logged_reasons;
 	/* Times that it went down, and when (monotime) it last went up or down. */
 	uint32_t flaps;
 	time_t last_change;
-	struct dp_traffic cleared;
 };
 
 int pseudowire_cmp(const struct vpls_pseudowire *a, const struct vpls_pseudowire *b);
@@ -84,7 +79,7 @@ void pseudowires_finish(struct vpls_service *service);
 /* By the key of `remote`; NULL if there is none. */
 struct vpls_pseudowire *pseudowire_find(struct vpls_service *service,
 					const struct vpls_remote *remote);
-struct vpls_pseudowire *pseudowire_at_place(const struct vpls_service *service, uint32_t place);
+struct vpls_pseudowire *pseudowire_at_endpoint(const struct vpls_service *service, uint32_t id);
 /* The one that receives on that label, or NULL. */
 struct vpls_pseudowire *pseudowire_on_label(const struct vpls_service *service, uint32_t label);
 /* The next to that address after `pw`, or the first if that is NULL. */

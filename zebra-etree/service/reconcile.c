@@ -4,10 +4,11 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/base/clock.h"
-#include "zebra-etree/fib/counters.h"
-#include "zebra-etree/fib/maps.h"
+#include "zebra-etree/fib/links.h"
 #include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/service/bridge.h"
 #include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/service/pseudowire.h"
 #include "zebra-etree/service/reconcile.h"
 
@@ -17,18 +18,16 @@ static uint32_t deleted_count;
 static struct in_addr router_id;
 static struct event *router_id_watch;
 
-/* The traffic counters share their entries with sequence numbers, so they are offset, not reset. */
 void service_clear_counters(struct vpls_service *service)
 {
 	struct vpls_circuit *circuit;
 	struct vpls_pseudowire *pw;
 
-	if (service->bridge.ifindex)
-		datapath_counters_reset(service->index);
+	fib_counters_clear(service->index);
 	frr_each (circuit_tree, &service->circuits, circuit)
-		circuit->cleared = datapath_traffic(circuit->member, NULL);
-	frr_each (pseudowire_tree, &service->pseudowires.tree, pw) {
-		pw->cleared = datapath_traffic(pw->id, NULL);
+		fib_endpoint_clear_traffic(circuit->id);
+	frr_each (pseudowire_tree, &service->pseudowires, pw) {
+		fib_endpoint_clear_traffic(pw->id);
 		pw->flaps = 0;
 	}
 }
@@ -155,8 +154,6 @@ static void write_record(struct vpls_service *service)
 	memset(&record, 0, sizeof(record));
 	strlcpy(record.name, service->name, sizeof(record.name));
 	record.bridge_ifindex = service->bridge.ifindex;
-	record.port_ifindex = service->bridge.port_ifindex;
-	record.hub_ifindex = service->bridge.hub_ifindex;
 	record.local = record_of_pe(&service->local);
 	record.configured = service->configured;
 	record.running = service->running;
@@ -166,9 +163,9 @@ static void write_record(struct vpls_service *service)
 		protocol->record(service, record.protocols[protocol->id]);
 
 	/* Without it the next zebra builds the service anew, whereas an old one would mislead. */
-	if (datapath_sync(DP_MAP_SERVICE_RECORDS, &service->index, &record, &service->recorded,
-			  sizeof(record))) {
-		datapath_delete(DP_MAP_SERVICE_RECORDS, &service->index);
+	if (fib_record_write(FIB_SERVICE_RECORDS, service->index, &record, &service->recorded,
+			     sizeof(record))) {
+		fib_record_delete(FIB_SERVICE_RECORDS, service->index);
 		memset(&service->recorded, 0, sizeof(service->recorded));
 	}
 }
@@ -194,8 +191,8 @@ static void unprogram(struct vpls_service *service)
 {
 	pseudowires_uninstall(service);
 	circuits_detach(service);
-	mac_table_close(service);
 	bridge_remove(service);
+	mac_table_sync(service);
 }
 
 static void sync_bridge(struct vpls_service *service)
@@ -203,8 +200,7 @@ static void sync_bridge(struct vpls_service *service)
 	char before[sizeof(service->fault)];
 
 	if (service->check_links && !bridge_intact(service)) {
-		zlog_warn("vpls %s: its bridge or pseudowire port is gone; making them again",
-			  service->name);
+		zlog_warn("vpls %s: its bridge is gone; making it again", service->name);
 		unprogram(service);
 	}
 
@@ -246,8 +242,6 @@ static void reconcile(struct vpls_service *service)
 		service_schedule(service);
 	bridge_publish(service);
 	circuits_program(service);
-	/* Once more, for the roots and leaves that are now open. */
-	bridge_publish(service);
 	write_record(service);
 	protocols_each(protocol) if (protocol->publish) protocol->publish(service);
 	mac_table_sync(service);
@@ -278,16 +272,28 @@ static void run_job(struct paced_job *job)
 		reconcile(service);
 }
 
+static void check_links(struct vpls_service *service)
+{
+	if (service) {
+		service->check_links = true;
+		service_schedule(service);
+	}
+}
+
 void services_interface_changed(const struct interface *ifp)
 {
-	struct vpls_service *service;
+	/* By ifindex we find a bridge, or a whole port that has been renamed. */
+	uint32_t endpoint = fib_endpoint_of_link(ifp->ifindex);
+	struct circuit_id first = {};
 
-	frr_each (service_tree, &vpls_services, service) {
-		if (bridge_uses(service, ifp->ifindex) || circuits_use(service, ifp)) {
-			service->check_links = true;
-			service_schedule(service);
-		}
-	}
+	check_links(service_at_index(fib_endpoint(endpoint)->service));
+	strlcpy(first.ifname, ifp->name, sizeof(first.ifname));
+	for (struct vpls_circuit *circuit = circuit_from(&first);
+	     circuit && strmatch(circuit->settings.id.ifname, ifp->name);
+	     circuit = circuit_after(circuit))
+		check_links(circuit->service);
+	if (fib_veth_lost(ifp->ifindex))
+		services_schedule_all();
 }
 
 void service_adopt(uint32_t index, const struct service_record *record)
@@ -303,9 +309,7 @@ void service_adopt(uint32_t index, const struct service_record *record)
 	service->standby = record->standby;
 	service->hold_down_until = record->hold_down_until;
 
-	mac_table_adopt(service);
-	if (!bridge_adopt(service, record))
-		unprogram(service);
+	bridge_adopt(service, (int)record->bridge_ifindex);
 
 	service->running = record->running;
 	protocols_each(protocol) if (service_runs(service, protocol) && protocol->adopt)
@@ -339,7 +343,7 @@ void service_delete(struct vpls_service *service)
 {
 	const struct vpls_protocol *protocol;
 
-	datapath_delete(DP_MAP_SERVICE_RECORDS, &service->index);
+	fib_record_delete(FIB_SERVICE_RECORDS, service->index);
 	service_tree_del(service->inherited ? &inherited_services : &vpls_services, service);
 	service->inherited = service->recovering = false;
 	service->deleted = true;

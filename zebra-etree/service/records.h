@@ -9,7 +9,7 @@
 #include "lib/if.h"
 #include "lib/prefix.h"
 
-#include "zebra-etree/bpf/records.h"
+#include "zebra-etree/bpf/tables.h"
 #include "zebra-etree/service/protocol.h"
 
 /* Raise this when a record changes: one here, a protocol's part of one, or a label range's. */
@@ -40,35 +40,25 @@ struct service_record {
 	uint32_t protocols[PROTOCOLS_MAX][PROTOCOL_RECORD_SIZE / sizeof(uint32_t)];
 	int64_t hold_down_until;
 	uint32_t bridge_ifindex;
-	uint32_t port_ifindex;
-	uint32_t hub_ifindex;
 	struct pe_record local;
 	uint8_t running;
 	uint8_t configured;
 	uint8_t standby;
 };
 
-/* By the ifindex of its bridge port. */
+/* By endpoint. Its entry has the rest. */
 struct circuit_record {
 	char ifname[IFNAMSIZ];
-	uint32_t service;
-	uint32_t ifindex;
-	uint32_t far_end;
-	uint16_t vlan;
-	uint16_t inner_vlan;
-	/* Its key in `roots`, or 0. */
-	uint32_t root_key;
 	uint32_t implied;
 };
 
-/* By id, while it is up. */
+/* By endpoint, while it is up. */
 struct pseudowire_record {
 	struct address_record address;
 	struct pe_record remote;
 	struct pe_record local;
 	uint32_t local_label;
 	uint32_t remote_label;
-	uint32_t transport;
 	uint32_t number;
 	uint32_t details[2];
 	uint8_t protocol;
@@ -76,9 +66,8 @@ struct pseudowire_record {
 	uint16_t forwarder;
 };
 
-static_assert(sizeof(struct service_record) == sizeof(struct dp_service_blob), "its size");
-static_assert(sizeof(struct circuit_record) == sizeof(struct dp_circuit_blob), "its size");
-static_assert(sizeof(struct pseudowire_record) == sizeof(struct dp_pseudowire_blob), "its size");
+static_assert(sizeof(struct service_record) <= DP_SERVICE_RECORD_SIZE, "it must fit");
+static_assert(sizeof(struct pseudowire_record) <= DP_ENDPOINT_RECORD_SIZE, "it must fit");
 
 struct address_record record_of_address(const struct ipaddr *address);
 struct ipaddr address_of_record(const struct address_record *record);

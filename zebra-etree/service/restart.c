@@ -5,14 +5,14 @@
 #include "lib/northbound.h"
 
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/fib/datapath.h"
+#include "zebra-etree/fib/links.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/monitor.h"
+#include "zebra-etree/kernel/tc.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/service/pseudowire.h"
 #include "zebra-etree/service/reconcile.h"
 #include "zebra-etree/service/restart.h"
-#include "zebra-etree/service/sweep.h"
 #include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
 #include "zebra-etree/underlay/ports.h"
@@ -73,6 +73,11 @@ static bool configuration_is_whole(time_t now)
 			     : now - began >= UNCONFIGURED_SECONDS;
 }
 
+static bool is_our_label(uint32_t label)
+{
+	return labels_find(label);
+}
+
 static void review(struct event *event)
 {
 	time_t now = monotime(NULL);
@@ -92,7 +97,7 @@ static void review(struct event *event)
 	}
 
 	ports_disinherit();
-	sweep_labels();
+	fib_labels_sweep(is_our_label);
 	services_schedule_all();
 	zlog_notice("VPLS: the restart is complete");
 }
@@ -114,22 +119,20 @@ static void adopt_labels(struct label_range *range)
 		labels_retire(range, 0);
 }
 
-static void adopt_circuit(const void *key, const void *value, void *arg)
-{
-	const struct circuit_record *record = value;
-	struct vpls_service *service = service_at_index(record->service);
-
-	if (service)
-		circuit_adopt(service, *(const int *)key, record);
-}
-
-static void adopt_pseudowire(const void *key, const void *value, void *arg)
+static void adopt_endpoint(const void *key, const void *record, void *arg)
 {
 	uint32_t id = *(const uint32_t *)key;
-	struct vpls_service *service = service_at_index(DP_PSEUDOWIRE_SERVICE(id));
+	struct vpls_service *service = service_at_index(fib_endpoint(id)->service);
 
-	if (service)
-		pseudowire_adopt(service, id, value);
+	if (service && fib_endpoint(id)->kind == DP_ENDPOINT_CIRCUIT)
+		circuit_adopt(service, id, record);
+	else if (service)
+		pseudowire_adopt(service, id, record);
+}
+
+static bool service_exists(uint32_t index)
+{
+	return service_at_index(index);
 }
 
 static void tell_protocols(struct vpls_service *service)
@@ -146,11 +149,12 @@ static void adopt(void)
 	unsigned int count = 0;
 
 	ports_adopt();
-	datapath_walk(DP_MAP_SERVICE_RECORDS, adopt_service, &count);
+	fib_records_walk(FIB_SERVICE_RECORDS, adopt_service, &count);
+	fib_veths_adopt();
 	labels_adopt(adopt_labels);
-	datapath_walk(DP_MAP_CIRCUIT_RECORDS, adopt_circuit, NULL);
-	datapath_walk(DP_MAP_PSEUDOWIRE_RECORDS, adopt_pseudowire, NULL);
-	sweep_maps();
+	fib_records_walk(FIB_ENDPOINT_RECORDS, adopt_endpoint, NULL);
+	fib_sweep(service_exists);
+	fib_labels_sweep(is_our_label);
 	frr_each_safe (service_tree, &inherited_services, service)
 		tell_protocols(service);
 	zlog_notice("VPLS: adopted the data path of an earlier zebra, with %u services", count);
@@ -168,7 +172,7 @@ static void quarantine_label(uint32_t label)
 
 void restart_begin(void)
 {
-	if (datapath_adopt(quarantine_label))
+	if (fib_adopt(RECORDS_VERSION, quarantine_label))
 		adopt();
 
 	/* Ports leave the bridges first, so that none is ever in one without its programs. */

@@ -118,7 +118,6 @@ void service_free(struct vpls_service *service)
 	for (size_t id = 0; id < PROTOCOLS_MAX; id++)
 		XFREE(MTYPE_VPLS_PROTOCOL_STATE, service->protocol_states[id]);
 	darr_free(service->lacks);
-	darr_free(service->root_slots);
 	XFREE(MTYPE_VPLS_SERVICE, service->name);
 	XFREE(MTYPE_VPLS_SERVICE, service);
 }

@@ -15,9 +15,8 @@
 #define ETREE_ZEBRA_SERVICE_SERVICE_H
 
 #include "zebra-etree/base/pacer.h"
-#include "zebra-etree/service/bridge.h"
+#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/service/history.h"
-#include "zebra-etree/service/mac.h"
 #include "zebra-etree/service/protocol.h"
 #include "zebra-etree/service/records.h"
 #include "zebra-etree/service/settings.h"
@@ -26,12 +25,21 @@ PREDECL_RBTREE_UNIQ(service_tree);
 PREDECL_RBTREE_UNIQ(circuit_tree);
 PREDECL_RBTREE_UNIQ(pseudowire_tree);
 
-struct pseudowire_set {
-	struct pseudowire_tree_head tree;
-	/* A dynamic array by slot, with NULL for a free one. */
-	struct vpls_pseudowire **slots;
-	/* No slot below this is free. */
-	uint32_t first_free;
+struct vpls_bridge {
+	char name[IFNAMSIZ];
+	/* 0 while there is none. */
+	int ifindex;
+	/* The endpoint for what the PE itself sends on it. */
+	uint32_t host;
+};
+
+struct mac_table {
+	/* Since the last sweep: whether anything was flushed, and a dynamic array of circuits. */
+	bool flushed;
+	uint32_t *flushed_circuits;
+	/* When (monotime) each alarm was last raised, or 0; and by which address. */
+	time_t alarm_heard[DP_EVENT_TYPE_COUNT];
+	struct ethaddr alarm_mac[DP_EVENT_TYPE_COUNT];
 };
 
 struct vpls_service {
@@ -73,9 +81,7 @@ struct vpls_service {
 	struct vpls_bridge bridge;
 	struct mac_table macs;
 	struct circuit_tree_head circuits;
-	/* A dynamic array: which places in its list of roots are taken. */
-	bool *root_slots;
-	struct pseudowire_set pseudowires;
+	struct pseudowire_tree_head pseudowires;
 
 	/* One of our links may have been deleted. */
 	bool check_links;

@@ -3,7 +3,8 @@
 
 #include "lib/vrf.h"
 
-#include "zebra-etree/fib/datapath.h"
+#include "zebra-etree/fib/fib.h"
+#include "zebra-etree/fib/links.h"
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/holds.h"
@@ -91,16 +92,17 @@ static int port_sync(int ifindex)
 	flags |= use->inherited_flags;
 	if (!flags) {
 		port_release(ifindex, PORT_USER_VPLS);
-		datapath_delete(DP_MAP_PORTS, &ifindex);
+		fib_port_write(ifindex, 0);
 		return 0;
 	}
 	if (port && port->made_promiscuous)
 		flags |= DP_PORT_MADE_PROMISCUOUS;
 	if (!tc_is_attached(ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_PORT))
-		error = datapath_attach(ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_PORT,
-					DP_PROGRAM_PORT_INGRESS);
+		error = fib_shared_port_attach(ifindex);
+	if (!error && flags != use->flags)
+		error = fib_port_write(ifindex, flags);
 	if (!error)
-		error = datapath_sync(DP_MAP_PORTS, &ifindex, &flags, &use->flags, sizeof(flags));
+		use->flags = flags;
 	note_error(ifindex, use, error);
 	return error;
 }
@@ -188,11 +190,8 @@ void ports_interface_changed(const struct interface *ifp)
 	}
 }
 
-static void adopt(const void *key, const void *value, void *arg)
+static void adopt(int ifindex, uint32_t flags)
 {
-	int ifindex = *(const int *)key;
-	uint32_t flags = *(const uint32_t *)value;
-
 	port_hold(ifindex, PORT_USER_VPLS)->inherited_flags = flags & ~DP_PORT_MADE_PROMISCUOUS;
 	registry_find(ifindex)->made_promiscuous = flags & DP_PORT_MADE_PROMISCUOUS;
 	port_sync(ifindex);
@@ -200,7 +199,7 @@ static void adopt(const void *key, const void *value, void *arg)
 
 void ports_adopt(void)
 {
-	datapath_walk(DP_MAP_PORTS, adopt, NULL);
+	fib_ports_walk(adopt);
 }
 
 void port_disinherit(int ifindex)

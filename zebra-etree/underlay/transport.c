@@ -12,7 +12,7 @@
 
 #include "lib/vpls_negotiate.h"
 #include "zebra-etree/base/debug.h"
-#include "zebra-etree/fib/maps.h"
+#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/frr/address.h"
 #include "zebra-etree/frr/rib.h"
 #include "zebra-etree/frr/rib_labels.h"
@@ -41,7 +41,6 @@ DECLARE_DLIST(transport_users, struct transport_user, item);
 
 static struct transport_tree_head transports = INIT_RBTREE_UNIQ(transports);
 static unsigned int udp_count;
-static uint32_t last_id;
 static struct event *resolver;
 static struct event *auditor;
 
@@ -149,7 +148,7 @@ static enum transport_state follow(const struct transport *transport, int route_
 
 	path->ifindex = ifp->ifindex;
 	path->mtu = ifp->mtu;
-	path->finishes = lacks_offloads(ifp);
+	path->software_gso = lacks_offloads(ifp);
 	path->gateway = gateway_of(nexthop, &transport->peer);
 	if (ifp->ll_type != ZEBRA_LLT_ETHER)
 		return TRANSPORT_NOT_ETHERNET;
@@ -202,19 +201,13 @@ static void build_header(const struct transport *transport, const struct transpo
 
 	memcpy(ethernet.h_dest, &path->gateway_mac, ETH_ALEN);
 	memcpy(ethernet.h_source, &path->source_mac, ETH_ALEN);
-	memcpy(out->header, &ethernet, sizeof(ethernet));
-	out->header_size = sizeof(ethernet);
-	out->next_hop = transport->id;
+	memcpy(out->ethernet, &ethernet, sizeof(ethernet));
 	out->ifindex = path->ifindex;
 	out->mtu = path->mtu;
-	out->finishes = path->finishes;
-
-	for (size_t i = 0; i < path->label_count; i++) {
-		mpls_lse_t entry = mpls_lse_encode(path->labels[i], MAXTTL, 0, 0);
-
-		memcpy(out->header + out->header_size, &entry, sizeof(entry));
-		out->header_size += sizeof(entry);
-	}
+	out->software_gso = path->software_gso;
+	out->label_count = path->label_count;
+	for (size_t i = 0; i < path->label_count; i++)
+		out->labels[i] = mpls_lse_encode(path->labels[i], MAXTTL, 0, 0);
 }
 
 static bool any_link_up(const struct dp_next_hop *next_hop)
@@ -233,11 +226,11 @@ static bool any_link_up(const struct dp_next_hop *next_hop)
 /* A default route that leads elsewhere may only be the first to have come back. */
 static bool keeps_inheritance(const struct transport *transport, const struct dp_next_hop *wanted)
 {
-	if (!transport->inherited || !any_link_up(&transport->programmed))
+	if (!transport->inherited || !any_link_up(fib_next_hop(transport->id)))
 		return false;
 	return transport->state != TRANSPORT_UP ||
 	       (!route_to(&transport->peer, false).prefix &&
-		memcmp(wanted, &transport->programmed, sizeof(*wanted)) != 0);
+		memcmp(wanted, fib_next_hop(transport->id), sizeof(*wanted)) != 0);
 }
 
 static void tell_users(struct transport *transport)
@@ -257,7 +250,7 @@ static void end_reroute(struct event *event)
 static void begin_reroute_if_likely(struct transport *transport)
 {
 	if (transport->state == TRANSPORT_UP ||
-	    (transport->state != TRANSPORT_NO_NEIGHBOR && any_link_up(&transport->programmed)))
+	    (transport->state != TRANSPORT_NO_NEIGHBOR && any_link_up(fib_next_hop(transport->id))))
 		return;
 	event_add_timer_msec(zebra_loop(), end_reroute, transport, REROUTE_MSEC,
 			     &transport->rerouting);
@@ -285,10 +278,9 @@ static bool resolve(struct transport *transport)
 
 	if (old_state == TRANSPORT_UP)
 		begin_reroute_if_likely(transport);
-	if (memcmp(&wanted, &transport->programmed, sizeof(wanted)) != 0)
+	if (memcmp(&wanted, fib_next_hop(transport->id), sizeof(wanted)) != 0)
 		DEBUGD(&debug_transport, "%pIA has %u paths", &transport->peer, wanted.path_count);
-	transport->write_error = datapath_sync(DP_MAP_NEXT_HOPS, &transport->id, &wanted,
-					       &transport->programmed, sizeof(wanted));
+	transport->write_error = fib_next_hop_write(&transport->id, &wanted);
 	transport->reported_error = transport_error(transport);
 	if (old_error != transport->reported_error)
 		return true;
@@ -347,7 +339,7 @@ struct transport *transport_get(const struct ipaddr *peer, bool udp)
 	struct transport *transport = find(peer, udp);
 
 	if (!transport) {
-		transport = transport_new(peer, udp, ++last_id);
+		transport = transport_new(peer, udp, 0);
 		resolve(transport);
 		if (udp)
 			ports_schedule();
@@ -360,30 +352,18 @@ struct transport *transport_get(const struct ipaddr *peer, bool udp)
 struct transport *transport_adopt(const struct ipaddr *peer, bool udp, uint32_t id)
 {
 	struct transport *transport = find(peer, udp);
-	struct dp_next_hop entry;
 
 	if (transport)
 		return transport->id == id ? transport : NULL;
-	if (datapath_lookup(DP_MAP_NEXT_HOPS, &id, &entry) || !entry.path_count)
+	if (!fib_next_hop(id)->path_count)
 		return NULL;
 
-	last_id = MAX(last_id, id);
+	fib_next_hop_adopt(id);
 	transport = transport_new(peer, udp, id);
-	transport->programmed = entry;
 	transport->inherited = true;
 	transport->state = TRANSPORT_UP;
 	transports_schedule();
 	return transport;
-}
-
-bool transport_exists(uint32_t id)
-{
-	const struct transport *transport;
-
-	frr_each (transport_tree_const, &transports, transport)
-		if (transport->id == id)
-			return true;
-	return false;
 }
 
 bool transports_inherited(void)
@@ -418,7 +398,7 @@ void transport_release(struct transport *transport, struct transport_user *user)
 	udp_count -= transport->udp;
 	if (transport->udp)
 		ports_schedule();
-	datapath_delete(DP_MAP_NEXT_HOPS, &transport->id);
+	fib_next_hop_free(&transport->id);
 	event_cancel(&transport->rerouting);
 	transport_tree_del(&transports, transport);
 	darr_free(transport->paths);

@@ -41,7 +41,7 @@ struct transport_path {
 	int ifindex;
 	uint32_t mtu;
 	/* See struct dp_path. */
-	bool finishes;
+	bool software_gso;
 	struct ipaddr gateway;
 	struct ethaddr source_mac;
 	struct ethaddr gateway_mac;
@@ -65,7 +65,6 @@ struct transport {
 	int write_error;
 	/* transport_error(), as its users were last told. */
 	int reported_error;
-	struct dp_next_hop programmed;
 	/* It is up by an earlier zebra's entry, as the RIB has no way yet. `paths` is empty. */
 	bool inherited;
 	/* Runs from the loss of its way. Meanwhile its pseudowires stay, whatever `state` is. */
@@ -79,7 +78,6 @@ void transport_release(struct transport *transport, struct transport_user *user)
 
 /* The same, from an earlier zebra's entry; NULL if there is none. */
 struct transport *transport_adopt(const struct ipaddr *peer, bool udp, uint32_t id);
-bool transport_exists(uint32_t id);
 bool transports_inherited(void);
 /* From now on only the RIB counts. */
 void transports_disinherit(void);

@@ -8,6 +8,7 @@
 
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/kernel/link.h"
+#include "zebra-etree/service/bridge.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/signalling/ldp/l2vpn.h"
 
@@ -49,16 +50,6 @@ void ldp_bridge_adopt(struct ldp_bridge *bridge, int port, int circuit)
 	link_adopt(circuit, NULL);
 	bridge->port = port;
 	bridge->circuit = circuit;
-}
-
-static bool is_a_services_bridge(int ifindex)
-{
-	const struct vpls_service *service;
-
-	frr_each (service_tree_const, &vpls_services, service)
-		if (service->bridge.ifindex == ifindex)
-			return true;
-	return false;
 }
 
 static const char *find_problem(const struct vpls_service *service, const struct ldp_bridge *bridge)
@@ -134,7 +125,7 @@ void ldp_bridge_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 		ldp_bridge_remove(bridge);
 		return;
 	}
-	if (ifp && (!IS_ZEBRA_IF_BRIDGE(ifp) || is_a_services_bridge(ifp->ifindex)))
+	if (ifp && (!IS_ZEBRA_IF_BRIDGE(ifp) || service_of_bridge(ifp->ifindex)))
 		ifp = NULL;
 	bridge->ifindex = ifp ? ifp->ifindex : 0;
 	bridge->problem = find_problem(service, bridge);

@@ -4,6 +4,7 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/signalling/ldp/macs.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 
@@ -35,32 +36,30 @@ static bool has_port(const int *ports, int ifindex)
 	return false;
 }
 
-/* Lists the addresses that are about to be flushed from circuits. */
+struct announcement {
+	struct vpls_service *service;
+	const struct ldp_l2vpn *l2vpn;
+	struct mac_withdrawal withdrawal;
+};
+
+static void announce(const struct mac_entry *entry, void *arg)
+{
+	struct announcement *announcement = arg;
+	struct mac_withdrawal *withdrawal = &announcement->withdrawal;
+
+	memcpy(withdrawal->macs[withdrawal->count++], &entry->mac, ETH_ALEN);
+	if (withdrawal->count == array_size(withdrawal->macs))
+		send_to_peers(announcement->service, announcement->l2vpn, withdrawal);
+}
+
+/* Lists the addresses that have been flushed from circuits. */
 static void withdraw_flushed(struct vpls_service *service, const struct ldp_l2vpn *l2vpn)
 {
-	struct mac_withdrawal withdrawal = {};
-	struct mac_entry *entries, *entry;
-	const uint32_t *place;
-	int *ports = NULL;
+	struct announcement announcement = { service, l2vpn };
 
-	darr_foreach_p (service->macs.flushes, place)
-		if (!(*place & DP_PLACE_PSEUDOWIRE))
-			darr_push(ports, (int)*place);
-	if (!ports)
-		return;
-
-	entries = mac_table_read(service, NULL, UINT32_MAX);
-	darr_foreach_p (entries, entry) {
-		if (entry->is_static || !has_port(ports, (int)entry->endpoint))
-			continue;
-		memcpy(withdrawal.macs[withdrawal.count++], &entry->mac, ETH_ALEN);
-		if (withdrawal.count == array_size(withdrawal.macs))
-			send_to_peers(service, l2vpn, &withdrawal);
-	}
-	if (withdrawal.count)
-		send_to_peers(service, l2vpn, &withdrawal);
-	darr_free(entries);
-	darr_free(ports);
+	mac_table_each_flushed(service, announce, &announcement);
+	if (announcement.withdrawal.count)
+		send_to_peers(service, l2vpn, &announcement.withdrawal);
 }
 
 static bool any_missing_from(const int *ports, const int *others)
@@ -73,6 +72,7 @@ static bool any_missing_from(const int *ports, const int *others)
 	return false;
 }
 
+/* Circuits count by their negated endpoints, and members of the bridge by their ifindexes. */
 static int *find_open_ports(const struct vpls_service *service, const struct ldp_bridge *bridge)
 {
 	const struct vpls_circuit *circuit;
@@ -81,7 +81,7 @@ static int *find_open_ports(const struct vpls_service *service, const struct ldp
 
 	frr_each (circuit_tree_const, &service->circuits, circuit)
 		if (circuit->state == CIRCUIT_UP)
-			darr_push(ports, circuit->member);
+			darr_push(ports, -(int)circuit->id);
 	darr_foreach_p (bridge->live_members, member)
 		darr_push(ports, *member);
 	return ports;
@@ -93,7 +93,7 @@ void ldp_macs_announce(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 
 	/* We do not know behind which port of the user's bridge an address is. */
 	if (l2vpn->bridge.circuit && any_missing_from(l2vpn->open_ports, ports))
-		mac_table_flush(service, l2vpn->bridge.circuit);
+		mac_table_flush(service, fib_endpoint_of_link(l2vpn->bridge.circuit));
 	withdraw_flushed(service, l2vpn);
 
 	/* A site that was reached through another PE may be behind the new circuit. */
@@ -104,19 +104,6 @@ void ldp_macs_announce(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 	l2vpn->open_ports = ports;
 }
 
-static void flush_all_but(struct vpls_service *service, const struct vpls_pseudowire *sender)
-{
-	const struct vpls_circuit *circuit;
-	const struct vpls_pseudowire *pw;
-
-	frr_each (circuit_tree_const, &service->circuits, circuit)
-		if (circuit->member)
-			mac_table_flush(service, circuit->member);
-	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
-		if (pw != sender && pw->up)
-			mac_table_flush(service, pw->id);
-}
-
 static void obey(const struct ldp_l2vpn *l2vpn, const struct vpls_pseudowire *sender,
 		 const struct mac_withdrawal *withdrawal)
 {
@@ -125,7 +112,7 @@ static void obey(const struct ldp_l2vpn *l2vpn, const struct vpls_pseudowire *se
 	for (size_t i = 0; i < withdrawal->count; i++) {
 		const struct ethaddr *mac = (const struct ethaddr *)withdrawal->macs[i];
 
-		if (mac_table_place(service, mac) == sender->id)
+		if (mac_table_endpoint(service, mac) == sender->id)
 			mac_table_clear(service, mac);
 	}
 	if (withdrawal->count)
@@ -134,10 +121,11 @@ static void obey(const struct ldp_l2vpn *l2vpn, const struct vpls_pseudowire *se
 	/* Our own pending flushes are news for the peers. The ones that follow are not. */
 	withdraw_flushed(service, l2vpn);
 	if (withdrawal->negative)
-		mac_table_flush(service, sender->id);
+		fib_endpoint_flush(sender->id);
 	else
-		flush_all_but(service, sender);
+		fib_endpoints_flush(service->index, sender->id);
 	mac_table_sync(service);
+	fib_macs_sweep(service->index);
 }
 
 void ldp_macs_obey(const struct mac_withdrawal *withdrawal)

@@ -7,7 +7,7 @@
 #include "zebra/zebra_vrf.h"
 
 #include "zebra-etree/base/clock.h"
-#include "zebra-etree/fib/maps.h"
+#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/service/reconcile.h"
 #include "zebra-etree/underlay/labels/labels.h"
@@ -286,7 +286,7 @@ static void show_in_zebra(const struct l2vpn_zapi_pw *report, bool up)
 void ldp_service_drop_label(const struct ldp_pseudowire *pw)
 {
 	if (pw->report.local.label)
-		datapath_delete(DP_MAP_LABELS, &pw->report.local.label);
+		fib_label_remove(pw->report.local.label);
 	show_in_zebra(&pw->report, false);
 }
 
@@ -302,7 +302,7 @@ static void publish_pseudowire(struct vpls_service *service, const struct ldp_l2
 
 	/* So that what arrives meanwhile is counted. */
 	if (reasons && pw->report.local.label)
-		label_bind(pw->report.local.label, service->index, DP_PLACE_NONE);
+		fib_label_bind(pw->report.local.label, service->index, DP_NO_ENDPOINT);
 	show_in_zebra(&pw->report, !reasons);
 
 	vpls_ldp_order(&ends, &pw->report, reasons, &order);

@@ -3,8 +3,7 @@
 
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
-#include "zebra-etree/bpf/records.h"
-#include "zebra-etree/fib/datapath.h"
+#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/underlay/labels/chunks.h"
 #include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
@@ -27,7 +26,7 @@ struct range_record {
 	uint32_t is_static;
 };
 
-static_assert(sizeof(struct range_record) == sizeof(struct dp_range_blob), "its size");
+static_assert(sizeof(struct range_record) <= DP_RANGE_RECORD_SIZE, "it must fit");
 
 /* Ranges never overlap, so one that does is the one sought. */
 static int range_cmp(const struct label_range *a, const struct label_range *b)
@@ -70,7 +69,7 @@ static int write_record(const struct label_range *range, int64_t retired_until)
 		.spare = range->spare,
 	};
 
-	return datapath_update(DP_MAP_RANGE_RECORDS, &range->base, &record);
+	return fib_record_write(FIB_RANGE_RECORDS, range->base, &record, NULL, sizeof(record));
 }
 
 static void give_back(struct label_range *range)
@@ -80,9 +79,9 @@ static void give_back(struct label_range *range)
 	for (uint32_t label = end; label < end + range->spare; label++)
 		if (label_spare_owner(label) == range->base)
 			label_spare_set(label, 1, 0);
-	datapath_delete(DP_MAP_RANGE_RECORDS, &range->base);
+	fib_record_delete(FIB_RANGE_RECORDS, range->base);
 	for (uint32_t label = range->base; label < end; label++)
-		datapath_delete(DP_MAP_LABELS, &label);
+		fib_label_remove(label);
 	label_chunk_release(route_type(range->is_static), range->base, range->size);
 	event_cancel(&range->releaser);
 	label_ranges_del(&ranges, range);
@@ -113,7 +112,7 @@ static int enter(const struct label_range *range)
 	int error = 0;
 
 	for (uint32_t i = 0; !error && i < range->size; i++)
-		error = label_bind(range->base + i, range->service, DP_PLACE_NONE);
+		error = fib_label_bind(range->base + i, range->service, DP_NO_ENDPOINT);
 	return error ?: write_record(range, 0);
 }
 
@@ -122,7 +121,7 @@ static struct label_range *take(const struct label_range *wanted)
 	struct label_range *range = add(wanted);
 
 	/* With no data path at all, the service still advertises that it is down. */
-	if (!datapath_open() && enter(range)) {
+	if (!fib_open() && enter(range)) {
 		give_back(range);
 		return NULL;
 	}
@@ -199,21 +198,6 @@ void labels_retire(struct label_range *range, uint32_t hold_down)
 	release_at(range, clock_msec() + hold_down + DRAIN_MSEC);
 }
 
-int label_bind(uint32_t label, uint32_t service, uint32_t pseudowire)
-{
-	struct dp_label entry = { .service = service, .pseudowire = pseudowire };
-
-	return datapath_update(DP_MAP_LABELS, &label, &entry);
-}
-
-void label_unbind(uint32_t label, uint32_t pseudowire)
-{
-	struct dp_label entry;
-
-	if (!datapath_lookup(DP_MAP_LABELS, &label, &entry) && entry.pseudowire == pseudowire)
-		label_bind(label, entry.service, DP_PLACE_NONE);
-}
-
 static void adopt(const void *key, const void *value, void *arg)
 {
 	void (*const *owner)(struct label_range * range) = arg;
@@ -231,7 +215,7 @@ static void adopt(const void *key, const void *value, void *arg)
 	if (!(wanted.is_static ? label_chunk_reserve
 			       : label_chunk_take_back)(route_type(wanted.is_static), wanted.base,
 							wanted.size)) {
-		datapath_delete(DP_MAP_RANGE_RECORDS, key);
+		fib_record_delete(FIB_RANGE_RECORDS, wanted.base);
 		return;
 	}
 	range = add(&wanted);
@@ -244,7 +228,7 @@ static void adopt(const void *key, const void *value, void *arg)
 
 void labels_adopt(void (*owner)(struct label_range *range))
 {
-	datapath_walk(DP_MAP_RANGE_RECORDS, adopt, &owner);
+	fib_records_walk(FIB_RANGE_RECORDS, adopt, &owner);
 }
 
 void labels_finish(void)

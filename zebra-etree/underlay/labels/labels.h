@@ -50,10 +50,6 @@ uint32_t labels_held(void);
 /* The range that has the label, or NULL. */
 struct label_range *labels_find(uint32_t label);
 
-int label_bind(uint32_t label, uint32_t service, uint32_t pseudowire);
-/* Does nothing if the label has gone to another pseudowire since. */
-void label_unbind(uint32_t label, uint32_t pseudowire);
-
 /* Takes back an earlier zebra's ranges, and gives those that are not retired to `owner`. */
 void labels_adopt(void (*owner)(struct label_range *range));
 void labels_finish(void);

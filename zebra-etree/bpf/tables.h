@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * How the entries of layout.h are stored.
+ *
+ * Ids are dense, so most tables are arrays, which zebra maps into its memory. A BPF
+ * map cannot grow, so an array is a map of chunks: a small one for a small PE, and
+ * large ones that zebra adds as it needs them.
+ *
+ * A slot has two copies of its entry. zebra writes the one that is not in use and
+ * then raises the version, so a reader never acts on half of an update, even if
+ * zebra dies in the middle of one.
+ */
+#ifndef ETREE_BPF_TABLES_H
+#define ETREE_BPF_TABLES_H
+
+#include "zebra-etree/bpf/layout.h"
+
+#define DP_LABELS_MAX	 (1 << 20)
+#define DP_MAC_POOLS_MAX 32
+
+/* The ids in the first chunk, and the bits of an id that are its place in any chunk. */
+#define DP_SERVICE_CHUNKS  64, 11
+#define DP_ENDPOINT_CHUNKS 256, 14
+#define DP_LABEL_CHUNKS	   2048, 15
+#define DP_NEXT_HOP_CHUNKS 128, 10
+#define DP_CHUNKS_MAX	   33
+
+/* With no branch, which would double the verifier's work. */
+static inline __u32 dp_chunk_of(__u32 id, __u32 first_size, __u32 bits)
+{
+	return (((__u64)first_size - 1 - id) >> 63) + (id >> bits);
+}
+
+static inline __u32 dp_offset_of(__u32 id, __u32 first_size, __u32 bits)
+{
+	return id & ((1U << bits) - 1);
+}
+
+/* Each endpoint counts its traffic in several shards, so that CPUs seldom share a cache line. */
+static inline __u32 dp_traffic_offset(__u32 id, __u32 shard, __u32 shards)
+{
+	__u32 offset = dp_offset_of(id, DP_ENDPOINT_CHUNKS);
+
+	return (offset / 2 * shards + shard) * 2 + offset % 2;
+}
+
+/* What the programs write begins a cache line of its own. */
+#define DP_WRITTEN __attribute__((aligned(64)))
+
+struct dp_service_slot {
+	__u32 version;
+	/* The first endpoint of each flood list, and its length. */
+	__u32 flood_first[DP_FLOOD_LISTS];
+	__u32 flood_size[DP_FLOOD_LISTS];
+	struct dp_service copies[2];
+
+	/* Their difference is the number of its MACs. Only zebra writes the second. */
+	__u32 macs_added DP_WRITTEN;
+	__u32 macs_removed;
+	/* The second in which each type of event was last sent. */
+	__u32 event_sent[DP_EVENT_TYPE_COUNT];
+	/* The milliseconds in which its floods first and last met a full queue. */
+	__u32 congestion_began;
+	__u32 congestion_seen;
+	__u64 counters[DP_COUNTER_COUNT];
+};
+
+struct dp_endpoint_slot {
+	__u32 version;
+	/* A new one flushes its MACs. None is ever used twice. */
+	__u32 generation;
+	/* These outlast its time on a list, so that a flood which stands on it can go on. */
+	__u32 flood_next[DP_FLOOD_LISTS];
+	struct dp_endpoint copies[2];
+
+	struct dp_endpoint_state state DP_WRITTEN;
+};
+
+struct dp_next_hop_slot {
+	__u32 version;
+	struct dp_next_hop copies[2];
+};
+
+/* By ifindex, which is repeated because a hash map may reuse an element that is being read. */
+union dp_port {
+	__u64 word;
+	struct {
+		__u32 ifindex;
+		__u32 flags;
+	};
+};
+
+/* The sizes of what zebra notes down for the next zebra. No program reads these. */
+#define DP_SERVICE_RECORD_SIZE	256
+#define DP_ENDPOINT_RECORD_SIZE 160
+#define DP_RANGE_RECORD_SIZE	32
+
+#endif

@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include <bpf/bpf.h>
+#include <sys/mman.h>
+
+#include "lib/log.h"
+
+#include "zebra-etree/fib/backend.h"
+#include "zebra-etree/fib/leftovers.h"
+#include "zebra-etree/fib/programs.h"
+#include "zebra-etree/kernel/loader.h"
+#include "zebra-etree/kernel/old_maps.h"
+#include "zebra-etree/kernel/raw_map.h"
+#include "zebra-etree/kernel/tc.h"
+
+#define TRAFFIC_SHARDS_MAX 16
+
+struct vpls_bpf *fib_object;
+
+static struct backend_user user;
+static struct dp_globals *globals;
+
+static const char *const map_names[FIB_TABLE_COUNT] = {
+	[FIB_SERVICES] = "services",
+	[FIB_ENDPOINTS] = "endpoints",
+	[FIB_TRAFFIC] = "traffic",
+	[FIB_LABELS] = "label_actions",
+	[FIB_NEXT_HOPS] = "next_hops",
+	[FIB_MAC_POOLS] = "mac_pools",
+	[FIB_PORTS] = "port_flags",
+	[FIB_CIRCUIT_KEYS] = "circuit_keys",
+	[FIB_SERVICE_RECORDS] = "service_records",
+	[FIB_ENDPOINT_RECORDS] = "end_records",
+	[FIB_RANGE_RECORDS] = "range_records",
+};
+
+static int outer_map(enum fib_table table)
+{
+	return fib_object ? bpf_object__find_map_fd_by_name(fib_object->obj, map_names[table])
+			  : -ENODEV;
+}
+
+static void *map_memory(int fd, size_t size)
+{
+	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+
+	return memory == MAP_FAILED ? NULL : memory;
+}
+
+static int size_maps(void)
+{
+	return bpf_map__set_max_entries(fib_object->maps.sequencer_cpus,
+					libbpf_num_possible_cpus());
+}
+
+static int fill_maps(void)
+{
+	globals = map_memory(bpf_map__fd(fib_object->maps.globals), sizeof(*globals));
+	if (!globals)
+		return -errno;
+	if (!globals->traffic_shards)
+		globals->traffic_shards = 1U << (31 - __builtin_clz(MIN(libbpf_num_possible_cpus(),
+									TRAFFIC_SHARDS_MAX)));
+	return leftovers_prepare(fib_object->obj, user.records_version);
+}
+
+static void unmap_globals(void)
+{
+	if (globals)
+		munmap(globals, sizeof(*globals));
+	globals = NULL;
+}
+
+static void event_received(const void *event)
+{
+	user.event(event);
+}
+
+static const char *check_manifest(void)
+{
+	return leftovers_check(fib_object->obj, user.records_version);
+}
+
+DEFINE_LOADER(loader, vpls_bpf, fib_object, .adjust = size_maps, .loaded = fill_maps,
+	      .closing = unmap_globals, .ring = "events", .received = event_received,
+	      .adoptable = true);
+
+bool backend_adopt(const struct backend_user *new_user)
+{
+	const char *problem;
+
+	user = *new_user;
+	if (!old_maps_open(TC_SLOTS_OF_VPLS, "manifest"))
+		return false;
+	problem = loader_adopt(&loader, check_manifest);
+	if (problem) {
+		zlog_warn(
+			"VPLS: building the data path anew rather than adopting an earlier zebra's: %s",
+			problem);
+		leftovers_each_label(user.old_label);
+		leftovers_release_ports();
+	}
+	old_maps_close();
+	return !problem;
+}
+
+int backend_open(void)
+{
+	return loader_load(&loader);
+}
+
+void backend_close(void)
+{
+	loader_close(&loader);
+}
+
+struct dp_globals *backend_globals(void)
+{
+	return globals;
+}
+
+/* The mapping holds the map, so a chunk costs no descriptor. */
+void *backend_chunk_map(enum fib_table table, uint32_t index, uint32_t entries, uint32_t entry_size,
+			bool make)
+{
+	const struct bpf_map_info shape = {
+		.type = BPF_MAP_TYPE_ARRAY,
+		.key_size = sizeof(uint32_t),
+		.value_size = entry_size,
+		.max_entries = entries,
+		.map_flags = BPF_F_MMAPABLE | BPF_F_INNER_MAP,
+	};
+	int outer = outer_map(table), fd = map_open_inner(outer, index);
+	bool is_new = fd == -ENOENT && make;
+	void *memory;
+
+	if (is_new)
+		fd = map_make("vpls_chunk", &shape);
+	if (fd < 0)
+		return NULL;
+	memory = is_new && bpf_map_update_elem(outer, &index, &fd, BPF_ANY)
+			 ? NULL
+			 : map_memory(fd, (size_t)entries * entry_size);
+	close(fd);
+	return memory;
+}
+
+void backend_chunk_unmap(void *chunk, size_t size)
+{
+	munmap(chunk, size);
+}
+
+int backend_hash_find(enum fib_table table, uint32_t index, struct backend_hash *hash)
+{
+	int fd = map_open_inner(outer_map(table), index);
+	struct bpf_map_info info;
+	int error = fd < 0 ? fd : map_describe(fd, &info);
+
+	if (error && fd >= 0)
+		close(fd);
+	hash->handle = fd;
+	hash->capacity = error ? 0 : info.max_entries;
+	return error;
+}
+
+int backend_hash_make(struct backend_hash *hash)
+{
+	const struct bpf_map_info shape = {
+		.type = BPF_MAP_TYPE_HASH,
+		.key_size = hash->key_size,
+		.value_size = hash->value_size,
+		.max_entries = hash->capacity,
+		.map_flags = BPF_F_NO_PREALLOC,
+	};
+
+	hash->handle = globals ? map_make("vpls_hash", &shape) : -ENODEV;
+	if (hash->handle < 0)
+		hash->capacity = 0;
+	return MIN(hash->handle, 0);
+}
+
+int backend_hash_install(enum fib_table table, uint32_t index, const struct backend_hash *hash)
+{
+	return hash ? bpf_map_update_elem(outer_map(table), &index, &hash->handle, BPF_ANY)
+		    : bpf_map_delete_elem(outer_map(table), &index);
+}
+
+void backend_hash_close(struct backend_hash *hash)
+{
+	if (hash->capacity)
+		close(hash->handle);
+	hash->capacity = 0;
+}
+
+int backend_hash_lookup(const struct backend_hash *hash, const void *key, void *value)
+{
+	return bpf_map_lookup_elem(hash->handle, key, value);
+}
+
+int backend_hash_update(const struct backend_hash *hash, const void *key, const void *value,
+			bool only_new)
+{
+	return bpf_map_update_elem(hash->handle, key, value, only_new ? BPF_NOEXIST : BPF_ANY);
+}
+
+int backend_hash_delete(const struct backend_hash *hash, const void *key)
+{
+	return bpf_map_delete_elem(hash->handle, key);
+}
+
+bool backend_hash_walk(const struct backend_hash *hash, uint32_t *position, fib_visitor visit,
+		       void *arg)
+{
+	return map_walk_batch(hash->handle, hash->key_size, hash->value_size, position, visit, arg);
+}

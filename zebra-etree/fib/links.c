@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include <bpf/bpf.h>
+#include <linux/if_link.h>
+#include <netpacket/packet.h>
+#include <sched.h>
+
+#include "zebra-etree/fib/backend.h"
+#include "zebra-etree/fib/links.h"
+#include "zebra-etree/fib/programs.h"
+#include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/kernel/link.h"
+#include "zebra-etree/kernel/offloads.h"
+#include "zebra-etree/kernel/tc.h"
+
+#define ATTACH(ifindex, direction, slot, program)                                                  \
+	(fib_object ? tc_attach(ifindex, BPF_TC_##direction, TC_SLOT_VPLS_##slot,                  \
+				fib_object->progs.program)                                         \
+		    : -ENODEV)
+
+static const char *const veth_names[DP_LINK_COUNT] = {
+	[DP_LINK_HUB] = "vpls-hub",
+	[DP_LINK_HUB_PEER] = "vpls-hub-peer",
+	[DP_LINK_SEQUENCER] = "vpls-seq",
+	[DP_LINK_SEQUENCER_PEER] = "vpls-seq-peer",
+};
+
+static unsigned int bridge_count;
+static bool sequencer_failed;
+static int probe_socket = -1;
+
+static int veth_at(enum dp_link link)
+{
+	return backend_globals() ? (int)backend_globals()->links[link] : 0;
+}
+
+/* A veth runs GRO only on what comes from an end that could not have sent it whole. */
+static int set_up_hub(int hub, int peer)
+{
+	char name[IFNAMSIZ], peer_name[IFNAMSIZ];
+
+	if (!if_indextoname(hub, name) || !if_indextoname(peer, peer_name))
+		return -errno;
+	if (probe_socket < 0)
+		frr_with_privs (&zserv_privs)
+			probe_socket = socket(AF_PACKET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC,
+					      0);
+	if (probe_socket < 0)
+		zlog_warn("VPLS: cannot open a socket for probes");
+	return ATTACH(hub, INGRESS, LINK, hub_ingress)
+	       ?: ATTACH(peer, INGRESS, LINK, hub_ingress)
+	       ?: ATTACH(hub, EGRESS, LINK, hub_egress)
+	       ?: link_disable_offloads(name)
+	       ?: link_disable_offloads(peer_name)
+	       ?: link_enable_gro(name);
+}
+
+/* The last that zebra may run on, as the first has most other work. */
+static uint32_t sequencer_cpu(void)
+{
+	uint32_t cpu = CPU_SETSIZE - 1;
+	cpu_set_t allowed;
+
+	if (sched_getaffinity(0, sizeof(allowed), &allowed))
+		return 0;
+	while (cpu && !CPU_ISSET(cpu, &allowed))
+		cpu--;
+	return cpu;
+}
+
+static int set_up_sequencer(int sequencer, int peer)
+{
+	int cpus = bpf_map__fd(fib_object->maps.sequencer_cpus), error = 0;
+	struct dp_globals *globals = backend_globals();
+	uint32_t queue_size = DP_SEQUENCER_QUEUE;
+
+	frr_with_privs (&zserv_privs) {
+		if (!globals->links[DP_LINK_SEQUENCER]) {
+			globals->sequencer_cpu = sequencer_cpu();
+			error = bpf_map_update_elem(cpus, &globals->sequencer_cpu, &queue_size,
+						    BPF_ANY);
+		}
+		error = error
+				?: bpf_xdp_attach(peer,
+						  bpf_program__fd(fib_object->progs.sequencer_xdp),
+						  XDP_FLAGS_DRV_MODE, NULL);
+	}
+	return error ?: ATTACH(peer, INGRESS, LINK, sequencer_ingress);
+}
+
+/* `first` is the first link of a pair, here and below. */
+static void remove_veth(enum dp_link first)
+{
+	struct dp_globals *globals = backend_globals();
+
+	if (!veth_at(first))
+		return;
+	link_delete(veth_at(first));
+	link_delete(veth_at(first + 1));
+	globals->links[first] = globals->links[first + 1] = 0;
+	if (first == DP_LINK_SEQUENCER)
+		bpf_map_delete_elem(bpf_map__fd(fib_object->maps.sequencer_cpus),
+				    &globals->sequencer_cpu);
+}
+
+/* The programs hear of it once it is ready; or else only so that it can be removed. */
+static int set_up_veth(enum dp_link first, int ifindex, int peer)
+{
+	int error = (first == DP_LINK_HUB ? set_up_hub : set_up_sequencer)(ifindex, peer)
+		    ?: link_set_up(peer) ?: link_set_up(ifindex);
+
+	backend_globals()->links[first + 1] = peer;
+	backend_globals()->links[first] = ifindex;
+	if (error)
+		remove_veth(first);
+	return error;
+}
+
+static int need_veth(enum dp_link first)
+{
+	char name[IFNAMSIZ], peer_name[IFNAMSIZ];
+	int ifindex, peer;
+
+	if (veth_at(first) || !backend_globals())
+		return veth_at(first) ? 0 : -ENODEV;
+	strlcpy(name, veth_names[first], sizeof(name));
+	strlcpy(peer_name, veth_names[first + 1], sizeof(peer_name));
+	ifindex = link_add_veth(name, peer_name, &peer);
+	return ifindex < 0 ? ifindex : set_up_veth(first, ifindex, peer);
+}
+
+int fib_veths_sync(bool sequencing)
+{
+	int error = sequencing && !sequencer_failed ? need_veth(DP_LINK_SEQUENCER) : 0;
+
+	/* The programs then number each frame on the CPU that it came by. */
+	if (error)
+		zlog_warn(
+			"VPLS: cannot move sequenced frames to one CPU, so they may be reordered: %s",
+			safe_strerror(-error));
+	sequencer_failed |= error != 0;
+	return need_veth(DP_LINK_HUB);
+}
+
+void fib_veths_adopt(void)
+{
+	for (enum dp_link first = 0; first < DP_LINK_COUNT; first += 2) {
+		if (bridge_count && link_adopt(veth_at(first), veth_names[first]) &&
+		    link_adopt(veth_at(first + 1), veth_names[first + 1]))
+			set_up_veth(first, veth_at(first), veth_at(first + 1));
+		else
+			remove_veth(first);
+	}
+}
+
+static bool link_intact(int ifindex)
+{
+	return link_get_master(ifindex) >= 0 && !tc_error(ifindex, TC_SLOT_VPLS_LINK);
+}
+
+bool fib_veth_lost(int ifindex)
+{
+	for (enum dp_link link = 0; link < DP_LINK_COUNT; link++) {
+		if (!ifindex || veth_at(link) != ifindex || link_intact(ifindex))
+			continue;
+		zlog_warn("VPLS: link %s is gone; making it again", veth_names[link]);
+		remove_veth(link & ~1);
+		return true;
+	}
+	return false;
+}
+
+void fib_probe(uint32_t endpoint, uint32_t remote_label)
+{
+	const struct dp_probe_order order = {
+		.type = htons(DP_PROBE_ORDER_TYPE),
+		.endpoint = endpoint,
+		.word = DP_PROBE_REQUEST | remote_label,
+	};
+	const struct sockaddr_ll hub = {
+		.sll_family = AF_PACKET,
+		.sll_protocol = order.type,
+		.sll_ifindex = veth_at(DP_LINK_HUB),
+	};
+
+	if (probe_socket >= 0)
+		sendto(probe_socket, &order, sizeof(order), 0, (const struct sockaddr *)&hub,
+		       sizeof(hub));
+}
+
+static int set_up_bridge(int ifindex)
+{
+	int error = ATTACH(ifindex, INGRESS, LINK, bridge_ingress)
+		    ?: ATTACH(ifindex, EGRESS, LINK, bridge_egress) ?: link_set_up(ifindex);
+
+	if (error)
+		link_delete(ifindex);
+	bridge_count += !error;
+	return error;
+}
+
+int fib_bridge_add(char name[IFNAMSIZ])
+{
+	int ifindex = link_add_bridge(name);
+
+	return ifindex < 0 ? ifindex : set_up_bridge(ifindex) ?: ifindex;
+}
+
+bool fib_bridge_adopt(int ifindex, const char *name)
+{
+	return link_adopt(ifindex, name) && !set_up_bridge(ifindex);
+}
+
+bool fib_bridge_intact(int ifindex, char name[IFNAMSIZ])
+{
+	return link_intact(ifindex) && if_indextoname(ifindex, name);
+}
+
+void fib_bridge_remove(int ifindex)
+{
+	link_delete(ifindex);
+	bridge_count -= ifindex != 0;
+	if (bridge_count)
+		return;
+	remove_veth(DP_LINK_HUB);
+	remove_veth(DP_LINK_SEQUENCER);
+	sequencer_failed = false;
+	if (probe_socket >= 0)
+		close(probe_socket);
+	probe_socket = -1;
+}
+
+/* It has its programs before it is in the bridge. */
+int fib_port_join(int ifindex, int bridge, bool leaf)
+{
+	return ATTACH(ifindex, EGRESS, LINK, circuit_egress)
+	       ?: ATTACH(ifindex, INGRESS, LINK, circuit_ingress)
+	       ?: link_set_master(ifindex, bridge)
+	       ?: link_set_inert(ifindex, leaf);
+}
+
+bool fib_port_intact(int ifindex, int bridge)
+{
+	return link_get_master(ifindex) == bridge && !tc_error(ifindex, TC_SLOT_VPLS_LINK);
+}
+
+bool fib_port_in_use(int ifindex)
+{
+	return link_get_master(ifindex) > 0;
+}
+
+void fib_port_leave(int ifindex, int bridge)
+{
+	link_leave(ifindex, bridge);
+	tc_detach(ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_LINK);
+	tc_detach(ifindex, BPF_TC_EGRESS, TC_SLOT_VPLS_LINK);
+}
+
+int fib_shared_port_attach(int ifindex)
+{
+	return ATTACH(ifindex, INGRESS, PORT, port_ingress);
+}

@@ -1,0 +1,399 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <zebra.h>
+
+#include "lib/darr.h"
+
+#include "zebra-etree/fib/endpoints.h"
+#include "zebra-etree/fib/mac_pools.h"
+#include "zebra-etree/fib/macs.h"
+#include "zebra-etree/fib/tables.h"
+#include "zebra-etree/frr/zebra.h"
+
+/* An address outlives its ageing time by at most an eighth of it, within these bounds. */
+#define AGEING_FRACTION	   8
+#define AGEING_SECONDS_MIN 1U
+#define AGEING_SECONDS_MAX 30U
+
+/* A walk's position is a pool, and a bucket of it. */
+#define BUCKET_BITS 24
+
+/* A dynamic array by service, of what the programs need not know. */
+static struct shadow {
+	/* 0 until the configuration of an adopted service comes. */
+	uint32_t ageing;
+	bool keeps_flushed;
+	/* A sorted dynamic array of those that this zebra has written. */
+	struct static_mac *statics;
+} * shadows;
+
+static struct shadow *shadow_of(uint32_t service)
+{
+	darr_ensure_i(shadows, service);
+	return &shadows[service];
+}
+
+static struct dp_service_slot *slot_of(uint32_t service)
+{
+	return table_slot(FIB_SERVICES, service, false);
+}
+
+/* NULL if there is no such service. */
+static const struct dp_service *entry_of(uint32_t service)
+{
+	const struct dp_service_slot *slot = slot_of(service);
+
+	return slot && SLOT_ENTRY(slot)->mac_domain ? SLOT_ENTRY(slot) : NULL;
+}
+
+static const struct backend_hash *hash_of(const struct dp_service *entry)
+{
+	return &mac_pools[entry->mac_pool].hash;
+}
+
+static struct dp_mac_key key_of(const struct dp_service *entry, const struct ethaddr *mac)
+{
+	struct dp_mac_key key = { .domain = entry->mac_domain };
+
+	memcpy(&key.address, mac, sizeof(*mac));
+	return key;
+}
+
+/* 0 for a domain that has been given up. */
+static uint32_t service_of(const struct dp_mac_key *key)
+{
+	const struct dp_service *entry = entry_of(key->domain % DP_SERVICES_MAX);
+
+	return entry && entry->mac_domain == key->domain ? key->domain % DP_SERVICES_MAX : 0;
+}
+
+static struct mac_entry describe(const struct dp_mac_key *key, const struct dp_mac *value)
+{
+	struct mac_entry entry = {
+		.is_static = value->owner == DP_MAC_STATIC,
+		.service = service_of(key),
+		.endpoint = value->location.endpoint,
+		.age = monotime(NULL) - value->seen,
+	};
+
+	memcpy(&entry.mac, &key->address, sizeof(entry.mac));
+	return entry;
+}
+
+static bool is_flushed(const struct dp_mac *value)
+{
+	return value->owner == DP_MAC_LEARNT && !fib_endpoint_is_current(value->location);
+}
+
+/* It is counted first, because a kill takes effect as the system call returns. */
+static void remove_mac(const struct backend_hash *hash, const struct dp_mac_key *key)
+{
+	struct dp_service_slot *slot = slot_of(service_of(key));
+
+	slot->macs_removed++;
+	if (backend_hash_delete(hash, key))
+		slot->macs_removed--;
+}
+
+static int static_cmp(const void *a, const void *b)
+{
+	return memcmp(a, b, sizeof(struct ethaddr));
+}
+
+static const struct static_mac *find_static(struct static_mac *sorted, const struct ethaddr *mac)
+{
+	return sorted ? bsearch(mac, sorted, darr_len(sorted), sizeof(*sorted), static_cmp) : NULL;
+}
+
+/* A static address that is no longer configured may be an earlier zebra's. */
+static bool has_expired(const struct shadow *shadow, const struct mac_entry *entry)
+{
+	if (!shadow->ageing)
+		return false;
+	return entry->is_static ? !find_static(shadow->statics, &entry->mac)
+				: entry->age > shadow->ageing;
+}
+
+static void sweep_entry(const void *key, const void *value, void *pool)
+{
+	const struct mac_entry entry = describe(key, value);
+	const struct shadow *shadow = shadow_of(entry.service);
+
+	if (!entry.service)
+		backend_hash_delete(&((struct mac_pool *)pool)->hash, key);
+	else if (has_expired(shadow, &entry) || (is_flushed(value) && !shadow->keeps_flushed))
+		remove_mac(&((struct mac_pool *)pool)->hash, key);
+}
+
+static void sweep(struct paced_job *job)
+{
+	struct mac_pool *pool = container_of(job, struct mac_pool, sweeper);
+
+	if (!pool->sweep_position)
+		pool->sweep_again = false;
+	if (!backend_hash_walk(&pool->hash, &pool->sweep_position, sweep_entry, pool))
+		pool->sweep_position = 0;
+	if (pool->sweep_position || pool->sweep_again)
+		pacer_add(job, sweep);
+}
+
+static void sweep_soon(struct mac_pool *pool)
+{
+	pool->sweep_again = true;
+	pacer_add(&pool->sweeper, sweep);
+}
+
+static void age(struct event *event);
+
+static void schedule_ageing(struct mac_pool *pool, uint32_t ageing)
+{
+	uint32_t seconds = MAX(ageing / AGEING_FRACTION, AGEING_SECONDS_MIN);
+
+	seconds = MIN(seconds, AGEING_SECONDS_MAX);
+	if (pool->ager && event_timer_remain_second(pool->ager) > seconds)
+		event_cancel(&pool->ager);
+	event_add_timer(zebra_loop(), age, pool, seconds, &pool->ager);
+}
+
+static void age(struct event *event)
+{
+	struct mac_pool *pool = EVENT_ARG(event);
+	uint32_t least = UINT32_MAX;
+
+	for (uint32_t service = 1; service < darr_len(shadows); service++)
+		if (shadows[service].ageing && &mac_pools[entry_of(service)->mac_pool] == pool)
+			least = MIN(least, shadows[service].ageing);
+	pacer_add(&pool->sweeper, sweep);
+	schedule_ageing(pool, least);
+}
+
+uint32_t fib_macs_count(uint32_t service)
+{
+	const struct dp_service_slot *slot = slot_of(service);
+	int32_t count = entry_of(service) ? (int32_t)(slot->macs_added - slot->macs_removed) : 0;
+
+	return MAX(count, 0);
+}
+
+void fib_macs_sweep(uint32_t service)
+{
+	shadow_of(service)->keeps_flushed = false;
+	if (fib_macs_count(service))
+		sweep_soon(&mac_pools[entry_of(service)->mac_pool]);
+}
+
+void fib_macs_keep_flushed(uint32_t service)
+{
+	shadow_of(service)->keeps_flushed = true;
+}
+
+bool fib_macs_find(uint32_t service, const struct ethaddr *mac, struct mac_entry *found)
+{
+	const struct dp_service *entry = entry_of(service);
+	struct dp_mac_key key;
+	struct dp_mac value;
+
+	if (!entry)
+		return false;
+	key = key_of(entry, mac);
+	if (backend_hash_lookup(hash_of(entry), &key, &value) || is_flushed(&value))
+		return false;
+	*found = describe(&key, &value);
+	return true;
+}
+
+static void remove_address(const struct dp_service *entry, const struct ethaddr *mac)
+{
+	const struct dp_mac_key key = key_of(entry, mac);
+
+	remove_mac(hash_of(entry), &key);
+}
+
+void fib_macs_forget(uint32_t service, const struct ethaddr *mac)
+{
+	struct mac_entry found;
+
+	if (fib_macs_find(service, mac, &found) && !found.is_static)
+		remove_address(entry_of(service), mac);
+}
+
+struct visit {
+	uint32_t service;
+	bool flushed;
+	mac_visitor visit;
+	void *arg;
+};
+
+static void visit_entry(const void *key, const void *value, void *arg)
+{
+	const struct visit *visit = arg;
+	uint32_t service = service_of(key);
+	struct mac_entry entry;
+
+	if (!service || (visit->service && service != visit->service) ||
+	    is_flushed(value) != visit->flushed)
+		return;
+	entry = describe(key, value);
+	visit->visit(&entry, visit->arg);
+}
+
+bool fib_macs_walk(uint32_t service, struct mac_walk *walk, mac_visitor visitor, void *arg)
+{
+	uint32_t index = walk->position >> BUCKET_BITS,
+		 bucket = walk->position % (1 << BUCKET_BITS);
+	struct visit visit = { service, walk->flushed, visitor, arg };
+	bool more;
+
+	if (service && !fib_macs_count(service))
+		return false;
+	if (service)
+		index = entry_of(service)->mac_pool;
+	if (index >= DP_MAC_POOLS_MAX)
+		return false;
+	more = mac_pools[index].hash.capacity &&
+	       backend_hash_walk(&mac_pools[index].hash, &bucket, visit_entry, &visit);
+	walk->position = more ? index << BUCKET_BITS | bucket : (index + 1) << BUCKET_BITS;
+	return more || !service;
+}
+
+/* A learnt entry is replaced in one step, lest the address be learnt elsewhere meanwhile. */
+static int write_static(const struct dp_service *entry, const struct static_mac *mac,
+			uint32_t *added)
+{
+	const struct dp_mac value = { .location.endpoint = mac->endpoint, .owner = DP_MAC_STATIC };
+	const struct dp_mac_key key = key_of(entry, &mac->mac);
+	int error = backend_hash_update(hash_of(entry), &key, &value, true);
+
+	*added += !error;
+	return error == -EEXIST ? backend_hash_update(hash_of(entry), &key, &value, false) : error;
+}
+
+/* Takes over `old`, the ones that are in already. */
+static int write_statics(uint32_t service, const struct dp_service *entry, struct static_mac *old,
+			 struct static_mac *wanted, uint32_t *added)
+{
+	struct static_mac *written = NULL, *mac;
+	int error = 0;
+
+	if (wanted)
+		qsort(wanted, darr_len(wanted), sizeof(*wanted), static_cmp);
+	darr_foreach_p (old, mac)
+		if (!find_static(wanted, &mac->mac))
+			remove_address(entry, &mac->mac);
+	darr_foreach_p (wanted, mac) {
+		const struct static_mac *in = find_static(old, &mac->mac);
+		int result = in && in->endpoint == mac->endpoint ? 0
+								 : write_static(entry, mac, added);
+
+		if (!result || in)
+			darr_push(written, result ? *in : *mac);
+		error = error ?: result;
+	}
+	darr_free(old);
+	shadow_of(service)->statics = written;
+	return error;
+}
+
+static void leave_pool(const struct dp_service *old, bool has_macs)
+{
+	if (old->mac_domain && mac_pool_release(old->mac_pool, old->mac_limit) && has_macs)
+		sweep_soon(&mac_pools[old->mac_pool]);
+}
+
+/* The programs get the new domain with its static addresses in, or those could be forged. */
+static int renew(uint32_t service, struct dp_service entry, struct static_mac *statics)
+{
+	struct dp_service_slot *slot = slot_of(service);
+	const struct dp_service old = *SLOT_ENTRY(slot);
+	int error, pool = mac_pool_promise(entry.mac_limit);
+	bool had_macs = fib_macs_count(service);
+	uint32_t added = 0;
+
+	if (pool < 0)
+		return pool;
+	if (!old.mac_domain) {
+		memset(slot->counters, 0, sizeof(slot->counters));
+		memset(slot->event_sent, 0, sizeof(slot->event_sent));
+	}
+	entry.mac_pool = pool;
+	entry.mac_domain = table_next_serial() * DP_SERVICES_MAX + service;
+	darr_free(shadow_of(service)->statics);
+	error = write_statics(service, &entry, NULL, statics, &added);
+	slot->macs_removed = slot->macs_added - added;
+	SLOT_WRITE(slot, &entry);
+	leave_pool(&old, had_macs);
+	return error;
+}
+
+/* Static addresses count for the limit, and come before learnt ones. */
+static int update(uint32_t service, const struct dp_service *entry, struct static_mac *statics)
+{
+	uint32_t added = 0;
+	int error = write_statics(service, entry, shadow_of(service)->statics, statics, &added);
+
+	SLOT_WRITE(slot_of(service), entry);
+	slot_of(service)->macs_removed -= added;
+	if (error == -E2BIG || (added && fib_macs_count(service) > entry->mac_limit))
+		return renew(service, *entry, statics);
+	return error;
+}
+
+int fib_service_write(uint32_t service, const struct fib_service *wanted)
+{
+	const struct dp_service_slot *slot = table_slot(FIB_SERVICES, service, true);
+	uint32_t limit = MAX(wanted->mac_limit, darr_len(wanted->statics));
+	struct dp_service entry;
+	bool is_new;
+	int error;
+
+	if (!slot)
+		return service < DP_SERVICES_MAX ? -ENOMEM : -E2BIG;
+	entry = *SLOT_ENTRY(slot);
+	is_new = entry.mac_limit != limit;
+	entry.mac_limit = limit;
+	entry.address = wanted->address;
+	error = is_new ? renew(service, entry, wanted->statics)
+		       : update(service, &entry, wanted->statics);
+	if (entry_of(service)) {
+		if (!shadow_of(service)->ageing)
+			fib_macs_sweep(service);
+		shadow_of(service)->ageing = wanted->mac_ageing;
+		schedule_ageing(&mac_pools[entry_of(service)->mac_pool], wanted->mac_ageing);
+	}
+	return error;
+}
+
+void fib_service_remove(uint32_t service)
+{
+	bool had_macs = fib_macs_count(service);
+	struct dp_service old;
+
+	if (!entry_of(service))
+		return;
+	old = *entry_of(service);
+	SLOT_WRITE(slot_of(service), &(struct dp_service){});
+	darr_free(shadow_of(service)->statics);
+	*shadow_of(service) = (struct shadow){};
+	leave_pool(&old, had_macs);
+}
+
+void macs_adopt(void)
+{
+	mac_pools_adopt();
+	for (uint32_t service = 0; (service = table_next_id(FIB_SERVICES, service));)
+		if (entry_of(service))
+			mac_pools[entry_of(service)->mac_pool].promised +=
+				entry_of(service)->mac_limit;
+	for (uint32_t index = 0; index < DP_MAC_POOLS_MAX; index++)
+		if (mac_pool_release(index, 0))
+			sweep_soon(&mac_pools[index]);
+}
+
+void macs_close(void)
+{
+	struct shadow *shadow;
+
+	darr_foreach_p (shadows, shadow)
+		darr_free(shadow->statics);
+	darr_free(shadows);
+	mac_pools_close();
+}
