@@ -114,7 +114,7 @@ static bool next_pseudowire(struct listing *listing)
 
 	if (!service)
 		return false;
-	tree = &service->pseudowires.tree;
+	tree = &service->pseudowires;
 	pw = listing->list ? pseudowire_tree_find_gteq(tree, &key) : pseudowire_tree_first(tree);
 	if (!listing->list)
 		listing->list = state_add_list(listing->root->first, "pseudowires", NULL);
@@ -231,7 +231,7 @@ DEFPY(show_vpls_counters, show_vpls_counters_cmd, "show vpls VPLS$name counters 
 	describe_service_counters(state_add_object(root, name), service);
 	describe_circuits(root->first, service, describe_circuit_traffic);
 	list = state_add_list(root->first, "pseudowires", NULL);
-	frr_each (pseudowire_tree_const, &service->pseudowires.tree, pw)
+	frr_each (pseudowire_tree_const, &service->pseudowires, pw)
 		describe_pseudowire_traffic(state_add_object(list, NULL), pw);
 	return state_show(vty, root, json ? NULL : "{*" FORM_SERVICE_COUNTERS "}");
 }
