@@ -2,98 +2,131 @@
 #include "tests/bpf/rig.h"
 
 #include <bpf/bpf.h>
-#include <sched.h>
+
+#include "lib/darr.h"
 
 #include "tests/bpf/hooks.skel.h"
-
-#define EXIT_SKIPPED 77
-#define NEXT_HOP_ID  5
+#include "tests/bpf/random_frames.h"
+#include "tests/bpf/rig_loader.h"
+#include "zebra-etree/fib/mac_pools.h"
+#include "zebra-etree/fib/tables.h"
 
 struct rig rig;
+struct rig_sent sent;
 
 static struct hooks_bpf *object;
-static int mac_table;
+/* A dynamic array of all that the programs have sent in this run, in order. */
+static struct frame *queue;
 
-#define PUT(map, key, value) put(bpf_map__fd(object->maps.map), &(uint32_t){ key }, value)
-
-static void put(int fd, const void *key, const void *value)
+static void delete_from_table(const void *key, const void *value, void *table)
 {
-	ck_assert_int_eq(bpf_map_update_elem(fd, key, value, BPF_ANY), 0);
+	table_delete(*(enum fib_table *)table, key);
 }
 
-static struct dp_counters *per_cpu_counters(void)
+static void delete_from_hash(const void *key, const void *value, void *hash)
 {
-	return calloc(libbpf_num_possible_cpus(), sizeof(struct dp_counters));
+	backend_hash_delete(hash, key);
 }
 
-static void reset_maps(void)
+static void empty_pool(struct backend_hash *hash)
 {
-	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = BPF_F_NO_PREALLOC);
-	struct dp_counters *zeros = per_cpu_counters();
-	struct dp_vlan_key key;
+	uint32_t position = 0;
+
+	while (hash->capacity && backend_hash_walk(hash, &position, delete_from_hash, hash))
+		;
+}
+
+static void empty_array(enum fib_table table, size_t slot_size)
+{
+	for (uint32_t id = 0; (id = table_next_id(table, id));)
+		memset(table_slot(table, id, false), 0, slot_size);
+}
+
+/*
+ * Each test is a process of its own, so fib/ starts afresh. The maps are the last test's,
+ * and are emptied rather than replaced, which would wait for RCU.
+ */
+static void empty_maps(void)
+{
+	struct dp_globals *globals = backend_globals();
 	struct dp_event event;
 
-	mac_table = bpf_map_create(BPF_MAP_TYPE_HASH, NULL, sizeof(struct dp_mac_key),
-				   sizeof(struct dp_mac), RIG_MAC_LIMIT, &options);
-	PUT(mac_tables, RIG_SERVICE, &mac_table);
-	PUT(counters, RIG_SERVICE, zeros);
-	PUT(hubs, RIG_IFINDEX, &(uint32_t){ RIG_SERVICE });
-	PUT(circuit_states, RIG_IFINDEX, &(struct dp_circuit_state){});
-	PUT(circuit_states, RIG_VLAN_MEMBER, &(struct dp_circuit_state){});
-	PUT(pw_states, RIG_PSEUDOWIRE, &(struct dp_pseudowire_state){});
-	PUT(labels, 1001, (&(struct dp_label){ RIG_SERVICE, RIG_PSEUDOWIRE }));
-	PUT(labels, 1002, (&(struct dp_label){ RIG_SERVICE, DP_PLACE_NONE }));
-	while (!bpf_map_get_next_key(bpf_map__fd(object->maps.vlans), NULL, &key))
-		bpf_map_delete_elem(bpf_map__fd(object->maps.vlans), &key);
+	tables_adopt();
+	mac_pools_adopt();
+	empty_array(FIB_SERVICES, sizeof(struct dp_service_slot));
+	empty_array(FIB_ENDPOINTS, sizeof(struct dp_endpoint_slot));
+	empty_array(FIB_LABELS, sizeof(union dp_label));
+	table_walk(FIB_CIRCUIT_KEYS, delete_from_table, &(enum fib_table){ FIB_CIRCUIT_KEYS });
+	for (size_t i = 0; i < DP_MAC_POOLS_MAX; i++)
+		empty_pool(&mac_pools[i].hash);
 	rig_events(&event);
-	free(zeros);
+	*globals = (struct dp_globals){
+		.links = { RIG_HUB, RIG_HUB_PEER, RIG_SEQUENCER },
+		.traffic_shards = globals->traffic_shards,
+	};
+}
+
+struct dp_endpoint rig_port(uint32_t ifindex, enum dp_role role)
+{
+	return (struct dp_endpoint){
+		.service = RIG_SERVICE,
+		.kind = DP_ENDPOINT_CIRCUIT,
+		.role = role,
+		.flags = DP_RECEIVES | DP_TRANSMITS | DP_LEARNS,
+		.circuit = { .ifindex = ifindex, .frame_max = 1518 },
+	};
 }
 
 static void reset(void)
 {
 	struct dp_path *path = &rig.next_hop.paths[0];
 
-	reset_maps();
+	empty_maps();
 	rig = (struct rig){
-		.service = { .port_ifindex = RIG_IFINDEX, .slots = 1, .frame_max = 1518 },
-		.circuit = { .service = RIG_SERVICE,
-			     .trunk_ifindex = RIG_IFINDEX,
-			     .frame_max = 1518 },
-		.pw = { DP_PW_TAGGED, 2002, NEXT_HOP_ID, .root_vlan = 100, .leaf_vlan = 200,
-			.local_label = 1001 },
-		.next_hop = { .path_count = 1,
-			      .paths[0] = { .next_hop = NEXT_HOP_ID,
-					    .ifindex = RIG_IFINDEX,
-					    .mtu = 1600 } },
+		.service = { .mac_limit = RIG_MAC_LIMIT, .mac_ageing = 300 },
+		.near = rig_port(RIG_PORT, DP_ROLE_ROOT),
+		.far = { RIG_SERVICE, DP_ENDPOINT_PSEUDOWIRE, DP_GROUP_MESH, DP_ROLE_MIXED,
+			 DP_RECEIVES | DP_TRANSMITS | DP_LEARNS,
+			 .pw = { DP_PW_TAGGED, 1001, 2002, .root_vlan = 100, .leaf_vlan = 200 } },
+		.next_hop = { .path_count = 1, .paths[0] = { .ifindex = RIG_CORE, .mtu = 1600 } },
 		.port_flags = DP_PORT_MPLS | DP_PORT_UDP | DP_PORT_VLANS,
 	};
-	path->header_size = from_hex(CORE_OUT "8847", path->header, sizeof(path->header));
-	rig_set_mac(FAR_MAC, (struct dp_mac){ .place = RIG_PSEUDOWIRE });
-}
-
-static void unload(void)
-{
-	hooks_bpf__destroy(object);
+	from_hex(MPLS_OUT, path->ethernet, sizeof(path->ethernet));
+	ck_assert_int_eq(fib_open(), 0);
+	rig_publish();
+	fib_label_bind(1001, RIG_SERVICE, rig.far_id);
+	fib_label_bind(1002, RIG_SERVICE, DP_NO_ENDPOINT);
+	rig_set_mac(FAR_MAC, rig.far_id);
 }
 
 void rig_install(TCase *tests)
 {
-	cpu_set_t one_cpu;
-
-	/* A flood really sends its copies, and here they have nowhere to go. */
-	if (unshare(CLONE_NEWNET)) {
-		puts("Skipped: the BPF tests need root, to make a namespace and load programs");
-		exit(EXIT_SKIPPED);
-	}
-	/* Events are rationed for each CPU. */
-	CPU_ZERO(&one_cpu);
-	CPU_SET(sched_getcpu(), &one_cpu);
-	sched_setaffinity(0, sizeof(one_cpu), &one_cpu);
-
+	enter_empty_namespace();
 	object = hooks_bpf__open_and_load();
-	if (!object || atexit(unload))
+	if (!object || rig_loader_open(object->obj))
 		exit(EXIT_FAILURE);
 	tcase_add_checked_fixture(tests, reset, NULL);
+}
+
+void rig_publish(void)
+{
+	const struct dp_circuit *old = &fib_endpoint(rig.near_id)->circuit;
+
+	if (old->vlan != rig.near.circuit.vlan || old->inner_vlan != rig.near.circuit.inner_vlan)
+		fib_endpoint_free(&rig.near_id);
+	ck_assert(!fib_service_write(RIG_SERVICE, &rig.service) &&
+		  !fib_next_hop_write(&rig.far.pw.next_hop, &rig.next_hop) &&
+		  !fib_endpoint_write(&rig.near_id, &rig.near, NULL) &&
+		  !fib_endpoint_write(&rig.far_id, &rig.far, NULL) &&
+		  !fib_port_write(RIG_PORT, rig.port_flags));
+}
+
+uint32_t rig_add(struct dp_endpoint entry)
+{
+	uint32_t id = DP_NO_ENDPOINT;
+
+	ck_assert_int_eq(fib_endpoint_write(&id, &entry, NULL), 0);
+	return id;
 }
 
 struct frame frame_of(const char *format, ...)
@@ -109,50 +142,154 @@ struct frame frame_of(const char *format, ...)
 	return frame;
 }
 
-static void publish(void)
+struct frame with_mark(struct frame frame, uint32_t mark)
 {
-	struct dp_vlan_key key = { RIG_IFINDEX, rig.circuit.vlan, rig.circuit.inner_vlan };
-
-	PUT(services, RIG_SERVICE, &rig.service);
-	PUT(circuits, RIG_IFINDEX, &rig.circuit);
-	PUT(circuits, RIG_VLAN_MEMBER, &rig.circuit);
-	PUT(pseudowires, RIG_PSEUDOWIRE, &rig.pw);
-	PUT(next_hops, NEXT_HOP_ID, &rig.next_hop);
-	PUT(ports, RIG_IFINDEX, &rig.port_flags);
-	if (key.vlan)
-		put(bpf_map__fd(object->maps.vlans), &key, &(uint32_t){ RIG_VLAN_MEMBER });
+	frame.mark = mark;
+	return frame;
 }
 
-int rig_run(enum rig_hook hook, struct frame *frame)
+bool same_frame(const struct frame *a, const struct frame *b)
+{
+	return a->size == b->size && !memcmp(a->data, b->data, a->size);
+}
+
+/* Leaves in `frame` what the program made of it, and queues what it sent. */
+static int run_program(enum rig_hook hook, struct frame *frame)
 {
 	const struct bpf_program *programs[] = {
 		[FROM_CIRCUIT] = object->progs.from_circuit,
-		[TO_CIRCUIT] = object->progs.to_circuit,
 		[FROM_PORT] = object->progs.from_port,
-		[FROM_BRIDGE] = object->progs.from_bridge,
-		[FLOODED_COPY] = object->progs.flooded_copy,
+		[FROM_HOST] = object->progs.from_host,
+		[TO_WHOLE_PORT] = object->progs.to_whole_port,
+		[FROM_HUB] = object->progs.from_hub,
+		[TO_HUB] = object->progs.to_hub,
+		[FROM_SEQUENCER] = object->progs.from_sequencer,
 	};
-	const uint32_t marks[sizeof(programs) / sizeof(*programs)] = {
-		[TO_CIRCUIT] = DP_MARK_SEALED(RIG_SERVICE),
-		[FROM_BRIDGE] = DP_MARK_SEALED(RIG_SERVICE),
-		[FLOODED_COPY] = RIG_PSEUDOWIRE,
-	};
-	struct __sk_buff context = { .mark = marks[hook] };
+	struct hooks_bpf__bss *shared = object->bss;
 	LIBBPF_OPTS(bpf_test_run_opts, run, .data_in = frame->data, .data_size_in = frame->size,
-		    .data_out = frame->data, .data_size_out = sizeof(frame->data),
-		    .ctx_in = &context, .ctx_size_in = sizeof(context));
+		    .data_out = frame->data, .data_size_out = sizeof(frame->data));
 
-	publish();
-	ck_assert_int_eq(bpf_prog_test_run_opts(bpf_program__fd(programs[hook]), &run), 0);
+	shared->frame_mark = frame->mark;
+	shared->frame_hash = frame->hash;
+	shared->full_queue = rig.full_queue;
+	shared->clone_count = 0;
+	ck_assert(!bpf_prog_test_run_opts(bpf_program__fd(programs[hook]), &run) &&
+		  shared->clone_count <= CLONES_MAX);
 	frame->size = run.data_size_out;
+	frame->ifindex = shared->frame_ifindex;
+	frame->mark = shared->frame_mark;
+	frame->hash = shared->frame_hash;
+	rig.full_queue = shared->full_queue;
+
+	sent.largest_round = MAX(sent.largest_round, shared->clone_count);
+	for (uint32_t i = 0; i < shared->clone_count; i++)
+		darr_push(queue, shared->clones[i]);
+	if (run.retval == TC_ACT_REDIRECT)
+		darr_push(queue, *frame);
 	return (int)run.retval;
 }
 
-void expect_frame(enum rig_hook hook, struct frame in, int verdict, struct frame out)
+/* Does what the device would that the frame was sent on. */
+static void carry(struct frame frame)
 {
-	ck_assert_int_eq(rig_run(hook, &in), verdict);
-	ck_assert_uint_eq(in.size, out.size);
-	ck_assert_mem_eq(in.data, out.data, out.size);
+	bool is_hub = frame.ifindex == RIG_HUB || frame.ifindex == RIG_HUB_PEER;
+
+	if (frame.ifindex == RIG_SEQUENCER) {
+		frame.mark = frame.hash = 0;
+		run_program(FROM_SEQUENCER, &frame);
+	} else if (!is_hub || rig.hub_is_stopped) {
+		ck_assert_uint_lt(sent.count, RIG_SENT_MAX);
+		sent.frames[sent.count++] = frame;
+	} else if (frame.ifindex == RIG_HUB_PEER || run_program(TO_HUB, &frame) == TC_ACT_UNSPEC) {
+		sent.crossings++;
+		ck_assert_int_ne(run_program(FROM_HUB, &frame), TC_ACT_UNSPEC);
+	}
+}
+
+static int run_to_end(enum rig_hook hook, struct frame *frame)
+{
+	int verdict;
+
+	rig_publish();
+	sent.count = sent.crossings = sent.largest_round = 0;
+	darr_reset(queue);
+	verdict = run_program(hook, frame);
+	for (uint32_t i = 0; i < darr_len(queue); i++)
+		carry(queue[i]);
+	return verdict;
+}
+
+int rig_run(enum rig_hook hook, struct frame frame)
+{
+	return run_to_end(hook, &frame);
+}
+
+bool rig_forwards(enum rig_hook hook, struct frame frame)
+{
+	run_to_end(hook, &frame);
+	return sent.count;
+}
+
+static void assert_same(const struct frame *frame, const struct frame *expected)
+{
+	ck_assert_uint_eq(frame->size, expected->size);
+	ck_assert_mem_eq(frame->data, expected->data, expected->size);
+}
+
+struct frame expect_one(enum rig_hook hook, struct frame in, uint32_t ifindex)
+{
+	uint64_t drops = rig_drops();
+
+	ck_assert_int_ne(run_to_end(hook, &in), TC_ACT_UNSPEC);
+	ck_assert_uint_eq(sent.count, 1);
+	ck_assert_uint_eq(sent.frames[0].ifindex, ifindex);
+	ck_assert_uint_eq(rig_drops(), drops);
+	return sent.frames[0];
+}
+
+void expect_sent(enum rig_hook hook, struct frame in, uint32_t ifindex, struct frame out)
+{
+	expect_one(hook, in, ifindex);
+	assert_same(&sent.frames[0], &out);
+}
+
+void expect_received(struct frame packet, enum dp_role from, struct frame out)
+{
+	enum dp_role role = rig.near.role;
+
+	rig.near.role = DP_ROLE_ROOT;
+	expect_sent(FROM_PORT, packet, RIG_PORT, out);
+	rig.near.role = DP_ROLE_LEAF;
+	if (from == DP_ROLE_LEAF)
+		expect_drop(FROM_PORT, packet, DP_LEAF_TO_LEAF);
+	else
+		expect_sent(FROM_PORT, packet, RIG_PORT, out);
+	rig.near.role = role;
+}
+
+void expect_untouched(enum rig_hook hook, struct frame frame)
+{
+	struct frame after = frame;
+
+	ck_assert_int_eq(run_to_end(hook, &after), TC_ACT_UNSPEC);
+	ck_assert_uint_eq(sent.count, 0);
+	assert_same(&after, &frame);
+}
+
+void expect_drop(enum rig_hook hook, struct frame in, enum dp_counter counter)
+{
+	uint64_t named = rig_counter(counter), all = rig_drops();
+
+	ck_assert_int_ne(run_to_end(hook, &in), TC_ACT_UNSPEC);
+	ck_assert_uint_eq(sent.count, 0);
+	ck_assert_msg(rig_counter(counter) == named + 1, "%s did not rise by one",
+		      fib_counter_texts[counter].name);
+	ck_assert_uint_eq(rig_drops(), all + 1);
+}
+
+uint64_t rig_counter(enum dp_counter counter)
+{
+	return fib_counter(RIG_SERVICE, counter);
 }
 
 uint64_t rig_drops(void)
@@ -164,64 +301,37 @@ uint64_t rig_drops(void)
 	return total;
 }
 
-void expect_drop(enum rig_hook hook, struct frame in, enum dp_counter counter)
+void rig_set_mac(const char *hex, uint32_t endpoint)
 {
-	uint64_t named = rig_counter(counter), all = rig_drops();
+	struct dp_service_slot *service = table_slot(FIB_SERVICES, RIG_SERVICE, false);
+	const struct dp_endpoint_slot *slot = table_slot(FIB_ENDPOINTS, endpoint, false);
+	const struct backend_hash *pool = &mac_pools[SLOT_ENTRY(service)->mac_pool].hash;
+	const struct dp_mac entry = {
+		.location = { .endpoint = endpoint, .generation = slot->generation },
+		.seen = monotime(NULL),
+	};
+	struct dp_mac_key key = { .domain = SLOT_ENTRY(service)->mac_domain };
 
-	ck_assert_int_eq(rig_run(hook, &in), TC_ACT_SHOT);
-	ck_assert_uint_eq(rig_counter(counter), named + 1);
-	ck_assert_uint_eq(rig_drops(), all + 1);
-}
-
-uint64_t rig_counter(enum dp_counter counter)
-{
-	struct dp_counters *counters = per_cpu_counters();
-	uint64_t total = 0;
-
-	bpf_map_lookup_elem(bpf_map__fd(object->maps.counters), &(uint32_t){ RIG_SERVICE },
-			    counters);
-	for (int cpu = 0; cpu < libbpf_num_possible_cpus(); cpu++)
-		total += counters[cpu].frames[counter];
-	free(counters);
-	return total;
-}
-
-struct dp_pseudowire_state rig_pseudowire_state(void)
-{
-	struct dp_pseudowire_state state = {};
-
-	bpf_map_lookup_elem(bpf_map__fd(object->maps.pw_states), &(uint32_t){ RIG_PSEUDOWIRE },
-			    &state);
-	return state;
-}
-
-void rig_set_pseudowire_state(const struct dp_pseudowire_state *state)
-{
-	PUT(pw_states, RIG_PSEUDOWIRE, state);
-}
-
-void rig_set_mac(const char *hex, struct dp_mac entry)
-{
-	struct frame mac = frame_of("%s", hex);
-
-	put(mac_table, mac.data, &entry);
+	from_hex(hex, key.address.octets, sizeof(key.address));
+	service->macs_added += !backend_hash_update(pool, &key, &entry, true);
+	ck_assert_int_eq(backend_hash_update(pool, &key, &entry, false), 0);
 }
 
 void rig_forget_macs(void)
 {
-	struct dp_mac_key key;
+	struct dp_service_slot *service = table_slot(FIB_SERVICES, RIG_SERVICE, false);
 
-	while (!bpf_map_get_next_key(mac_table, NULL, &key))
-		bpf_map_delete_elem(mac_table, &key);
+	empty_pool(&mac_pools[SLOT_ENTRY(service)->mac_pool].hash);
+	service->macs_removed = service->macs_added;
 }
 
-uint32_t rig_place_of(const char *hex)
+uint32_t rig_endpoint_of(const char *hex)
 {
-	struct frame mac = frame_of("%s", hex);
-	struct dp_mac entry = { .place = DP_PLACE_NONE };
+	struct mac_entry entry;
+	struct ethaddr mac;
 
-	bpf_map_lookup_elem(mac_table, mac.data, &entry);
-	return entry.place;
+	from_hex(hex, mac.octet, sizeof(mac));
+	return fib_macs_find(RIG_SERVICE, &mac, &entry) ? entry.endpoint : DP_NO_ENDPOINT;
 }
 
 static int keep_event(void *latest, void *event, size_t size)

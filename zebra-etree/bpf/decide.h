@@ -26,7 +26,8 @@ struct transit {
 
 static __always_inline struct origin origin_at(const struct endpoint *from, bool leaf)
 {
-	return (struct origin){ from->entry.service, from->id, from->entry.group, leaf };
+	return (struct origin){ from->entry.service, from->id, from->entry.group, leaf,
+				flood_list_of(&from->entry) };
 }
 
 static __always_inline enum dp_counter may_reach(const struct origin *from,

@@ -13,6 +13,8 @@ struct origin {
 	__u32 endpoint;
 	__u8 group;
 	bool leaf;
+	/* The one that the endpoint is on itself. */
+	__u8 flood_list;
 };
 
 /* `heard_label` is from the proof of the endpoint `to`. */

@@ -98,10 +98,9 @@ static __always_inline __u32 enter_list(const struct origin *from, struct dp_ser
 {
 	enum dp_counter verdict = may_flood(from, list);
 
-	/* A leaf that is in no group is on that list itself. */
 	if (counts && verdict == DP_LEAF_TO_LEAF && service->flood_size[list])
 		__sync_fetch_and_add(&service->counters[DP_LEAF_TO_LEAF],
-				     service->flood_size[list] - (from->group == DP_GROUP_NONE));
+				     service->flood_size[list] - (from->flood_list == list));
 	return verdict == DP_ACCEPTED ? service->flood_first[list] : DP_NO_ENDPOINT;
 }
 
