@@ -6,6 +6,7 @@
 #define HEAD_SIZE   14
 #define TAG_OFFSET  12
 #define LABELS_SIZE 18
+#define TAGS_MAX    4
 
 static bool one_in(uint32_t chances)
 {
@@ -15,14 +16,15 @@ static bool one_in(uint32_t chances)
 static void shuffle_settings(void)
 {
 	const uint32_t free_flags = DP_PW_CONTROL_WORD | DP_PW_FLOW_LABEL | DP_PW_TAGGED |
-				    DP_PW_ROOTS_ONLY | DP_PW_RAW_IS_LEAF;
+				    DP_PW_RAW_IS_LEAF;
 
-	rig.pw.flags = seeded_random() & free_flags;
-	rig.circuit.leaf = one_in(2);
-	rig.next_hop.paths[0].finishes = one_in(2);
+	rig.far.pw.flags = seeded_random() & free_flags;
+	rig.far.role = one_in(2) ? DP_ROLE_LEAF : DP_ROLE_MIXED;
+	rig.near.role = one_in(2) ? DP_ROLE_LEAF : DP_ROLE_ROOT;
+	rig.next_hop.paths[0].software_gso = one_in(2);
 	rig_forget_macs();
-	rig_set_mac(FAR_MAC, (struct dp_mac){ .place = RIG_PSEUDOWIRE });
-	rig_set_mac(NEAR_MAC, (struct dp_mac){ .place = RIG_IFINDEX });
+	rig_set_mac(FAR_MAC, rig.far_id);
+	rig_set_mac(NEAR_MAC, rig.near_id);
 }
 
 static void append_hex(struct frame *frame, const char *hex)
@@ -30,10 +32,10 @@ static void append_hex(struct frame *frame, const char *hex)
 	frame->size += from_hex(hex, frame->data + frame->size, sizeof(frame->data) - frame->size);
 }
 
-/* Up to three tags, a type that the programs look into or not, and noise. */
+/* Up to four tags, a type that the programs look into or not, and noise. */
 static void append_contents(struct frame *frame)
 {
-	static const char *const tags[] = { WIRE_ROOT, WIRE_LEAF, ROOT_TAG, LEAF_TAG };
+	static const char *const tags[] = { WIRE_ROOT, WIRE_LEAF, "8100 0fff", "88a8 0fff" };
 	static const char *const starts[] = {
 		"0800 4500 0064 0000 0000 4011",
 		"0800 4500 0064 0000 0000 4006",
@@ -44,7 +46,7 @@ static void append_contents(struct frame *frame)
 		"88b5",
 	};
 
-	for (uint32_t count = seeded_random() % 4; count; count--)
+	for (uint32_t count = seeded_random() % (TAGS_MAX + 1); count; count--)
 		append_hex(frame, tags[seeded_random() % array_size(tags)]);
 	append_hex(frame, starts[seeded_random() % array_size(starts)]);
 	for (uint32_t count = 60 + seeded_random() % 200; count; count--)
@@ -59,20 +61,31 @@ static struct frame customer_frame(const char *addresses)
 	return frame;
 }
 
-static bool same_frame(const struct frame *a, const struct frame *b)
+static void append(struct frame *frame, const uint8_t *octets, uint32_t size)
 {
-	return a->size == b->size && !memcmp(a->data, b->data, a->size);
+	memcpy(frame->data + frame->size, octets, size);
+	frame->size += size;
 }
 
-static struct frame with_role(const struct frame *bare, bool leaf)
+static const char *wire_tag(bool leaf)
 {
-	struct frame frame = *bare;
+	return !(rig.far.pw.flags & DP_PW_TAGGED) ? "" : leaf ? WIRE_LEAF : WIRE_ROOT;
+}
 
-	frame.size = TAG_OFFSET;
-	append_hex(&frame, leaf ? LEAF_TAG : ROOT_TAG);
-	memcpy(frame.data + frame.size, bare->data + TAG_OFFSET, bare->size - TAG_OFFSET);
-	frame.size += bare->size - TAG_OFFSET;
-	return frame;
+/* The packet for a frame, made without the programs. Only its flow label is taken from theirs. */
+static void assert_carries(const struct frame *packet, const struct frame *frame, bool leaf)
+{
+	struct frame model = frame_of(MPLS_OUT LABEL_OUT);
+
+	if (rig.far.pw.flags & DP_PW_FLOW_LABEL) {
+		model.data[HEAD_SIZE + 2] &= ~1;
+		append(&model, packet->data + LABELS_SIZE, 4);
+	}
+	append_hex(&model, rig.far.pw.flags & DP_PW_CONTROL_WORD ? "00000000" : "");
+	append(&model, frame->data, TAG_OFFSET);
+	append_hex(&model, wire_tag(leaf));
+	append(&model, frame->data + TAG_OFFSET, frame->size - TAG_OFFSET);
+	ck_assert(same_frame(packet, &model));
 }
 
 START_TEST(every_way_to_the_core_gives_the_same_bytes)
@@ -80,28 +93,24 @@ START_TEST(every_way_to_the_core_gives_the_same_bytes)
 	int direct = 0, deferred = 0, refused = 0;
 
 	for (int round = 0; round < ROUNDS; round++) {
-		struct frame frame, tagged, by_hub, as_copy;
-		int verdict;
+		struct frame frame, unicast;
 
 		shuffle_settings();
-		frame = customer_frame(FAR_MAC NEAR_MAC);
-		by_hub = as_copy = tagged = with_role(&frame, rig.circuit.leaf);
-
-		verdict = rig_run(FROM_BRIDGE, &by_hub);
-		ck_assert_int_eq(verdict, rig.circuit.leaf && (rig.pw.flags & DP_PW_ROOTS_ONLY)
-						  ? TC_ACT_SHOT
-						  : TC_ACT_REDIRECT);
-		expect_frame(FLOODED_COPY, as_copy, verdict, by_hub);
-
-		if (rig_run(FROM_CIRCUIT, &frame) == TC_ACT_SHOT) {
-			ck_assert_int_eq(verdict, TC_ACT_SHOT);
+		frame = customer_frame(OUTWARD);
+		if (rig.near.role == DP_ROLE_LEAF && rig.far.role == DP_ROLE_LEAF) {
+			expect_drop(FROM_CIRCUIT, frame, DP_LEAF_ONLY_PEER);
+			rig_forget_macs();
+			expect_drop(FROM_CIRCUIT, frame, DP_LEAF_ONLY_PEER);
 			refused++;
-		} else if (same_frame(&frame, &tagged)) {
-			deferred++;
-		} else {
-			ck_assert(verdict == TC_ACT_REDIRECT && same_frame(&frame, &by_hub));
-			direct++;
+			continue;
 		}
+		unicast = expect_one(FROM_CIRCUIT, frame, RIG_CORE);
+		assert_carries(&unicast, &frame, rig.near.role == DP_ROLE_LEAF);
+		direct += !sent.crossings;
+		deferred += sent.crossings == 1;
+
+		rig_forget_macs();
+		expect_sent(FROM_CIRCUIT, frame, RIG_CORE, unicast);
 	}
 	ck_assert(direct > ROUNDS / 20 && deferred > ROUNDS / 20 && refused > ROUNDS / 20);
 }
@@ -109,11 +118,9 @@ END_TEST
 
 static struct frame packet_from_core(bool leaf)
 {
-	struct frame packet = frame_of(CORE_IN "8847" LABEL_IN "%s" NEAR_MAC FAR_MAC "%s",
-				       rig.pw.flags & DP_PW_CONTROL_WORD ? "00000000" : "",
-				       !(rig.pw.flags & DP_PW_TAGGED) ? ""
-				       : leaf			      ? WIRE_LEAF
-								      : WIRE_ROOT);
+	struct frame packet = frame_of(MPLS_IN LABEL_IN "%s" INWARD "%s",
+				       rig.far.pw.flags & DP_PW_CONTROL_WORD ? "00000000" : "",
+				       wire_tag(leaf));
 
 	append_contents(&packet);
 	return packet;
@@ -133,11 +140,11 @@ static bool claims_root(const struct frame *packet)
 {
 	bool flow_label = !(packet->data[HEAD_SIZE + 2] & 1);
 	const uint8_t *tag = packet->data + LABELS_SIZE + 4 * flow_label + TAG_OFFSET +
-			     (rig.pw.flags & DP_PW_CONTROL_WORD ? 4 : 0);
+			     (rig.far.pw.flags & DP_PW_CONTROL_WORD ? 4 : 0);
 
-	if (!(rig.pw.flags & DP_PW_TAGGED))
-		return !(rig.pw.flags & DP_PW_RAW_IS_LEAF);
-	return ((tag[2] << 8 | tag[3]) & 0xfff) == rig.pw.root_vlan;
+	if (!(rig.far.pw.flags & DP_PW_TAGGED))
+		return !(rig.far.pw.flags & DP_PW_RAW_IS_LEAF);
+	return ((tag[2] << 8 | tag[3]) & 0xfff) == rig.far.pw.root_vlan;
 }
 
 START_TEST(a_damaged_packet_is_passed_untouched_or_counted_and_never_leaks)
@@ -146,23 +153,21 @@ START_TEST(a_damaged_packet_is_passed_untouched_or_counted_and_never_leaks)
 
 	for (int round = 0; round < ROUNDS; round++) {
 		uint64_t drops = rig_drops();
-		struct frame packet, frame;
-		int verdict;
+		struct frame packet;
 
 		shuffle_settings();
 		packet = packet_from_core(one_in(2));
 		damage(&packet, HEAD_SIZE);
-		frame = packet;
 
-		verdict = rig_run(FROM_PORT, &frame);
-		if (verdict == TC_ACT_UNSPEC) {
-			ck_assert(same_frame(&frame, &packet));
+		if (rig_run(FROM_PORT, packet) == TC_ACT_UNSPEC) {
+			expect_untouched(FROM_PORT, packet);
 			passed++;
-		} else if (verdict == TC_ACT_SHOT || rig_run(TO_CIRCUIT, &frame) == TC_ACT_SHOT) {
+		} else if (!sent.count) {
 			ck_assert_uint_eq(rig_drops(), drops + 1);
 			dropped++;
 		} else {
-			ck_assert(!rig.circuit.leaf || claims_root(&packet));
+			ck_assert(sent.count == 1 && sent.frames[0].ifindex == RIG_PORT);
+			ck_assert(rig.near.role != DP_ROLE_LEAF || claims_root(&packet));
 			delivered++;
 		}
 	}
@@ -172,38 +177,39 @@ END_TEST
 
 START_TEST(nothing_that_a_leaf_sends_is_taken_for_a_roots)
 {
-	int to_core = 0, to_bridge = 0;
+	int unicast = 0, flooded = 0;
 
+	rig_add(rig_port(RIG_OTHER_PORT, DP_ROLE_LEAF));
 	for (int round = 0; round < ROUNDS; round++) {
-		struct frame frame, tagged;
+		uint64_t drops = rig_drops(), kept = rig_counter(DP_LEAF_TO_LEAF);
+		struct frame frame;
 
 		shuffle_settings();
-		rig.circuit.leaf = true;
-		rig.pw.flags = DP_PW_TAGGED;
-		frame = customer_frame(FAR_MAC NEAR_MAC);
+		rig.near.role = DP_ROLE_LEAF;
+		rig.far.role = DP_ROLE_MIXED;
+		rig.far.pw.flags = DP_PW_TAGGED;
+		frame = customer_frame(OUTWARD);
 		damage(&frame, 0);
-		/* A test run refuses an IP frame that is shorter than its header. */
-		frame.size = MAX(frame.size, 54U);
-		tagged = with_role(&frame, true);
+		/* The kernel itself drops a frame that ends within its tags. */
+		frame.size = MAX(frame.size, HEAD_SIZE + 4U * TAGS_MAX);
 
-		if (rig_run(FROM_CIRCUIT, &frame) == TC_ACT_SHOT)
-			continue;
-		if (same_frame(&frame, &tagged)) {
-			to_bridge++;
+		ck_assert_int_ne(rig_run(FROM_CIRCUIT, frame), TC_ACT_UNSPEC);
+		if (!sent.count) {
+			ck_assert_uint_eq(rig_drops(), drops + 1);
 			continue;
 		}
-		ck_assert_mem_eq(frame.data + LABELS_SIZE + TAG_OFFSET, frame_of(WIRE_LEAF).data,
-				 4);
-		to_core++;
+		ck_assert(sent.count == 1 && sent.frames[0].ifindex == RIG_CORE);
+		assert_carries(&sent.frames[0], &frame, true);
+		unicast += rig_counter(DP_LEAF_TO_LEAF) == kept;
+		flooded += rig_counter(DP_LEAF_TO_LEAF) == kept + 1;
 	}
-	ck_assert(to_core > ROUNDS / 10 && to_bridge > ROUNDS / 10);
+	ck_assert(unicast > ROUNDS / 10 && flooded > ROUNDS / 10);
 }
 END_TEST
 
 void add_tests(TCase *tests)
 {
 	rig_install(tests);
-	tcase_set_timeout(tests, 120);
 	tcase_add_test(tests, every_way_to_the_core_gives_the_same_bytes);
 	tcase_add_test(tests, a_damaged_packet_is_passed_untouched_or_counted_and_never_leaks);
 	tcase_add_test(tests, nothing_that_a_leaf_sends_is_taken_for_a_roots);

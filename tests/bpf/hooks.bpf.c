@@ -22,7 +22,7 @@ static __always_inline long note_clone(struct __sk_buff *skb, __u32 ifindex);
 char LICENSE[] SEC("license") = "GPL";
 
 /* Of the frame that is run, before and after. */
-__u32 frame_ifindex, frame_mark, frame_hash;
+__u32 frame_size, frame_ifindex, frame_mark, frame_hash;
 
 struct full_queue full_queue;
 __u32 clone_count;
@@ -68,9 +68,11 @@ static __always_inline long note_clone(struct __sk_buff *skb, __u32 ifindex)
 	return NET_XMIT_DROP;
 }
 
-/* Pushing fills the slot, and popping then lifts the frame's own first tag into it. */
 static __always_inline void begin(struct __sk_buff *skb)
 {
+	if (skb->len != frame_size)
+		bpf_skb_change_tail(skb, frame_size, 0);
+	/* Pushing fills the slot, and popping then lifts the frame's own first tag into it. */
 	if (is_tpid(skb->protocol) && !bpf_skb_vlan_push(skb, bpf_htons(DP_TPID_C), 0))
 		bpf_skb_vlan_pop(skb);
 	skb->mark = frame_mark;

@@ -11,6 +11,9 @@
 #include "zebra-etree/fib/mac_pools.h"
 #include "zebra-etree/fib/tables.h"
 
+/* A test run refuses an IP frame that is shorter than its header, so the wrapper cuts it. */
+#define RUN_SIZE_MIN 54U
+
 struct rig rig;
 struct rig_sent sent;
 
@@ -166,9 +169,11 @@ static int run_program(enum rig_hook hook, struct frame *frame)
 		[FROM_SEQUENCER] = object->progs.from_sequencer,
 	};
 	struct hooks_bpf__bss *shared = object->bss;
-	LIBBPF_OPTS(bpf_test_run_opts, run, .data_in = frame->data, .data_size_in = frame->size,
-		    .data_out = frame->data, .data_size_out = sizeof(frame->data));
+	LIBBPF_OPTS(bpf_test_run_opts, run, .data_in = frame->data,
+		    .data_size_in = MAX(frame->size, RUN_SIZE_MIN), .data_out = frame->data,
+		    .data_size_out = sizeof(frame->data));
 
+	shared->frame_size = frame->size;
 	shared->frame_mark = frame->mark;
 	shared->frame_hash = frame->hash;
 	shared->full_queue = rig.full_queue;

@@ -35,8 +35,10 @@ int rig_share_maps(struct bpf_object *object)
 
 	bpf_object__for_each_map (map, object)
 		if (!error && !bpf_map__is_internal(map))
-			error = bpf_map__reuse_fd(map, bpf_object__find_map_fd_by_name(
-							       owner, bpf_map__name(map)));
+			error = bpf_map__reuse_fd(map,
+						  bpf_object__find_map_fd_by_name(owner,
+										  bpf_map__name(
+											  map)));
 	return error;
 }
 
