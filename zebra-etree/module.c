@@ -39,7 +39,7 @@
 static int follow_interface(struct interface *ifp)
 {
 	services_interface_changed(ifp);
-	ldp_services_interface_changed(ifp);
+	ldp_bridges_interface_changed(ifp);
 	ports_interface_changed(ifp);
 	return 0;
 }
@@ -99,7 +99,7 @@ static int module_stop(void)
 	ldp_link_finish();
 	reconcile_finish();
 	history_finish();
-	bgp_protocol_finish();
+	bgp_link_finish();
 	journal_finish();
 	transports_finish();
 	rib_labels_finish();

@@ -7,9 +7,11 @@ import pytest
 from etreelab import Site, ldp_fixtures
 from etreelab import ldp_speaker as ldp
 from etreelab import wait_equal, wait_until
+from etreelab.costs import cost_of
 from etreelab.footprint import allocated_labels, footprint, map_ids
-from etreelab.frames import Tag, control_word, ethernet, tagged
+from etreelab.frames import MPLS, Tag, control_word, ethernet, label_stack, tagged
 from etreelab.ldp import PW_ID, Pe, ScriptedPe, assert_carried, l2vpn
+from etreelab.load import send_each
 from etreelab.sanitizers import sanitized_zebra
 from etreelab.sites import Stream, new_mac, new_marker
 from etreelab.vpls import ETREE, LEAF, NO_MAPPING, OTHER_ETREE, ROOT
@@ -551,6 +553,28 @@ def test_mac_flush_needs_no_list(topology, pe, peer, learned):
     tlvs = ldp.address_list(), ldp.pw_fec(PW_ID, ldp.TAGGED), ldp.tlv(ldp.MAC_FLUSH, b"\x40")
     peer.speaker.send(ldp.ADDRESS_WITHDRAW, *tlvs)
     wait_equal(lambda: still_known(pe, topology, learned), {"third", "local"})
+
+
+def test_empty_mac_withdrawals_are_merged(topology, pe, peer, learned):
+    """One pass over the table for each would keep zebra busy for over 20 s."""
+    pe.router.configure("vpls blue", "mac-limit 100000")
+    wait_equal(lambda: pe.router.show("vpls blue", "zebra")["blue"]["macLimit"], 100000)
+    pe.leaf.port.send(pe.leaf.frame())
+    sources = ["02:ee:00:" + number.to_bytes(3, "big").hex(":") for number in range(80000)]
+    stack = label_stack(last_mapping(peer).number(ldp.LABEL)) + control_word()
+    header = ethernet(pe.core(peer).mac, peer.core(pe).mac, stack, ethertype=MPLS, size=0)
+    frames = (header + tagged(ethernet(pe.leaf.mac, each, b""), Tag(100)) for each in sources)
+    send_each(peer.core(pe), frames)
+    macs = {"first": sources[0], "last": sources[-1], "local": pe.leaf.mac}
+    wait_equal(lambda: still_known(pe, topology, macs), macs.keys())
+
+    def withdraw():
+        for listed in [[]] * 1000 + [[macs["last"]]]:
+            tlvs = ldp.pw_fec(PW_ID, ldp.TAGGED), ldp.mac_list(*listed)
+            peer.speaker.send(ldp.ADDRESS_WITHDRAW, *tlvs)
+        wait_equal(lambda: still_known(pe, topology, macs), {"first"})
+
+    assert cost_of(pe.router, withdraw).cpu["zebra"] < 3
 
 
 def test_mac_list_of_odd_length_is_an_error(pe, peer, up):

@@ -13,6 +13,8 @@ DEFINE_MTYPE_STATIC(ZEBRA, VPLS_HISTORY, "VPLS advert history");
 #define SCOPE_SIZE	128
 #define SAVE_MSEC	100
 #define SAVE_RETRY_MSEC 2000
+/* A large file is written less often, as each write takes longer. */
+#define ADVERTS_PER_MSEC 16
 
 PREDECL_RBTREE_UNIQ(advert_tree);
 
@@ -66,7 +68,8 @@ static void save(struct event *event)
 
 static void save_soon(void)
 {
-	event_add_timer_msec(zebra_loop(), save, NULL, SAVE_MSEC, &saver);
+	event_add_timer_msec(zebra_loop(), save, NULL,
+			     SAVE_MSEC + advert_tree_count(&adverts) / ADVERTS_PER_MSEC, &saver);
 }
 
 static void advert_free(struct advert *advert)

@@ -5,6 +5,10 @@
 
 #include "zebra-etree/service/mac.h"
 
+#define LISTED_MAX 2048
+
+static struct paced_job lister;
+
 void mac_table_flush(struct vpls_service *service, uint32_t endpoint)
 {
 	fib_endpoint_flush(endpoint);
@@ -15,44 +19,105 @@ void mac_table_flush(struct vpls_service *service, uint32_t endpoint)
 	}
 }
 
+void mac_table_flush_others(struct vpls_service *service, uint32_t except)
+{
+	fib_endpoints_flush(service->index, except);
+	service->macs.flushed = true;
+}
+
 static int id_cmp(const void *a, const void *b)
 {
 	return numcmp(*(const uint32_t *)a, *(const uint32_t *)b);
 }
 
-struct listing {
-	uint32_t *circuits;
-	mac_visitor visit;
-	void *arg;
-};
-
-static void visit_if_listed(const struct mac_entry *entry, void *arg)
+static bool withdraws_macs(const struct vpls_service *service)
 {
-	const struct listing *listing = arg;
+	const struct vpls_protocol *protocol;
 
-	if (bsearch(&entry->endpoint, listing->circuits, darr_len(listing->circuits),
-		    sizeof(*listing->circuits), id_cmp))
-		listing->visit(entry, listing->arg);
+	protocols_each (protocol)
+		if (protocol->withdraw_macs && service_runs(service, protocol))
+			return true;
+	return false;
 }
 
-void mac_table_each_flushed(struct vpls_service *service, mac_visitor visit, void *arg)
+static void withdraw_listed(struct vpls_service *service)
 {
-	struct listing listing = { service->macs.flushed_circuits, visit, arg };
-	struct mac_walk walk = { .flushed = true };
+	const struct vpls_protocol *protocol;
 
-	if (!listing.circuits)
+	protocols_each (protocol)
+		if (protocol->withdraw_macs && service_runs(service, protocol))
+			protocol->withdraw_macs(service, service->macs.listed);
+	darr_free(service->macs.listed);
+}
+
+static void list_entry(const struct mac_entry *entry, void *arg)
+{
+	struct vpls_service *service = service_at_index(entry->service);
+	const uint32_t *ids = service->macs.listed_circuits;
+
+	if (ids && bsearch(&entry->endpoint, ids, darr_len(ids), sizeof(*ids), id_cmp))
+		darr_push(service->macs.listed, entry->mac);
+	if (darr_len(service->macs.listed) == LISTED_MAX)
+		withdraw_listed(service);
+}
+
+/* Returns the service's index if only one takes part, and otherwise 0. */
+static uint32_t begin_listing(void)
+{
+	struct vpls_service *service;
+	uint32_t count = 0, only = 0;
+
+	frr_each (service_tree, &vpls_services, service) {
+		uint32_t *ids = service->macs.flushed_circuits;
+
+		if (!ids)
+			continue;
+		qsort(ids, darr_len(ids), sizeof(*ids), id_cmp);
+		service->macs.listed_circuits = ids;
+		service->macs.flushed_circuits = NULL;
+		only = count++ ? 0 : service->index;
+	}
+	return only;
+}
+
+/* Services share their tables, so one walk serves all that have lost a circuit. */
+static void list_slice(struct paced_job *job)
+{
+	static struct mac_walk walk;
+	static uint32_t only;
+	struct vpls_service *service;
+
+	if (!walk.flushed)
+		only = begin_listing();
+	walk.flushed = true;
+	if (fib_macs_walk(only, &walk, list_entry, NULL)) {
+		pacer_add(job, list_slice);
 		return;
-	qsort(listing.circuits, darr_len(listing.circuits), sizeof(*listing.circuits), id_cmp);
-	while (fib_macs_walk(service->index, &walk, visit_if_listed, &listing))
-		;
+	}
+	walk = (struct mac_walk){};
+	frr_each (service_tree, &vpls_services, service) {
+		if (service->macs.listed)
+			withdraw_listed(service);
+		darr_free(service->macs.listed_circuits);
+		mac_table_sync(service);
+	}
 }
 
 void mac_table_sync(struct vpls_service *service)
 {
-	if (service->macs.flushed)
+	struct mac_table *macs = &service->macs;
+
+	if ((macs->flushed_circuits || macs->listed_circuits) && withdraws_macs(service) &&
+	    fib_macs_count(service->index)) {
+		pacer_add(&lister, list_slice);
+		return;
+	}
+	if (macs->flushed)
 		fib_macs_sweep(service->index);
-	service->macs.flushed = false;
-	darr_free(service->macs.flushed_circuits);
+	macs->flushed = false;
+	darr_free(macs->flushed_circuits);
+	darr_free(macs->listed_circuits);
+	darr_free(macs->listed);
 }
 
 void mac_table_clear(struct vpls_service *service, const struct ethaddr *mac)
@@ -61,8 +126,8 @@ void mac_table_clear(struct vpls_service *service, const struct ethaddr *mac)
 		fib_macs_forget(service->index, mac);
 		return;
 	}
-	fib_endpoints_flush(service->index, DP_NO_ENDPOINT);
-	fib_macs_sweep(service->index);
+	mac_table_flush_others(service, DP_NO_ENDPOINT);
+	mac_table_sync(service);
 }
 
 uint32_t mac_table_endpoint(const struct vpls_service *service, const struct ethaddr *mac)

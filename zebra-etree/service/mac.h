@@ -7,9 +7,9 @@
 
 /* What was learnt on the endpoint is void at once. Call it before the endpoint is freed. */
 void mac_table_flush(struct vpls_service *service, uint32_t endpoint);
-/* Lists what has been flushed from circuits since the last mac_table_sync(). */
-void mac_table_each_flushed(struct vpls_service *service, mac_visitor visit, void *arg);
-/* Has the flushed entries removed. */
+/* The same for every endpoint but one, and no protocol is told. */
+void mac_table_flush_others(struct vpls_service *service, uint32_t except);
+/* Has the flushed entries removed, once the protocols have been told of the circuits'. */
 void mac_table_sync(struct vpls_service *service);
 
 /* One learnt address, or all if `mac` is NULL. */

@@ -46,7 +46,7 @@ struct vpls_protocol {
 	bool (*joins)(const struct vpls_service *service);
 	/* Adds implied circuits to the settings. */
 	void (*add_circuits)(struct vpls_service *service);
-	/* Hears the outcome of a reconciliation, before its MAC flushes are carried out. */
+	/* Hears the outcome of a reconciliation. */
 	void (*publish)(struct vpls_service *service);
 
 	/* These two are called for the one that `signalling` names. */
@@ -60,6 +60,8 @@ struct vpls_protocol {
 	void (*sync)(struct vpls_service *service);
 	/* What a frame means has changed, so the labels that peers know must go. */
 	void (*retire_labels)(struct vpls_service *service);
+	/* Takes a dynamic array of addresses that have been flushed from circuits. */
+	void (*withdraw_macs)(struct vpls_service *service, const struct ethaddr *macs);
 	/* The service is inactive, gone or signalled otherwise. */
 	void (*stop)(struct vpls_service *service);
 

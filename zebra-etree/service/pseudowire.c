@@ -240,9 +240,10 @@ static bool is_overridden(struct vpls_pseudowire *pw)
 {
 	struct vpls_remote key = { .address = pw->remote.address };
 
-	protocols_each(key.protocol) if (key.protocol->manual &&
-					 key.protocol != pw->remote.protocol &&
-					 pseudowire_find(pw->service, &key)) return true;
+	protocols_each (key.protocol)
+		if (key.protocol->manual && key.protocol != pw->remote.protocol &&
+		    pseudowire_find(pw->service, &key))
+			return true;
 	return false;
 }
 

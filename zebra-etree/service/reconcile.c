@@ -13,6 +13,11 @@
 #include "zebra-etree/service/reconcile.h"
 
 #define STARTUP_POLL_MSEC 10
+/*
+ * A reconciliation goes over the whole service, so one for each message of a long
+ * burst would take quadratic time. A large service pauses for about as long as one takes.
+ */
+#define ENDPOINTS_PER_MSEC 512
 
 static uint32_t deleted_count;
 static struct in_addr router_id;
@@ -94,8 +99,9 @@ static void find_lacks(struct vpls_service *service)
 	const struct vpls_protocol *protocol;
 
 	darr_free(service->lacks);
-	protocols_each(protocol) if (protocol->find_lacks && is_wanted(service, protocol))
-		protocol->find_lacks(service);
+	protocols_each (protocol)
+		if (protocol->find_lacks && is_wanted(service, protocol))
+			protocol->find_lacks(service);
 	if (!service->settings.etree && settings_have_role(&service->settings, true))
 		darr_push(service->lacks, "etree");
 	if (service->lacks)
@@ -107,8 +113,7 @@ static bool still_recovering(struct vpls_service *service)
 	const struct vpls_protocol *protocol;
 	bool awaited = false;
 
-	protocols_each(protocol)
-	{
+	protocols_each (protocol) {
 		if (is_wanted(service, protocol) != service_runs(service, protocol))
 			return false;
 		if (service_runs(service, protocol) && protocol->recovering)
@@ -159,8 +164,9 @@ static void write_record(struct vpls_service *service)
 	record.running = service->running;
 	record.standby = service->standby;
 	record.hold_down_until = service->hold_down_until;
-	protocols_each(protocol) if (service_runs(service, protocol) && protocol->record)
-		protocol->record(service, record.protocols[protocol->id]);
+	protocols_each (protocol)
+		if (service_runs(service, protocol) && protocol->record)
+			protocol->record(service, record.protocols[protocol->id]);
 
 	/* Without it the next zebra builds the service anew, whereas an old one would mislead. */
 	if (fib_record_write(FIB_SERVICE_RECORDS, service->index, &record, &service->recorded,
@@ -178,12 +184,14 @@ static void sync_signalling(struct vpls_service *service)
 	service->recovering = service->recovering && still_recovering(service);
 	describe_local_pe(service);
 	find_lacks(service);
-	protocols_each(protocol) start_or_stop(service, protocol, before);
+	protocols_each (protocol)
+		start_or_stop(service, protocol, before);
 
 	/* New labels must never be found beside the old meaning. */
 	write_record(service);
-	protocols_each(protocol) if (service_runs(service, protocol) && protocol->sync)
-		protocol->sync(service);
+	protocols_each (protocol)
+		if (service_runs(service, protocol) && protocol->sync)
+			protocol->sync(service);
 	history_settle(&service->history);
 }
 
@@ -220,8 +228,16 @@ static void configure_circuits(struct vpls_service *service)
 	const struct vpls_protocol *protocol;
 
 	settings_drop_implied(&service->settings);
-	protocols_each(protocol) if (protocol->add_circuits) protocol->add_circuits(service);
+	protocols_each (protocol)
+		if (protocol->add_circuits)
+			protocol->add_circuits(service);
 	circuits_configure(service);
+}
+
+static uint32_t endpoint_count(const struct vpls_service *service)
+{
+	return circuit_tree_count(&service->circuits) +
+	       pseudowire_tree_count(&service->pseudowires);
 }
 
 static void reconcile(struct vpls_service *service)
@@ -243,8 +259,11 @@ static void reconcile(struct vpls_service *service)
 	bridge_publish(service);
 	circuits_program(service);
 	write_record(service);
-	protocols_each(protocol) if (protocol->publish) protocol->publish(service);
+	protocols_each (protocol)
+		if (protocol->publish)
+			protocol->publish(service);
 	mac_table_sync(service);
+	service->paused_until = clock_msec() + endpoint_count(service) / ENDPOINTS_PER_MSEC;
 }
 
 static void dismantle(struct vpls_service *service)
@@ -268,7 +287,7 @@ static void run_job(struct paced_job *job)
 	else if (service->recovering && !zebra_is_ready())
 		/* Until zebra has read the interfaces, every circuit would seem to be absent. */
 		service_waits_until(service, clock_msec() + STARTUP_POLL_MSEC);
-	else
+	else if (!service_waits_until(service, service->paused_until))
 		reconcile(service);
 }
 
@@ -312,8 +331,9 @@ void service_adopt(uint32_t index, const struct service_record *record)
 	bridge_adopt(service, (int)record->bridge_ifindex);
 
 	service->running = record->running;
-	protocols_each(protocol) if (service_runs(service, protocol) && protocol->adopt)
-		protocol->adopt(service, record->protocols[protocol->id]);
+	protocols_each (protocol)
+		if (service_runs(service, protocol) && protocol->adopt)
+			protocol->adopt(service, record->protocols[protocol->id]);
 }
 
 void service_configure(struct vpls_service *service, const struct lyd_node *dnode)
@@ -332,7 +352,9 @@ void service_configure(struct vpls_service *service, const struct lyd_node *dnod
 	 * all let go here, before any is reconciled.
 	 */
 	configure_circuits(service);
-	protocols_each(protocol) if (protocol->configure) protocol->configure(service, dnode);
+	protocols_each (protocol)
+		if (protocol->configure)
+			protocol->configure(service, dnode);
 
 	if (!router_id_watch)
 		watch_router_id(NULL);
@@ -350,8 +372,7 @@ void service_delete(struct vpls_service *service)
 	deleted_count++;
 	service_schedule(service);
 
-	protocols_each(protocol)
-	{
+	protocols_each (protocol) {
 		stop(service, protocol);
 		if (protocol->remove)
 			protocol->remove(service);

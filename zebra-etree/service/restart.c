@@ -139,8 +139,9 @@ static void tell_protocols(struct vpls_service *service)
 {
 	const struct vpls_protocol *protocol;
 
-	protocols_each(protocol) if (service_runs(service, protocol) && protocol->adopted)
-		protocol->adopted(service);
+	protocols_each (protocol)
+		if (service_runs(service, protocol) && protocol->adopted)
+			protocol->adopted(service);
 }
 
 static void adopt(void)

@@ -76,8 +76,10 @@ static struct vpls_service *service_new(const char *name, uint32_t index)
 	darr_ensure_i(by_index, index);
 	by_index[index] = service;
 	ports_hold_core();
-	protocols_each(protocol) if (protocol->state_size) service->protocol_states[protocol->id] =
-		XCALLOC(MTYPE_VPLS_PROTOCOL_STATE, protocol->state_size);
+	protocols_each (protocol)
+		if (protocol->state_size)
+			service->protocol_states[protocol->id] = XCALLOC(MTYPE_VPLS_PROTOCOL_STATE,
+									 protocol->state_size);
 	return service;
 }
 

@@ -37,6 +37,9 @@ struct mac_table {
 	/* Since the last sweep: whether anything was flushed, and a dynamic array of circuits. */
 	bool flushed;
 	uint32_t *flushed_circuits;
+	/* Dynamic arrays: the circuits whose addresses are being listed, and those found so far. */
+	uint32_t *listed_circuits;
+	struct ethaddr *listed;
 	/* When (monotime) each alarm was last raised, or 0; and by which address. */
 	time_t alarm_heard[DP_EVENT_TYPE_COUNT];
 	struct ethaddr alarm_mac[DP_EVENT_TYPE_COUNT];
@@ -73,6 +76,7 @@ struct vpls_service {
 	void *protocol_states[PROTOCOLS_MAX];
 	struct service_history history;
 	/* In clock_msec() time. */
+	int64_t paused_until;
 	int64_t hold_down_until;
 	int64_t label_retry_at;
 	uint32_t label_retry_msec;

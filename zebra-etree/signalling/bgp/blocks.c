@@ -147,13 +147,13 @@ static uint32_t label_for(struct bgp_site *site, uint16_t ve_id)
 
 	if (local)
 		return vpls_block_label(&local->block, ve_id);
-	if (site->starved || darr_len(site->blocks) == VPLS_BLOCKS_MAX)
+	if (site->labels_refused || darr_len(site->blocks) == VPLS_BLOCKS_MAX)
 		return VPLS_NO_LABEL;
 
 	if (may_add_block(site, fresh.block.size))
 		fresh.labels = allocate(site, &fresh.block);
 	if (!fresh.labels) {
-		site->starved = true;
+		site->labels_refused = true;
 		service_retry_labels(site->service);
 		return VPLS_NO_LABEL;
 	}

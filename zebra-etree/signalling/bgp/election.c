@@ -10,17 +10,19 @@
 #include "zebra-etree/service/restart.h"
 #include "zebra-etree/underlay/transport.h"
 
-/* A multi-homed site listens for rivals at least so long, and for End-of-RIB at most so long. */
+/* A multi-homed site listens for redundant PEs at least so long, and for End-of-RIB at most so
+ * long. */
 #define LISTEN_MSEC	1000
 #define END_OF_RIB_MSEC 30000
 /* A new candidate waits for the service's hold-down, and at least so long. */
-#define CLAIM_MSEC 500
-/* How much later than we a rival may hear the same news from a reflector. */
+#define CANDIDATE_MSEC 500
+/* How much later than we a redundant PE may hear the same news from a reflector. */
 #define SKEW_MSEC 200
-/* When our own link fails, the route to a rival may go so long before those to our neighbours. */
+/* When our own link fails, the route to a redundant PE may go so long before those to our
+ * neighbours. */
 #define ROUTES_SETTLE_MSEC 100
 /* The PEs of one VE ID that are considered. */
-#define RIVALS_MAX 64
+#define SITE_PES_MAX 64
 
 /* After a restart bgpd may have asked before the routes were back, and may not have heard since. */
 bool path_is_unreachable(const struct vpls_path *path)
@@ -28,10 +30,10 @@ bool path_is_unreachable(const struct vpls_path *path)
 	return path->unreachable && !(restart_in_progress() && transport_up_to(&path->next_hop));
 }
 
-static void add_rival(struct site_pe **rivals, const struct heard_route *route,
-		      const struct vpls_path *path, uint16_t own_ve_id)
+static void add_pe(struct site_pe **pes, const struct heard_route *route,
+		   const struct vpls_path *path, uint16_t own_ve_id)
 {
-	struct site_pe *known, rival = {
+	struct site_pe *known, pe = {
 		.candidate = vpls_candidate_from_route(&path->signal, path->local_pref,
 						       &path->next_hop),
 		.path = path,
@@ -39,23 +41,23 @@ static void add_rival(struct site_pe **rivals, const struct heard_route *route,
 		.rd = &route->key.rd,
 	};
 
-	rival.candidate.down |= path_is_unreachable(path);
-	darr_foreach_p (*rivals, known) {
+	pe.candidate.down |= path_is_unreachable(path);
+	darr_foreach_p (*pes, known) {
 		if (vpls_address_cmp(&known->path->next_hop, &path->next_hop))
 			continue;
 		if (!vpls_block_covers(&known->block, own_ve_id))
-			*known = rival;
+			*known = pe;
 		return;
 	}
-	if (darr_len(*rivals) < RIVALS_MAX)
-		darr_push(*rivals, rival);
+	if (darr_len(*pes) < SITE_PES_MAX)
+		darr_push(*pes, pe);
 }
 
 struct site_pe *site_pes_collect(struct bgp_site *site, const struct heard_route **route)
 {
 	const struct vpls_service *service = site->service;
 	uint16_t ve_id = (*route)->key.ve_id;
-	struct site_pe *rivals = NULL;
+	struct site_pe *pes = NULL;
 
 	for (; *route && (*route)->key.ve_id == ve_id;
 	     *route = route_tree_const_next(&site->routes.tree, *route))
@@ -63,24 +65,24 @@ struct site_pe *site_pes_collect(struct bgp_site *site, const struct heard_route
 			const struct vpls_path *path = &(*route)->paths[i].path;
 
 			if (vpls_address_cmp(&path->next_hop, &service->local.address))
-				add_rival(&rivals, *route, path, site->settings->ve_id);
+				add_pe(&pes, *route, path, site->settings->ve_id);
 		}
-	return rivals;
+	return pes;
 }
 
-const struct site_pe *site_pes_best(const struct site_pe *rivals)
+const struct site_pe *site_pes_best(const struct site_pe *pes)
 {
-	const struct site_pe *best = NULL, *rival;
+	const struct site_pe *best = NULL, *pe;
 
-	darr_foreach_p (rivals, rival)
-		if (!best || vpls_candidate_beats(&rival->candidate, &best->candidate))
-			best = rival;
+	darr_foreach_p (pes, pe)
+		if (!best || vpls_candidate_beats(&pe->candidate, &best->candidate))
+			best = pe;
 	return best;
 }
 
-static struct vpls_pe pe_of(const struct vpls_service *service, const struct site_pe *rival)
+static struct vpls_pe pe_of(const struct vpls_service *service, const struct site_pe *pe)
 {
-	return vpls_pe_from_signal(&rival->path->signal, &rival->path->next_hop,
+	return vpls_pe_from_signal(&pe->path->signal, &pe->path->next_hop,
 				   bgp_settings_of(service)->encoding);
 }
 
@@ -94,15 +96,14 @@ bool site_pe_is_misread(const struct vpls_service *service, const struct site_pe
 	return sender != elected && vpls_former_advert_leaks(&service->local, &expected, &sent);
 }
 
-const struct site_pe *site_pes_elect(const struct vpls_service *service,
-				     const struct site_pe *rivals)
+const struct site_pe *site_pes_elect(const struct vpls_service *service, const struct site_pe *pes)
 {
-	const struct site_pe *best = site_pes_best(rivals), *rival;
+	const struct site_pe *best = site_pes_best(pes), *pe;
 
-	darr_foreach_p (rivals, rival)
-		if (rival != best && !rival->candidate.down &&
-		    (rival->path->signal.layer2.flags & VPLS_FLAG_FORWARDER) &&
-		    site_pe_is_misread(service, rival, best))
+	darr_foreach_p (pes, pe)
+		if (pe != best && !pe->candidate.down &&
+		    (pe->path->signal.layer2.flags & VPLS_FLAG_FORWARDER) &&
+		    site_pe_is_misread(service, pe, best))
 			return NULL;
 	return best;
 }
@@ -119,7 +120,7 @@ struct vpls_candidate election_candidate(const struct bgp_site *site)
 	};
 }
 
-static struct site_pe *own_rivals(struct bgp_site *site)
+static struct site_pe *own_site_pes(struct bgp_site *site)
 {
 	const struct heard_route key = { .key.ve_id = site->settings->ve_id };
 	const struct heard_route *route = route_tree_const_find_gteq(&site->routes.tree, &key);
@@ -140,14 +141,14 @@ void election_hear(struct bgp_site *site, const struct vpls_routes *routes)
 	if (routes->key.ve_id != site->settings->ve_id)
 		return;
 	if (routes->loss == VPLS_LOSS_NEIGHBOR_REMOVED)
-		election->only_neighbor_is_rival = false;
+		election->only_neighbor_is_pe = false;
 	if (routes->path_count)
 		election->sessions_awaited = 0;
 	if (routes->path_count || routes->loss == VPLS_LOSS_PE_GONE || site->forwarder)
 		return;
 
 	election_listen_again(site);
-	election->rival_lost_at = clock_msec();
+	election->pe_lost_at = clock_msec();
 	if (routes->loss == VPLS_LOSS_RELAY_DOWN)
 		election->sessions_awaited = bgp_speaker.sessions + 1;
 }
@@ -156,10 +157,10 @@ bool election_isolated(const struct bgp_site *site)
 {
 	if (site->forwarder && bgp_link_routes_may_stand())
 		return false;
-	return bgp_speaker.isolated && !site->election.only_neighbor_is_rival;
+	return bgp_speaker.isolated && !site->election.only_neighbor_is_pe;
 }
 
-/* Whether a rival, if there is one, has had its chance to be heard. */
+/* Whether a redundant PE, if there is one, has had its chance to be heard. */
 static bool listened_enough(struct bgp_site *site)
 {
 	struct election *election = &site->election;
@@ -173,48 +174,47 @@ static bool listened_enough(struct bgp_site *site)
 	if (service_waits_until(site->service, election->listening_since + LISTEN_MSEC))
 		return false;
 	return bgp_speaker.converged ||
-	       !service_waits_until(site->service, MAX(bgp_speaker_since, election->rival_lost_at) +
-							   END_OF_RIB_MSEC);
+	       !service_waits_until(site->service,
+				    MAX(bgp_speaker_since, election->pe_lost_at) + END_OF_RIB_MSEC);
 }
 
-static void follow_rivals(struct election *election, const struct site_pe *rivals)
+static void follow_pes(struct election *election, const struct site_pe *pes)
 {
 	bool forwards = false, unreachable = false;
-	const struct site_pe *rival;
+	const struct site_pe *pe;
 	int64_t now = clock_msec();
 
-	election->only_neighbor_is_rival &= bgp_speaker.neighbors == 1;
-	darr_foreach_p (rivals, rival) {
-		uint8_t flags = rival->path->signal.layer2.flags;
+	election->only_neighbor_is_pe &= bgp_speaker.neighbors == 1;
+	darr_foreach_p (pes, pe) {
+		uint8_t flags = pe->path->signal.layer2.flags;
 
-		election->only_neighbor_is_rival = bgp_speaker.neighbors == 1 &&
-						   !rival->path->relayed;
+		election->only_neighbor_is_pe = bgp_speaker.neighbors == 1 && !pe->path->relayed;
 		if ((flags & (VPLS_FLAG_FORWARDER | VPLS_FLAG_DOWN)) != VPLS_FLAG_FORWARDER)
 			continue;
-		forwards |= !rival->candidate.down;
-		unreachable |= rival->candidate.down;
+		forwards |= !pe->candidate.down;
+		unreachable |= pe->candidate.down;
 	}
 
 	/* With equal RDs, a reflector hides the forwarder as soon as our route is the better. */
-	if (election->rival_forwards && !forwards)
+	if (election->other_forwards && !forwards)
 		election->opens_at = unreachable ? MAX(election->opens_at, now + ROUTES_SETTLE_MSEC)
-				     : rivals	 ? now
+				     : pes	 ? now
 						 : MIN(election->opens_at, now + SKEW_MSEC);
-	election->rival_forwards = forwards;
+	election->other_forwards = forwards;
 }
 
-static void follow_claim(struct bgp_site *site, uint32_t claim, bool hears_rival)
+static void follow_local_pref(struct bgp_site *site, uint32_t local_pref, bool hears_others)
 {
 	struct election *election = &site->election;
-	/* A rival that a reflector hides would open as soon as we would hear of it. */
-	bool yields = site->forwarder && claim < election->claim && !hears_rival;
+	/* A redundant PE that a reflector hides would open as soon as we would hear of it. */
+	bool yields = site->forwarder && local_pref < election->local_pref && !hears_others;
 
 	if (yields)
 		site->forwarder = false;
-	if (!site->forwarder && (yields || claim > election->claim))
+	if (!site->forwarder && (yields || local_pref > election->local_pref))
 		election->opens_at = clock_msec() +
-				     MAX(site->service->settings.hold_down, CLAIM_MSEC);
-	election->claim = claim;
+				     MAX(site->service->settings.hold_down, CANDIDATE_MSEC);
+	election->local_pref = local_pref;
 }
 
 static bool may_take_over(struct bgp_site *site)
@@ -223,10 +223,9 @@ static bool may_take_over(struct bgp_site *site)
 	if (site->service->recovering || site->routes.stale_count ||
 	    (site->routes.path_count && !bgp_speaker.connected))
 		return false;
-	if (bgp_speaker.neighbors && !bgp_speaker.sessions &&
-	    !site->election.only_neighbor_is_rival)
+	if (bgp_speaker.neighbors && !bgp_speaker.sessions && !site->election.only_neighbor_is_pe)
 		return false;
-	return !site->election.rival_forwards &&
+	return !site->election.other_forwards &&
 	       !service_waits_until(site->service, site->election.opens_at);
 }
 
@@ -236,28 +235,27 @@ static void log_role(const struct bgp_site *site)
 		    site->forwarder ? "the forwarder" : "standby", site->settings->ve_id);
 }
 
-static bool wins(const struct vpls_candidate *own, const struct site_pe *rivals)
+static bool wins(const struct vpls_candidate *own, const struct site_pe *pes)
 {
-	const struct site_pe *best = site_pes_best(rivals);
+	const struct site_pe *best = site_pes_best(pes);
 
 	return !best || vpls_candidate_beats(own, &best->candidate);
 }
 
-static void run_multi_homed(struct bgp_site *site, const struct site_pe *rivals)
+static void run_multi_homed(struct bgp_site *site, const struct site_pe *pes)
 {
 	bool was_forwarder = site->forwarder;
 	struct vpls_candidate own;
 
-	follow_rivals(&site->election, rivals);
+	follow_pes(&site->election, pes);
 	if (election_isolated(site))
 		election_listen_again(site);
 	if (!site->has_listened)
 		site->has_listened = listened_enough(site);
 
 	own = election_candidate(site);
-	follow_claim(site, vpls_candidate_local_pref(&own), rivals);
-	site->forwarder = !own.down && wins(&own, rivals) &&
-			  (site->forwarder || may_take_over(site));
+	follow_local_pref(site, vpls_candidate_local_pref(&own), pes);
+	site->forwarder = !own.down && wins(&own, pes) && (site->forwarder || may_take_over(site));
 	if (site->forwarder != was_forwarder)
 		log_role(site);
 }
@@ -266,16 +264,16 @@ void election_run(struct bgp_site *site)
 {
 	struct vpls_service *service = site->service;
 	struct vpls_candidate own = election_candidate(site);
-	struct site_pe *rivals = own_rivals(site);
+	struct site_pe *pes = own_site_pes(site);
 	bool multi_homed = site->settings->multi_homed;
 
 	if (multi_homed) {
-		run_multi_homed(site, rivals);
+		run_multi_homed(site, pes);
 	} else {
 		site->forwarder = site->has_listened = false;
 		site->election = (struct election){};
 	}
-	site->displaced = !multi_homed && !wins(&own, rivals);
+	site->lost_collision = !multi_homed && !wins(&own, pes);
 	service->standby = multi_homed && !site->forwarder;
-	darr_free(rivals);
+	darr_free(pes);
 }

@@ -10,7 +10,7 @@
 #include "zebra-etree/service/restart.h"
 #include "zebra-etree/underlay/transport.h"
 
-/* A multi-homed site must be blocked by the time that its rival takes over. */
+/* A multi-homed site must be blocked by the time that the redundant PE takes over. */
 #define RESTART_MARGIN_MSEC 500
 /* How long at least adopted pseudowires wait for bgpd. */
 #define ADOPTION_SECONDS 60

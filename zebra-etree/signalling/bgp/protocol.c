@@ -5,7 +5,6 @@
 #include "lib/jhash.h"
 
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/base/clock.h"
 #include "zebra-etree/signalling/bgp/blocks.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
@@ -15,12 +14,6 @@
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SITE, "VPLS BGP site");
 
-/* After reconciling for new routes, zebra collects more for so many times as long, up to a limit.
- */
-#define BATCH_FACTOR   3
-#define BATCH_MSEC_MAX 1000
-/* It stops sooner if none comes for so long. */
-#define LULL_MSEC   3
 #define RESEND_MSEC 2000
 
 struct site_record {
@@ -37,56 +30,10 @@ static int site_cmp(const struct bgp_site *a, const struct bgp_site *b)
 	return numcmp(a->id, b->id);
 }
 
-DECLARE_DLIST(site_queue, struct bgp_site, queue_item);
 DECLARE_RBTREE_UNIQ(site_tree, struct bgp_site, item, site_cmp);
 
 static struct site_tree_head sites = INIT_RBTREE_UNIQ(sites);
 static uint32_t last_site_id;
-
-/* The sites that have heard something since they were last scheduled. */
-static struct site_queue_head changed_sites = INIT_DLIST(changed_sites);
-static struct event *batcher;
-static struct paced_job round_ender;
-static int64_t round_began, batch_until;
-static bool in_round, heard_lately;
-
-static void begin_round(struct event *event);
-
-static void collect_batch(struct event *event)
-{
-	if (heard_lately && clock_msec() < batch_until)
-		event_add_timer_msec(zebra_loop(), collect_batch, NULL, LULL_MSEC, &batcher);
-	else
-		begin_round(event);
-	heard_lately = false;
-}
-
-static void end_round(struct paced_job *job)
-{
-	int64_t now = clock_msec();
-
-	batch_until = now + MIN((now - round_began) * BATCH_FACTOR, BATCH_MSEC_MAX);
-	in_round = false;
-	heard_lately = true;
-	collect_batch(NULL);
-}
-
-/*
- * A reconciliation goes over the whole service, so one for each batch of a long
- * burst would take quadratic time. A lone route is still acted on at once.
- */
-static void begin_round(struct event *event)
-{
-	struct bgp_site *site;
-
-	if (in_round || !site_queue_count(&changed_sites))
-		return;
-	round_began = clock_msec();
-	while ((site = site_queue_pop(&changed_sites)))
-		service_schedule(site->service);
-	in_round = true;
-	pacer_add(&round_ender, end_round);
-}
 
 static void ask_again(struct event *event)
 {
@@ -107,7 +54,7 @@ static void retry_ignored_routes(struct bgp_site *site)
 /* Peers hear of us as we hear of them. */
 static void hear_first_route(struct bgp_site *site)
 {
-	/* A PE that was cut off has taken the site, and its rival's route may come last. */
+	/* A PE that was cut off has taken the site, and the redundant PE's route may come last. */
 	if (!site->service->recovering)
 		election_listen_again(site);
 	if (site->unannounced && (bgp_link_stale_msec() || bgp_link_restarting()))
@@ -133,11 +80,7 @@ static void hear_routes(const struct vpls_routes *routes)
 			  site->service->name, &site->routes.ignored_pe);
 		site->limit_logged = true;
 	}
-
-	heard_lately = true;
-	if (!site_queue_anywhere(site))
-		site_queue_add_tail(&changed_sites, site);
-	event_add_event(zebra_loop(), begin_round, NULL, 0, &batcher);
+	service_schedule(site->service);
 }
 
 static void reset_sites(void)
@@ -152,7 +95,7 @@ static void reset_sites(void)
 			continue;
 		}
 		heard_routes_clear(&site->routes);
-		/* Its rivals may have taken over unheard. */
+		/* The redundant PEs may have taken over unheard. */
 		election_listen_again(site);
 		/* Peers cannot have heard of any change while bgpd was out of reach. */
 		service_hold_down(site->service);
@@ -285,7 +228,7 @@ static void site_sync(struct vpls_service *service)
 
 	if (!service->recovering)
 		site_blocks_drop_unneeded(site);
-	site->starved = false;
+	site->labels_refused = false;
 	site_label_for(site, site->settings->ve_id);
 	election_run(site);
 	site_report_remotes(site);
@@ -313,8 +256,6 @@ static void site_stop(struct vpls_service *service)
 	heard_routes_clear(&site->routes);
 	stream_free(site->sent_advert);
 	event_cancel(&site->resend_timer);
-	if (site_queue_anywhere(site))
-		site_queue_del(&changed_sites, site);
 	site_tree_del(&sites, site);
 	XFREE(MTYPE_VPLS_SITE, bgp_service_of(service)->site);
 	service->standby = false;
@@ -362,7 +303,7 @@ static bool site_recovering(struct vpls_service *service)
 	return bgp_link_restarting() && bgp_site_of(service)->identity == identity_of(service);
 }
 
-static void free_settings(struct vpls_service *service)
+static void remove_service(struct vpls_service *service)
 {
 	darr_free(bgp_service_of(service)->settings.imports);
 	darr_free(bgp_service_of(service)->settings.exports);
@@ -374,9 +315,11 @@ static void read_settings(struct vpls_service *service, const struct lyd_node *d
 	struct bgp_settings *settings = &bgp_service_of(service)->settings;
 	const struct lyd_node *block = setting_node(dnode, "label-block");
 	const struct lyd_node *rd = setting_node(dnode, "rd"), *entry;
+	struct bgp_settings old = *settings;
 	struct vpls_rt target;
 
-	free_settings(service);
+	darr_free(old.imports);
+	darr_free(old.exports);
 	*settings = (struct bgp_settings){
 		.has_ve_id = setting_node(dnode, "ve-id"),
 		.ve_id = setting_number(dnode, "ve-id"),
@@ -389,6 +332,10 @@ static void read_settings(struct vpls_service *service, const struct lyd_node *d
 					    NULL),
 	};
 	settings->has_rd = rd && vpls_rd_parse(lyd_get_value(rd), &settings->rd);
+	/* A new service has no block size yet. */
+	if (!old.block_size || old.has_rd != settings->has_rd ||
+	    memcmp(&old.rd, &settings->rd, sizeof(old.rd)) != 0)
+		bgp_rds_renumber();
 	LY_LIST_FOR (lyd_child(setting_node(dnode, "route-target")), entry) {
 		if (!vpls_rt_parse(lyd_get_value(entry), &target))
 			continue;
@@ -405,7 +352,7 @@ const struct vpls_protocol bgp_protocol = {
 	.state_size = sizeof(struct bgp_service),
 	.may_reorder = true,
 	.configure = read_settings,
-	.remove = free_settings,
+	.remove = remove_service,
 	.router_id = bgp_router_id,
 	.find_lacks = find_lacks,
 	.sync = site_sync,
@@ -428,11 +375,4 @@ void bgp_protocol_init(void)
 
 	protocol_register(&bgp_protocol);
 	bgp_link_init(&listener);
-}
-
-void bgp_protocol_finish(void)
-{
-	bgp_link_finish();
-	event_cancel(&batcher);
-	pacer_cancel(&round_ender);
 }

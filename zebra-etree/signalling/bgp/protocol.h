@@ -26,6 +26,5 @@ struct bgp_remote {
 struct bgp_remote bgp_remote_of(const struct vpls_remote *remote);
 
 void bgp_protocol_init(void);
-void bgp_protocol_finish(void);
 
 #endif

@@ -24,7 +24,7 @@ void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe)
 			     (int)sizeof(*target), target);
 }
 
-static void assign_labels(struct bgp_site *site, const struct site_pe *rival,
+static void assign_labels(struct bgp_site *site, const struct site_pe *pe,
 			  struct vpls_remote *remote)
 {
 	uint16_t own_ve_id = site->settings->ve_id;
@@ -33,11 +33,11 @@ static void assign_labels(struct bgp_site *site, const struct site_pe *rival,
 	if (remote->local_label == VPLS_NO_LABEL)
 		remote->reasons |= VPLS_REASON_BIT(VPLS_LABEL_UNAVAILABLE);
 
-	if (!vpls_block_covers(&rival->block, own_ve_id)) {
+	if (!vpls_block_covers(&pe->block, own_ve_id)) {
 		remote->reasons |= VPLS_REASON_BIT(VPLS_OUT_OF_RANGE);
 		return;
 	}
-	remote->remote_label = vpls_block_label(&rival->block, own_ve_id);
+	remote->remote_label = vpls_block_label(&pe->block, own_ve_id);
 	if (!vpls_label_usable(remote->remote_label))
 		remote->reasons |= VPLS_REASON_BIT(VPLS_INVALID_LABEL);
 }
@@ -63,32 +63,31 @@ static bool meet_inherited(struct vpls_service *service, struct vpls_remote *rem
 	return true;
 }
 
-static void report_rival(struct bgp_site *site, uint16_t ve_id, const struct site_pe *rival,
-			 bool elected)
+static void report_pe(struct bgp_site *site, uint16_t ve_id, const struct site_pe *pe, bool elected)
 {
 	struct vpls_service *service = site->service;
 	const struct bgp_settings *settings = site->settings;
-	const struct vpls_signal *signal = &rival->path->signal;
+	const struct vpls_signal *signal = &pe->path->signal;
 	struct vpls_remote remote = {
-		.address = rival->path->next_hop,
+		.address = pe->path->next_hop,
 		.protocol = &bgp_protocol,
 		.number = ve_id,
-		.pe = vpls_pe_from_signal(signal, &rival->path->next_hop, settings->encoding),
+		.pe = vpls_pe_from_signal(signal, &pe->path->next_hop, settings->encoding),
 		.forwarder = signal->layer2.flags & VPLS_FLAG_FORWARDER,
-		.details = { rival->candidate.preference,
+		.details = { pe->candidate.preference,
 			     vpls_signal_flags_disagree(signal, settings->encoding) },
 	};
 	bool own_site = ve_id == settings->ve_id;
 
 	if (!own_site)
-		assign_labels(site, rival, &remote);
-	else if (service->standby || site->displaced)
+		assign_labels(site, pe, &remote);
+	else if (service->standby || site->lost_collision)
 		site_note_advert(site, &remote.pe);
-	if (site->displaced || (own_site && !settings->multi_homed))
+	if (site->lost_collision || (own_site && !settings->multi_homed))
 		remote.reasons |= VPLS_REASON_BIT(VPLS_VE_ID_COLLISION);
 	else if (own_site || !elected)
 		remote.reasons |= VPLS_REASON_BIT(VPLS_STANDBY);
-	if (path_is_unreachable(rival->path) && !transport_rerouting_to(&remote.address))
+	if (path_is_unreachable(pe->path) && !transport_rerouting_to(&remote.address))
 		remote.reasons |= VPLS_REASON_BIT(VPLS_NO_TRANSPORT);
 	/* Peers hold their end down when we say that we are. */
 	if (circuits_all_down(service))
@@ -115,11 +114,11 @@ void site_report_remotes(struct bgp_site *site)
 
 	while (route) {
 		uint16_t ve_id = route->key.ve_id;
-		struct site_pe *rivals = site_pes_collect(site, &route), *rival;
-		const struct site_pe *best = site_pes_elect(site->service, rivals);
+		struct site_pe *pes = site_pes_collect(site, &route), *pe;
+		const struct site_pe *best = site_pes_elect(site->service, pes);
 
-		darr_foreach_p (rivals, rival)
-			report_rival(site, ve_id, rival, rival == best);
-		darr_free(rivals);
+		darr_foreach_p (pes, pe)
+			report_pe(site, ve_id, pe, pe == best);
+		darr_free(pes);
 	}
 }

@@ -10,7 +10,6 @@
 #define BGP_PROTOCOL_ID 0
 
 PREDECL_RBTREE_UNIQ(site_tree);
-PREDECL_DLIST(site_queue);
 
 struct bgp_settings {
 	bool has_ve_id;
@@ -30,15 +29,15 @@ struct bgp_settings {
 /* What a multi-homed site remembers between elections. Times are clock_msec()'s, or 0. */
 struct election {
 	int64_t listening_since;
-	/* When a rival's route last went with a session. */
-	int64_t rival_lost_at;
+	/* When a redundant PE's route last went with a session. */
+	int64_t pe_lost_at;
 	/* If that was a relay's: how many sessions there were with it. */
 	uint16_t sessions_awaited;
-	/* Then the loss of all sessions is the only sign that the rival has failed. */
-	bool only_neighbor_is_rival;
-	bool rival_forwards;
+	/* Then the loss of all sessions is the only sign that the redundant PE has failed. */
+	bool only_neighbor_is_pe;
+	bool other_forwards;
 	/* The LOCAL_PREF that we advertise, and when we may act on it. */
-	uint32_t claim;
+	uint32_t local_pref;
 	int64_t opens_at;
 };
 
@@ -50,7 +49,6 @@ struct local_block {
 
 struct bgp_site {
 	struct site_tree_item item;
-	struct site_queue_item queue_item;
 	struct vpls_service *service;
 	const struct bgp_settings *settings;
 	uint32_t id;
@@ -59,7 +57,7 @@ struct bgp_site {
 	/* A dynamic array, by offset. */
 	struct local_block *blocks;
 	/* A block was refused in this reconciliation, so no more are asked for. */
-	bool starved;
+	bool labels_refused;
 	/* The labels in its blocks, and those that withdrawals have lately sent to quarantine. */
 	uint32_t label_count;
 	uint32_t churned_labels;
@@ -76,7 +74,7 @@ struct bgp_site {
 	uint32_t identity;
 
 	/* Another PE has our VE ID without our being multi-homed, and peers prefer it. */
-	bool displaced;
+	bool lost_collision;
 	/* Multi-homed only. */
 	bool forwarder;
 	bool has_listened;

@@ -3,14 +3,64 @@
 
 #include "lib/darr.h"
 #include "lib/network.h"
-#include "lib/vrf.h"
-#include "zebra/interface.h"
 
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/service/bridge.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/signalling/ldp/l2vpn.h"
+
+PREDECL_RBTREE_NONUNIQ(watched_names);
+
+struct watched_name {
+	struct watched_names_item item;
+	char ifname[IFNAMSIZ];
+	uint32_t service;
+};
+
+static int name_cmp(const struct watched_name *a, const struct watched_name *b)
+{
+	return strcmp(a->ifname, b->ifname) ?: numcmp(a->service, b->service);
+}
+
+DECLARE_RBTREE_NONUNIQ(watched_names, struct watched_name, item, name_cmp);
+
+static struct watched_names_head watched_names = INIT_RBTREE_NONUNIQ(watched_names);
+
+static void unwatch(struct ldp_bridge *bridge)
+{
+	struct watched_name *name;
+
+	darr_foreach_p (bridge->watched, name)
+		watched_names_del(&watched_names, name);
+	darr_free(bridge->watched);
+}
+
+static void watch(const struct vpls_service *service, struct ldp_l2vpn *l2vpn)
+{
+	struct ldp_bridge *bridge = &l2vpn->bridge;
+	const struct circuit_id *member;
+	struct watched_name *name;
+
+	unwatch(bridge);
+	strlcpy(darr_appendz(bridge->watched)->ifname, l2vpn->config.bridge, IFNAMSIZ);
+	darr_foreach_p (l2vpn->members, member)
+		strlcpy(darr_appendz(bridge->watched)->ifname, member->ifname, IFNAMSIZ);
+	darr_foreach_p (bridge->watched, name) {
+		name->service = service->index;
+		watched_names_add(&watched_names, name);
+	}
+}
+
+void ldp_bridges_interface_changed(const struct interface *ifp)
+{
+	struct watched_name key = {}, *name;
+
+	strlcpy(key.ifname, ifp->name, sizeof(key.ifname));
+	for (name = watched_names_find_gteq(&watched_names, &key);
+	     name && strmatch(name->ifname, ifp->name);
+	     name = watched_names_next(&watched_names, name))
+		service_schedule(service_at_index(name->service));
+}
 
 static const struct interface *port_of(const struct ldp_bridge *bridge, const char *ifname)
 {
@@ -39,6 +89,7 @@ static void disconnect(struct ldp_bridge *bridge)
 void ldp_bridge_remove(struct ldp_bridge *bridge)
 {
 	disconnect(bridge);
+	unwatch(bridge);
 	darr_free(bridge->live_members);
 	*bridge = (struct ldp_bridge){};
 }
@@ -55,12 +106,17 @@ void ldp_bridge_adopt(struct ldp_bridge *bridge, int port, int circuit)
 static const char *find_problem(const struct vpls_service *service, const struct ldp_bridge *bridge)
 {
 	const struct circuit_settings *circuit;
+	const char *checked = "";
 
 	if (!bridge->ifindex)
 		return "there is no such bridge, and the members are switched without it";
-	darr_foreach_p (service->settings.circuits, circuit)
-		if (circuit->leaf && port_of(bridge, circuit->id.ifname))
+	darr_foreach_p (service->settings.circuits, circuit) {
+		if (!circuit->leaf || strmatch(circuit->id.ifname, checked))
+			continue;
+		checked = circuit->id.ifname;
+		if (port_of(bridge, checked))
 			return "one of its ports is a leaf, which would pass for a root. Take that port out of it";
+	}
 	return NULL;
 }
 
@@ -125,7 +181,8 @@ void ldp_bridge_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 		ldp_bridge_remove(bridge);
 		return;
 	}
-	if (ifp && (!IS_ZEBRA_IF_BRIDGE(ifp) || service_of_bridge(ifp->ifindex)))
+	watch(service, l2vpn);
+	if (ifp && (!interface_is_bridge(ifp) || link_is_ours(ifp->ifindex)))
 		ifp = NULL;
 	bridge->ifindex = ifp ? ifp->ifindex : 0;
 	bridge->problem = find_problem(service, bridge);

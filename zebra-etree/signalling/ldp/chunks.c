@@ -10,7 +10,7 @@
 #include "zebra-etree/signalling/ldp/chunks.h"
 
 /* ldpd's default session hold time, after which every peer has dropped our labels. */
-#define QUARANTINE_SECONDS 180
+#define HOLD_SECONDS 180
 
 /* A dynamic array. */
 static struct held_chunk {
@@ -30,20 +30,20 @@ static void release_due(struct event *event)
 	for (ssize_t i = darr_lasti(held); i >= 0; i--) {
 		if (!held[i].until || held[i].until > monotime(NULL))
 			continue;
-		label_chunk_release(ZEBRA_ROUTE_LDP, held[i].base, held[i].size);
+		label_chunk_release(held[i].base);
 		label_quarantine(held[i].base, held[i].size);
 		darr_remove(held, i);
 	}
 	if (darr_len(held))
-		event_add_timer(zebra_loop(), release_due, NULL, QUARANTINE_SECONDS, &releaser);
+		event_add_timer(zebra_loop(), release_due, NULL, HOLD_SECONDS, &releaser);
 }
 
 static void hold(uint32_t base, uint32_t size, bool inherited)
 {
-	struct held_chunk chunk = { base, size, monotime(NULL) + QUARANTINE_SECONDS, inherited };
+	struct held_chunk chunk = { base, size, monotime(NULL) + HOLD_SECONDS, inherited };
 
 	darr_push(held, chunk);
-	event_add_timer(zebra_loop(), release_due, NULL, QUARANTINE_SECONDS, &releaser);
+	event_add_timer(zebra_loop(), release_due, NULL, HOLD_SECONDS, &releaser);
 }
 
 void ldp_chunk_inherit(uint32_t base, uint32_t size)
@@ -60,7 +60,7 @@ void ldp_chunks_set_connected(bool connected)
 		if (chunk->inherited && connected && !ldpd_is_new)
 			chunk->until = 0;
 		else if (!chunk->until)
-			chunk->until = monotime(NULL) + QUARANTINE_SECONDS;
+			chunk->until = monotime(NULL) + HOLD_SECONDS;
 	}
 }
 

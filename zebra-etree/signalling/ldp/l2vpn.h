@@ -10,26 +10,36 @@
 #include "zebra-etree/signalling/ldp/bridge.h"
 
 PREDECL_RBTREE_UNIQ(l2vpn_tree);
+PREDECL_RBTREE_UNIQ(ldp_pws);
+PREDECL_RBTREE_NONUNIQ(ldp_fecs);
 
 struct ldp_pseudowire {
+	struct ldp_pws_item item;
+	struct ldp_fecs_item fec_item;
 	struct l2vpn_zapi_pw report;
 	/* The last one sent. */
 	struct l2vpn_zapi_order order;
+	/* Another goes to the same PE, and is used instead. */
+	bool redundant;
+	/* The peer has asked to flush what was learnt from itself, or from all others. */
+	bool flush_own;
+	bool flush_others;
 };
 
 struct ldp_l2vpn {
 	struct l2vpn_tree_item item;
 	struct l2vpn_zapi_config config;
-	/* Dynamic arrays. */
+	/* A dynamic array. */
 	struct circuit_id *members;
-	struct ldp_pseudowire *pseudowires;
+	/* By name. */
+	struct ldp_pws_head pseudowires;
 
 	/* When, in clock_msec() time, a service was made for it. */
 	int64_t alone_since;
 	/* It stood alone under the last zebra too, so no vpls is waited for. */
 	bool alone_before;
 	struct ldp_bridge bridge;
-	/* A dynamic array of the ifindexes that customers were last reached by. */
+	/* A sorted dynamic array of the ports that customers were last reached by. */
 	int *open_ports;
 
 	/* While this runs, it and these members may be known only from an earlier ldpd or zebra. */
@@ -40,12 +50,19 @@ struct ldp_l2vpn {
 
 int l2vpn_cmp(const struct ldp_l2vpn *a, const struct ldp_l2vpn *b);
 DECLARE_RBTREE_UNIQ(l2vpn_tree, struct ldp_l2vpn, item, l2vpn_cmp);
+int ldp_pw_cmp(const struct ldp_pseudowire *a, const struct ldp_pseudowire *b);
+DECLARE_RBTREE_UNIQ(ldp_pws, struct ldp_pseudowire, item, ldp_pw_cmp);
+int ldp_fec_cmp(const struct ldp_pseudowire *a, const struct ldp_pseudowire *b);
+DECLARE_RBTREE_NONUNIQ(ldp_fecs, struct ldp_pseudowire, fec_item, ldp_fec_cmp);
 
 /* By name. */
 extern struct l2vpn_tree_head ldp_l2vpns;
+/* The pseudowires of them all, by LSR id and PW ID. */
+extern struct ldp_fecs_head ldp_fecs;
 
 struct ldp_l2vpn *ldp_l2vpn_find(const char *name);
 bool ldp_l2vpn_has_member(const struct ldp_l2vpn *l2vpn, const char *ifname);
+void ldp_l2vpn_mark_redundant(struct ldp_l2vpn *l2vpn);
 
 /* For dynamic arrays of interface names. */
 const struct circuit_id *names_find(const struct circuit_id *names, const char *ifname);

@@ -15,6 +15,7 @@
 #include "zebra-etree/underlay/transport.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_L2VPN, "VPLS l2vpn of ldpd");
+DEFINE_MTYPE_STATIC(ZEBRA, VPLS_LDP_PSEUDOWIRE, "VPLS pseudowire of ldpd");
 
 /* How long an l2vpn goes on switching locally without ldpd, and then waits for its members. */
 #define STALE_SECONDS	60
@@ -55,13 +56,18 @@ static struct ldp_l2vpn *l2vpn_new(const struct l2vpn_zapi_config *config)
 	return l2vpn;
 }
 
+static void drop_pseudowire(struct ldp_l2vpn *l2vpn, struct ldp_pseudowire *pw)
+{
+	ldp_service_drop_label(pw);
+	ldp_pws_del(&l2vpn->pseudowires, pw);
+	ldp_fecs_del(&ldp_fecs, pw);
+	XFREE(MTYPE_VPLS_LDP_PSEUDOWIRE, pw);
+}
+
 static void drop_pseudowires(struct ldp_l2vpn *l2vpn)
 {
-	struct ldp_pseudowire *pw;
-
-	darr_foreach_p (l2vpn->pseudowires, pw)
-		ldp_service_drop_label(pw);
-	darr_free(l2vpn->pseudowires);
+	while (ldp_pws_count(&l2vpn->pseudowires))
+		drop_pseudowire(l2vpn, ldp_pws_first(&l2vpn->pseudowires));
 }
 
 static void l2vpn_free(struct ldp_l2vpn *l2vpn)
@@ -129,9 +135,9 @@ static void lose_ldpd(void)
 		set_stale(l2vpn, true);
 		darr_foreach_p (l2vpn->members, member)
 			names_set(&l2vpn->stale_members, member->ifname, true);
+		ldp_service_refresh(l2vpn->config.name);
 	}
 	darr_free(interfaces);
-	ldp_services_refresh();
 	ldp_chunks_set_connected(false);
 }
 
@@ -200,14 +206,11 @@ static bool receive_member_delete(struct zserv *client, struct stream *payload)
 	return receive_member(client, payload, false);
 }
 
-static struct ldp_pseudowire *find_pseudowire(const struct ldp_l2vpn *l2vpn, const char *ifname)
+static struct ldp_pseudowire *find_pseudowire(struct ldp_l2vpn *l2vpn,
+					      const struct l2vpn_zapi_member *member)
 {
-	struct ldp_pseudowire *pw;
-
-	darr_foreach_p (l2vpn->pseudowires, pw)
-		if (strmatch(pw->report.member.ifname, ifname))
-			return pw;
-	return NULL;
+	return ldp_pws_find(&l2vpn->pseudowires,
+			    &(struct ldp_pseudowire){ .report.member = *member });
 }
 
 static bool receive_pseudowire(struct zserv *client, struct stream *payload)
@@ -222,12 +225,18 @@ static bool receive_pseudowire(struct zserv *client, struct stream *payload)
 	if (!l2vpn)
 		return true;
 
-	pw = find_pseudowire(l2vpn, report.member.ifname);
-	if (!pw)
-		pw = darr_appendz(l2vpn->pseudowires);
-	else if (pw->report.local.label != report.local.label)
-		ldp_service_drop_label(pw);
+	pw = find_pseudowire(l2vpn, &report.member);
+	if (pw) {
+		ldp_fecs_del(&ldp_fecs, pw);
+		if (pw->report.local.label != report.local.label)
+			ldp_service_drop_label(pw);
+	} else {
+		pw = XCALLOC(MTYPE_VPLS_LDP_PSEUDOWIRE, sizeof(*pw));
+		pw->report.member = report.member;
+		ldp_pws_add(&l2vpn->pseudowires, pw);
+	}
 	pw->report = report;
+	ldp_fecs_add(&ldp_fecs, pw);
 	lsr_id = report.local_lsr_id;
 	ldp_service_refresh(l2vpn->config.name);
 	return true;
@@ -242,10 +251,9 @@ static bool receive_pseudowire_delete(struct zserv *client, struct stream *paylo
 	if (client != ldpd || !ldp_member_decode(payload, &member))
 		return false;
 	l2vpn = ldp_l2vpn_find(member.l2vpn);
-	pw = l2vpn ? find_pseudowire(l2vpn, member.ifname) : NULL;
+	pw = l2vpn ? find_pseudowire(l2vpn, &member) : NULL;
 	if (pw) {
-		ldp_service_drop_label(pw);
-		darr_remove(l2vpn->pseudowires, pw - l2vpn->pseudowires);
+		drop_pseudowire(l2vpn, pw);
 		ldp_service_refresh(member.l2vpn);
 	}
 	return true;

@@ -13,7 +13,7 @@ static void send_to_peers(struct vpls_service *service, const struct ldp_l2vpn *
 {
 	const struct ldp_pseudowire *pw;
 
-	darr_foreach_p (l2vpn->pseudowires, pw) {
+	frr_each (ldp_pws_const, &l2vpn->pseudowires, pw) {
 		const struct vpls_pseudowire *used = ldp_service_pseudowire(service, pw);
 
 		if (!used || !used->up)
@@ -26,48 +26,29 @@ static void send_to_peers(struct vpls_service *service, const struct ldp_l2vpn *
 	withdrawal->count = 0;
 }
 
-static bool has_port(const int *ports, int ifindex)
+void ldp_macs_withdraw(struct vpls_service *service, const struct ethaddr *macs)
+{
+	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
+	struct mac_withdrawal withdrawal = {};
+
+	for (size_t i = 0; l2vpn && i < darr_len(macs); i++) {
+		memcpy(withdrawal.macs[withdrawal.count++], &macs[i], ETH_ALEN);
+		if (withdrawal.count == array_size(withdrawal.macs) || i + 1 == darr_len(macs))
+			send_to_peers(service, l2vpn, &withdrawal);
+	}
+}
+
+static int port_cmp(const void *a, const void *b)
+{
+	return numcmp(*(const int *)a, *(const int *)b);
+}
+
+static bool any_missing_from(const int *ports, const int *sorted)
 {
 	const int *port;
 
 	darr_foreach_p (ports, port)
-		if (*port == ifindex)
-			return true;
-	return false;
-}
-
-struct announcement {
-	struct vpls_service *service;
-	const struct ldp_l2vpn *l2vpn;
-	struct mac_withdrawal withdrawal;
-};
-
-static void announce(const struct mac_entry *entry, void *arg)
-{
-	struct announcement *announcement = arg;
-	struct mac_withdrawal *withdrawal = &announcement->withdrawal;
-
-	memcpy(withdrawal->macs[withdrawal->count++], &entry->mac, ETH_ALEN);
-	if (withdrawal->count == array_size(withdrawal->macs))
-		send_to_peers(announcement->service, announcement->l2vpn, withdrawal);
-}
-
-/* Lists the addresses that have been flushed from circuits. */
-static void withdraw_flushed(struct vpls_service *service, const struct ldp_l2vpn *l2vpn)
-{
-	struct announcement announcement = { service, l2vpn };
-
-	mac_table_each_flushed(service, announce, &announcement);
-	if (announcement.withdrawal.count)
-		send_to_peers(service, l2vpn, &announcement.withdrawal);
-}
-
-static bool any_missing_from(const int *ports, const int *others)
-{
-	const int *port;
-
-	darr_foreach_p (ports, port)
-		if (!has_port(others, *port))
+		if (!sorted || !bsearch(port, sorted, darr_len(sorted), sizeof(*port), port_cmp))
 			return true;
 	return false;
 }
@@ -84,17 +65,38 @@ static int *find_open_ports(const struct vpls_service *service, const struct ldp
 			darr_push(ports, -(int)circuit->id);
 	darr_foreach_p (bridge->live_members, member)
 		darr_push(ports, *member);
+	if (ports)
+		qsort(ports, darr_len(ports), sizeof(*ports), port_cmp);
 	return ports;
 }
 
-void ldp_macs_announce(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
+static void flush_as_asked(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
+{
+	const struct vpls_pseudowire *spared = NULL;
+	struct ldp_pseudowire *pw;
+	uint32_t senders = 0;
+
+	frr_each (ldp_pws, &l2vpn->pseudowires, pw) {
+		const struct vpls_pseudowire *sender = ldp_service_pseudowire(service, pw);
+
+		if (sender && pw->flush_own)
+			mac_table_flush(service, sender->id);
+		if (sender && pw->flush_others)
+			spared = senders++ ? NULL : sender;
+		pw->flush_own = pw->flush_others = false;
+	}
+	if (senders)
+		mac_table_flush_others(service, spared ? spared->id : DP_NO_ENDPOINT);
+}
+
+void ldp_macs_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 {
 	int *ports = find_open_ports(service, &l2vpn->bridge);
 
 	/* We do not know behind which port of the user's bridge an address is. */
 	if (l2vpn->bridge.circuit && any_missing_from(l2vpn->open_ports, ports))
 		mac_table_flush(service, fib_endpoint_of_link(l2vpn->bridge.circuit));
-	withdraw_flushed(service, l2vpn);
+	flush_as_asked(service, l2vpn);
 
 	/* A site that was reached through another PE may be behind the new circuit. */
 	if (any_missing_from(ports, l2vpn->open_ports))
@@ -104,11 +106,13 @@ void ldp_macs_announce(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 	l2vpn->open_ports = ports;
 }
 
-static void obey(const struct ldp_l2vpn *l2vpn, const struct vpls_pseudowire *sender,
-		 const struct mac_withdrawal *withdrawal)
+static void obey(struct ldp_pseudowire *pw, const struct mac_withdrawal *withdrawal)
 {
-	struct vpls_service *service = sender->service;
+	struct vpls_service *service = service_find(pw->report.member.l2vpn);
+	const struct vpls_pseudowire *sender = service ? ldp_service_pseudowire(service, pw) : NULL;
 
+	if (!sender)
+		return;
 	for (size_t i = 0; i < withdrawal->count; i++) {
 		const struct ethaddr *mac = (const struct ethaddr *)withdrawal->macs[i];
 
@@ -117,34 +121,21 @@ static void obey(const struct ldp_l2vpn *l2vpn, const struct vpls_pseudowire *se
 	}
 	if (withdrawal->count)
 		return;
-
-	/* Our own pending flushes are news for the peers. The ones that follow are not. */
-	withdraw_flushed(service, l2vpn);
-	if (withdrawal->negative)
-		fib_endpoint_flush(sender->id);
-	else
-		fib_endpoints_flush(service->index, sender->id);
-	mac_table_sync(service);
-	fib_macs_sweep(service->index);
+	pw->flush_own |= withdrawal->negative;
+	pw->flush_others |= !withdrawal->negative;
+	service_schedule(service);
 }
 
 void ldp_macs_obey(const struct mac_withdrawal *withdrawal)
 {
-	const struct ldp_pseudowire *pw;
-	struct ldp_l2vpn *l2vpn;
+	const struct ldp_pseudowire key = {
+		.report = { .lsr_id = withdrawal->lsr_id, .pwid = withdrawal->pwid },
+	};
 
-	frr_each (l2vpn_tree, &ldp_l2vpns, l2vpn) {
-		darr_foreach_p (l2vpn->pseudowires, pw) {
-			const struct vpls_pseudowire *sender;
-			struct vpls_service *service;
-
-			if (pw->report.pwid != withdrawal->pwid || pw->report.duplicate ||
-			    !IPV4_ADDR_SAME(&pw->report.lsr_id, &withdrawal->lsr_id))
-				continue;
-			service = service_find(l2vpn->config.name);
-			sender = service ? ldp_service_pseudowire(service, pw) : NULL;
-			if (sender)
-				obey(l2vpn, sender, withdrawal);
-		}
-	}
+	for (struct ldp_pseudowire *pw = ldp_fecs_find_gteq(&ldp_fecs, &key);
+	     pw && pw->report.pwid == key.report.pwid &&
+	     IPV4_ADDR_SAME(&pw->report.lsr_id, &key.report.lsr_id);
+	     pw = ldp_fecs_next(&ldp_fecs, pw))
+		if (!pw->report.duplicate)
+			obey(pw, withdrawal);
 }

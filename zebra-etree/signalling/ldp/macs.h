@@ -5,9 +5,11 @@
 
 #include "zebra-etree/signalling/ldp/link.h"
 
-/* Tells the peers of the circuits that have gone down or come up since the last call. */
-void ldp_macs_announce(struct vpls_service *service, struct ldp_l2vpn *l2vpn);
+void ldp_macs_withdraw(struct vpls_service *service, const struct ethaddr *macs);
+/* Tells the peers of circuits that have come up, and flushes what they have asked for. */
+void ldp_macs_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn);
 
+/* A flush waits for the service's next reconciliation, so any number of them are merged. */
 void ldp_macs_obey(const struct mac_withdrawal *withdrawal);
 
 #endif

@@ -72,14 +72,6 @@ void ldp_service_refresh(const char *name)
 	}
 }
 
-void ldp_services_refresh(void)
-{
-	const struct ldp_l2vpn *l2vpn;
-
-	frr_each (l2vpn_tree_const, &ldp_l2vpns, l2vpn)
-		ldp_service_refresh(l2vpn->config.name);
-}
-
 /*
  * ldpd and mgmtd read one file side by side, and the vpls that makes a member a
  * leaf may come second. So an l2vpn that stands alone forwards only after a while.
@@ -134,17 +126,6 @@ static void add_circuits(struct vpls_service *service)
 			add_root(settings, member->ifname);
 }
 
-void ldp_services_interface_changed(const struct interface *ifp)
-{
-	struct ldp_l2vpn *l2vpn;
-
-	frr_each (l2vpn_tree, &ldp_l2vpns, l2vpn)
-		if (l2vpn->config.bridge[0] &&
-		    (strmatch(l2vpn->config.bridge, ifp->name) ||
-		     ifp->ifindex == l2vpn->bridge.port || ldp_l2vpn_has_member(l2vpn, ifp->name)))
-			ldp_service_refresh(l2vpn->config.name);
-}
-
 /* An l2vpn outlasts its vpls. */
 static void remove_service(struct vpls_service *service)
 {
@@ -163,28 +144,6 @@ static void describe(const struct vpls_service *service, struct vpls_pe *local)
 
 	if (l2vpn)
 		local->mtu = l2vpn->config.mtu;
-}
-
-static bool same_peer(const struct l2vpn_zapi_pw *a, const struct l2vpn_zapi_pw *b)
-{
-	return IPV4_ADDR_SAME(&a->lsr_id, &b->lsr_id) ||
-	       !vpls_address_cmp(&a->address, &b->address);
-}
-
-/* A second pseudowire would bring a PE every broadcast twice. Both ends keep the lowest id. */
-static bool is_redundant(const struct ldp_l2vpn *l2vpn, const struct l2vpn_zapi_pw *own)
-{
-	const struct ldp_pseudowire *pw;
-
-	darr_foreach_p (l2vpn->pseudowires, pw) {
-		const struct l2vpn_zapi_pw *other = &pw->report;
-		int order = numcmp(other->pwid, own->pwid)
-			    ?: numcmp(other->duplicate, own->duplicate) ?: numcmp(other->id, own->id);
-
-		if (order < 0 && same_peer(other, own))
-			return true;
-	}
-	return false;
 }
 
 static struct vpls_remote remote_key(const struct ldp_pseudowire *pw)
@@ -226,16 +185,17 @@ static void note_advert(struct vpls_service *service, const struct vpls_remote *
 
 static void report_pseudowires(struct vpls_service *service)
 {
-	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
+	struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
 	const struct ldp_pseudowire *pw;
 	uint32_t reasons = 0;
 
+	ldp_l2vpn_mark_redundant(l2vpn);
 	if (awaits_vpls(service, l2vpn))
 		reasons |= VPLS_REASON_BIT(VPLS_HOLD_DOWN);
 	if (circuits_all_down(service) && !service->fault[0])
 		reasons |= VPLS_REASON_BIT(VPLS_LOCAL_DOWN);
 
-	darr_foreach_p (l2vpn->pseudowires, pw) {
+	frr_each (ldp_pws_const, &l2vpn->pseudowires, pw) {
 		const struct l2vpn_zapi_pw *report = &pw->report;
 		struct vpls_ldp_ends ends = vpls_ldp_ends(&service->local, l2vpn->config.pw_type,
 							  report);
@@ -249,7 +209,7 @@ static void report_pseudowires(struct vpls_service *service)
 		note_advert(service, &remote);
 		if (service->recovering)
 			supersede_inherited(service, &remote.address);
-		if (!is_redundant(l2vpn, report))
+		if (!pw->redundant)
 			pseudowire_report(service, &remote);
 	}
 }
@@ -319,9 +279,9 @@ static void publish(struct vpls_service *service)
 
 	if (!l2vpn)
 		return;
-	darr_foreach_p (l2vpn->pseudowires, pw)
+	frr_each (ldp_pws, &l2vpn->pseudowires, pw)
 		publish_pseudowire(service, l2vpn, pw);
-	ldp_macs_announce(service, l2vpn);
+	ldp_macs_sync(service, l2vpn);
 }
 
 static void record(const struct vpls_service *service, void *area)
@@ -380,6 +340,7 @@ const struct vpls_protocol ldp_protocol = {
 	.sync = report_pseudowires,
 	.add_circuits = add_circuits,
 	.publish = publish,
+	.withdraw_macs = ldp_macs_withdraw,
 	.record = record,
 	.adopt = adopt,
 	.adopted = adopt_members,
@@ -402,8 +363,8 @@ void ldp_service_warnings(const struct vpls_service *service, char ***warnings)
 		return;
 	}
 
-	darr_foreach_p (l2vpn->pseudowires, pw)
-		if (is_redundant(l2vpn, &pw->report))
+	frr_each (ldp_pws_const, &l2vpn->pseudowires, pw)
+		if (pw->redundant)
 			darr_push(
 				*warnings,
 				darr_sprintf(

@@ -26,12 +26,8 @@ struct ldp_remote ldp_remote_of(const struct vpls_remote *remote);
 
 /* The l2vpn of that name has come, changed or gone. */
 void ldp_service_refresh(const char *name);
-/* The same for every l2vpn. */
-void ldp_services_refresh(void);
 /* ldpd has given up the pseudowire's local label, and may use it for anything. */
 void ldp_service_drop_label(const struct ldp_pseudowire *pw);
-
-void ldp_services_interface_changed(const struct interface *ifp);
 
 /* NULL while the service does not use it. */
 struct vpls_pseudowire *ldp_service_pseudowire(struct vpls_service *service,

@@ -9,7 +9,7 @@
 #define BEFORE_LABEL_MANAGER (HOOK_DEFAULT_PRIORITY - 1)
 #define AFTER_LABEL_MANAGER  (HOOK_DEFAULT_PRIORITY + 1)
 
-/* Has the other daemons' requests pass over resting and spare labels as well. */
+/* Has the other daemons' requests pass over quarantined and spare labels as well. */
 void label_chunks_init(void);
 void label_chunks_finish(void);
 
@@ -24,10 +24,10 @@ uint32_t label_spare_owner(uint32_t label);
 struct list *label_chunks(void);
 
 /*
- * Takes any from the dynamic block; resting ones only if `may_wake` and no others are left.
+ * Takes any from the dynamic block; quarantined ones only if `may_reuse` and no others are left.
  * `*spare` free labels follow them, or if labels are scarce it becomes 0.
  */
-uint32_t label_chunk_allocate(uint8_t protocol, uint32_t size, uint32_t *spare, bool may_wake);
+uint32_t label_chunk_allocate(uint8_t protocol, uint32_t size, uint32_t *spare, bool may_reuse);
 /* Whether no range of that size could be had with spare labels behind it. */
 bool label_chunks_scarce(uint32_t size);
 /* Takes just these: from outside the dynamic block, or ones that once came from it. */
@@ -35,6 +35,6 @@ bool label_chunk_reserve(uint8_t protocol, uint32_t base, uint32_t size);
 bool label_chunk_take_back(uint8_t protocol, uint32_t base, uint32_t size);
 /* Makes a client's chunk ours. */
 void label_chunk_take_over(struct label_manager_chunk *chunk);
-void label_chunk_release(uint8_t protocol, uint32_t base, uint32_t size);
+void label_chunk_release(uint32_t base);
 
 #endif

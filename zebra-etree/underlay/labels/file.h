@@ -11,7 +11,7 @@
 struct saved_range {
 	uint32_t base;
 	uint32_t size;
-	/* When its rest ends, or 0 if it is in use. */
+	/* When its quarantine ends, or 0 if it is in use. */
 	int64_t until;
 };
 

@@ -82,7 +82,7 @@ static void give_back(struct label_range *range)
 	fib_record_delete(FIB_RANGE_RECORDS, range->base);
 	for (uint32_t label = range->base; label < end; label++)
 		fib_label_remove(label);
-	label_chunk_release(route_type(range->is_static), range->base, range->size);
+	label_chunk_release(range->base);
 	event_cancel(&range->releaser);
 	label_ranges_del(&ranges, range);
 	held -= range->size;

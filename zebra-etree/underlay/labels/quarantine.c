@@ -11,19 +11,19 @@
 #include "zebra-etree/base/state_file.h"
 
 /* Beyond the longest restart time that BGP can signal, 4095 s. */
-#define REST_SECONDS 7200
+#define QUARANTINE_SECONDS 7200
 /* Labels that are freed at about the same time make one entry in the file. */
 #define GRAIN_SECONDS 64
 #define SAVE_MSEC     100
 #define RETRY_MSEC    1000
 /* After a slow write, so many times as long passes before the next. */
-#define SAVE_REST_FACTOR 10
-#define IN_USE		 UINT32_MAX
-#define SKIPPED_MIN	 (LABEL_FILE_SHARES / 2)
-#define SKIPPED_MAX	 (LABEL_FILE_SHARES / 8 * 7)
+#define SAVE_PAUSE_FACTOR 10
+#define IN_USE		  UINT32_MAX
+#define SKIPPED_MIN	  (LABEL_FILE_SHARES / 2)
+#define SKIPPED_MAX	  (LABEL_FILE_SHARES / 8 * 7)
 
-/* A dynamic array by label: when (monotime) its rest ends, or IN_USE. */
-static uint32_t *rests;
+/* A dynamic array by label: when (monotime) its quarantine ends, or IN_USE. */
+static uint32_t *ends;
 
 static char path[MAXPATHLEN], copy_path[MAXPATHLEN];
 static struct event *saver;
@@ -36,27 +36,27 @@ static int write_error;
 static time_t restored_until, incomplete_until;
 static uint32_t skipped;
 
-static void set_rests(uint32_t base, uint32_t size, uint32_t until)
+static void set_ends(uint32_t base, uint32_t size, uint32_t until)
 {
-	darr_ensure_i(rests, base + size - 1);
+	darr_ensure_i(ends, base + size - 1);
 	for (uint32_t i = 0; i < size; i++)
-		rests[base + i] = until;
+		ends[base + i] = until;
 	label_quarantine_save();
 }
 
 void label_mark_in_use(uint32_t base, uint32_t size)
 {
-	set_rests(base, size, IN_USE);
+	set_ends(base, size, IN_USE);
 }
 
 void label_quarantine(uint32_t base, uint32_t size)
 {
-	set_rests(base, size, (monotime(NULL) + REST_SECONDS) / GRAIN_SECONDS * GRAIN_SECONDS);
+	set_ends(base, size, (monotime(NULL) + QUARANTINE_SECONDS) / GRAIN_SECONDS * GRAIN_SECONDS);
 }
 
 bool label_is_recent(uint32_t label, time_t now)
 {
-	return label < darr_len(rests) && rests[label] > now;
+	return label < darr_len(ends) && ends[label] > now;
 }
 
 uint32_t label_quarantine_first_choice(uint32_t first, uint32_t last)
@@ -71,12 +71,12 @@ static int64_t wall_time_of(time_t until)
 	return time(NULL) + until - monotime(NULL);
 }
 
-/* The wall clock may have been set since, so nothing lasts longer than a new rest. */
+/* The wall clock may have been set since, so nothing lasts longer than a new quarantine. */
 static time_t monotime_of(int64_t until)
 {
 	int64_t left = until - time(NULL);
 
-	return left > 0 ? monotime(NULL) + MIN(left, REST_SECONDS) : 0;
+	return left > 0 ? monotime(NULL) + MIN(left, QUARANTINE_SECONDS) : 0;
 }
 
 static struct label_file describe(void)
@@ -86,14 +86,14 @@ static struct label_file describe(void)
 	struct label_file file = {};
 	time_t now = monotime(NULL);
 
-	for (uint32_t base = 0, end = 0; base < darr_len(rests); base = end) {
-		while (end < darr_len(rests) && rests[end] == rests[base])
+	for (uint32_t base = 0, end = 0; base < darr_len(ends); base = end) {
+		while (end < darr_len(ends) && ends[end] == ends[base])
 			end++;
-		if (rests[base] <= now)
+		if (ends[base] <= now)
 			continue;
 		darr_push(file.labels, ((struct saved_range){ base, end - base }));
-		if (rests[base] != IN_USE)
-			darr_last(file.labels)->until = wall_time_of(rests[base]);
+		if (ends[base] != IN_USE)
+			darr_last(file.labels)->until = wall_time_of(ends[base]);
 	}
 	for (ALL_LIST_ELEMENTS_RO(label_chunks(), node, chunk))
 		if (chunk->proto == ZEBRA_ROUTE_LDP)
@@ -120,7 +120,7 @@ static void save(struct event *event)
 		unlink(copy_path);
 	error = label_file_write(path, &file);
 	label_file_clear(&file);
-	save_msec = MIN(monotime_since(&began, NULL) * SAVE_REST_FACTOR / 1000, RETRY_MSEC);
+	save_msec = MIN(monotime_since(&began, NULL) * SAVE_PAUSE_FACTOR / 1000, RETRY_MSEC);
 
 	if (error && error != write_error)
 		zlog_warn("VPLS: cannot write %s: %s", path, safe_strerror(-error));
@@ -162,13 +162,14 @@ void label_quarantine_warnings(char ***warnings)
 }
 
 /* A label may be listed in the file, its draft and its copy. */
-static void load_rest(const struct saved_range *range)
+static void load_range(const struct saved_range *range)
 {
-	uint32_t until = range->until ? monotime_of(range->until) : monotime(NULL) + REST_SECONDS;
+	uint32_t until = range->until ? monotime_of(range->until)
+				      : monotime(NULL) + QUARANTINE_SECONDS;
 
-	darr_ensure_i(rests, range->base + range->size - 1);
+	darr_ensure_i(ends, range->base + range->size - 1);
 	for (uint32_t label = range->base; label < range->base + range->size; label++)
-		rests[label] = MAX(rests[label], until);
+		ends[label] = MAX(ends[label], until);
 }
 
 /* Returns whether `file` then has every label that the last zebra knew of. */
@@ -185,7 +186,7 @@ static bool read_files(struct label_file *file)
 
 	if (state == LABEL_FILE_DAMAGED) {
 		zlog_warn("VPLS: %s is damaged; using %s", path, copy_path);
-		restored_until = monotime(NULL) + REST_SECONDS;
+		restored_until = monotime(NULL) + QUARANTINE_SECONDS;
 	}
 	return true;
 }
@@ -203,13 +204,13 @@ void label_quarantine_init(void (*ldp_chunk)(uint32_t base, uint32_t size))
 	} else {
 		zlog_warn("VPLS: %s is damaged or may be out of date; avoiding the lower labels",
 			  path);
-		incomplete_until = monotime(NULL) + REST_SECONDS;
+		incomplete_until = monotime(NULL) + QUARANTINE_SECONDS;
 		/* FRR seeds random() with the time, which may be the same at each boot. */
 		skipped = SKIPPED_MIN + arc4random_uniform(SKIPPED_MAX - SKIPPED_MIN);
 	}
 
 	darr_foreach_p (file.labels, range)
-		load_rest(range);
+		load_range(range);
 	darr_foreach_p (file.ldp_chunks, range)
 		ldp_chunk(range->base, range->size);
 	label_file_clear(&file);
@@ -223,5 +224,5 @@ void label_quarantine_finish(void)
 		save(NULL);
 	event_cancel(&saver);
 	started = false;
-	darr_free(rests);
+	darr_free(ends);
 }

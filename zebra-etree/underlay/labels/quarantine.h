@@ -2,7 +2,7 @@
 /*
  * Labels that have lately been in use. BGP has no way to acknowledge a
  * withdrawal, and a peer whose zebra is dead goes on sending as it was. So a
- * freed label rests for hours, and a file carries that across a stop or a reboot.
+ * freed label is in quarantine for hours, also across a stop or a reboot, by a file.
  *
  * A copy among the run-time files stands in for a file that is damaged or out of
  * date. If a reboot has taken that too, nothing tells which labels were in use.
@@ -16,10 +16,10 @@
 #include <stdint.h>
 #include <time.h>
 
-/* In use from now on; should zebra die, they will rest. */
+/* In use from now on; should zebra die, they go into quarantine. */
 void label_mark_in_use(uint32_t base, uint32_t size);
 void label_quarantine(uint32_t base, uint32_t size);
-/* Whether it is in use or resting, at that monotime. */
+/* Whether it is in use or in quarantine, at that monotime. */
 bool label_is_recent(uint32_t label, time_t now);
 
 /* Where to look first in the dynamic block first..last. */
