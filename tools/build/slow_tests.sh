@@ -42,9 +42,11 @@ slow_kernel() {
 		return
 	fi
 	need_stock_kernel "$1"
+	# The tests of waiting floods go by the clock, and an emulated CPU is too slow for them.
 	"$TOP/tools/in-guest" "$CACHE/kernel-$1" "$2" \
 		"$TOP/tools/sandbox" "$2" python3 -m pytest -c "$TOP/topotests/pytest.ini" "--rundir=$2" \
-		topotests/slow/test_late_mpls.py topotests/slow/test_stock_kernel.py
+		topotests/slow/test_late_mpls.py topotests/slow/test_stock_kernel.py \
+		topotests/forwarding/test_under_load.py -k 'not wait'
 }
 
 slow_upgrade() {

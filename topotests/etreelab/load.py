@@ -73,10 +73,10 @@ def frames_received(ports: Sequence[Port]) -> int:
 
 
 @contextmanager
-def _sending_from(port: Port) -> Iterator[socket.socket]:
+def _sending_from(port: Port, cpu: int = -1) -> Iterator[socket.socket]:
     with port.node.netns():
         packets = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
-    with packets, on_cpu(-1):
+    with packets, on_cpu(cpu):
         packets.setsockopt(SOL_PACKET, PACKET_QDISC_BYPASS, 1)
         packets.bind((port.name, 0))
         yield packets
@@ -88,16 +88,22 @@ def send_each(sender: Port, frames: Iterable[bytes]) -> None:
             packets.send(frame)
 
 
-def frame_rate(sender: Port, frame: bytes, receivers: Sequence[Port], seconds: float) -> float:
-    """Millions of frames a second that arrive, while the frame is sent as fast as can be."""
+@contextmanager
+def batches_from(sender: Port, frame: bytes, size: int, cpu: int) -> Iterator[Callable[[], int]]:
+    """Gives a function that sends so many of the frame, and returns how many the port took."""
     vector = _Vector(frame, len(frame))
     message = _Message(vectors=ctypes.addressof(vector), vector_count=1)
-    batch = (_Message * BATCH)(*[message] * BATCH)
+    batch = (_Message * size)(*[message] * size)
+    with _sending_from(sender, cpu) as packets:
+        yield lambda: max(int(_libc.sendmmsg(packets.fileno(), batch, size, 0)), 0)
 
-    with _sending_from(sender) as packets:
+
+def frame_rate(sender: Port, frame: bytes, receivers: Sequence[Port], seconds: float) -> float:
+    """Millions of frames a second that arrive, while the frame is sent as fast as can be."""
+    with batches_from(sender, frame, BATCH, -1) as send:
         before, start = frames_received(receivers), time.monotonic()
         while (elapsed := time.monotonic() - start) < seconds:
-            _libc.sendmmsg(packets.fileno(), batch, BATCH, 0)
+            send()
         return (frames_received(receivers) - before) / elapsed / 1e6
 
 

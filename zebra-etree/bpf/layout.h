@@ -31,7 +31,7 @@
 #define DP_SERVICES_MAX	 16384
 #define DP_ENDPOINT_BITS 18
 #define DP_ENDPOINTS_MAX (1 << DP_ENDPOINT_BITS)
-#define DP_NEXT_HOPS_MAX 16384
+#define DP_NEXT_HOPS_MAX 32768
 
 #define DP_NO_ENDPOINT	   0
 #define DP_PATHS_MAX	   16
@@ -308,6 +308,12 @@ enum dp_link {
 /* As many frames as a CPU map can queue. */
 #define DP_SEQUENCER_QUEUE 16384
 
+/* How long floods have waited for full queues, in milliseconds; see tc_flood.h. */
+struct dp_wait_budget {
+	__u32 updated;
+	__u32 debt;
+};
+
 struct dp_globals {
 	__u32 links[DP_LINK_COUNT];
 	/* A power of two. */
@@ -318,6 +324,7 @@ struct dp_globals {
 	/* The frames in the sequencer's queue, and the millisecond in which one last left it. */
 	__s32 sequencer_depth __attribute__((aligned(64)));
 	__u32 sequencer_active;
+	struct dp_wait_budget flood_waits;
 };
 
 #endif

@@ -59,9 +59,7 @@ struct dp_service_slot {
 	__u32 macs_removed;
 	/* The second in which each type of event was last sent. */
 	__u32 event_sent[DP_EVENT_TYPE_COUNT];
-	/* The milliseconds in which its floods first and last met a full queue. */
-	__u32 congestion_began;
-	__u32 congestion_seen;
+	struct dp_wait_budget flood_waits;
 	__u64 counters[DP_COUNTER_COUNT];
 };
 

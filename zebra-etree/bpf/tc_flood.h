@@ -13,29 +13,52 @@
 
 #define FLOOD_ROUND 64
 #define FLOOD_LARGE 256
-/* Congestion ends after so long without a full queue. Once it is so old, no flood waits. */
-#define CONGESTION_GAP_MSEC	100
-#define CONGESTION_LASTING_MSEC 500
+
+/*
+ * A flood that waits keeps its CPU busy, and a port may never take the copy. So waiting is paid
+ * for: each millisecond of it takes so many without, and so much may be spent in advance.
+ */
+#define SERVICE_WAIT_PRICE 9
+#define SERVICE_WAIT_MSEC  500
+#define PE_WAIT_PRICE	   3
+#define PE_WAIT_MSEC	   2000
+/* Between two tries that are further apart than the clock's tick, the CPU did other work. */
+#define TICK_MSEC_MAX 10
 
 struct flood {
 	struct origin from;
 	/* Its `to` is the next endpoint to get a copy. */
 	union ticket ticket;
 	__u32 hub;
+	/* The hub had no room for the original, so the remaining copies are only counted. */
+	bool dropped;
 };
+
+/* `waited` says whether the time since the last call was spent in waiting. */
+static __always_inline bool within_budget(struct dp_wait_budget *budget, bool waited, __u32 price,
+					  __u32 msec)
+{
+	/* Read before the clock, so that another CPU cannot have stored a later time. */
+	__u32 updated = READ_ONCE(budget->updated), now = coarse_msec();
+	__u32 elapsed = now - updated, debt = budget->debt;
+
+	if (waited)
+		debt += (elapsed < TICK_MSEC_MAX ? elapsed : TICK_MSEC_MAX) * price;
+	else
+		debt -= elapsed < debt ? elapsed : debt;
+	*budget = (struct dp_wait_budget){ now, debt };
+	return debt < msec * price;
+}
 
 static __always_inline bool may_wait(const struct flood *flood)
 {
 	struct dp_service_slot *service = service_slot(flood->from.service);
-	__u32 now = coarse_msec();
+	struct dp_globals *all = find_globals();
+	__u32 tries = flood->ticket.tries;
 
-	if (!service || !flood->ticket.confirm)
-		return false;
-	if (now - service->congestion_seen > CONGESTION_GAP_MSEC)
-		service->congestion_began = now;
-	service->congestion_seen = now;
-	return now - service->congestion_began < CONGESTION_LASTING_MSEC &&
-	       flood->ticket.tries < TICKET_TRIES_MAX;
+	return service && all && !flood->dropped && tries < TICKET_TRIES_MAX &&
+	       within_budget(&service->flood_waits, tries, SERVICE_WAIT_PRICE, SERVICE_WAIT_MSEC) &&
+	       within_budget(&all->flood_waits, tries, PE_WAIT_PRICE, PE_WAIT_MSEC);
 }
 
 /* Returns whether the round ends. */
@@ -57,11 +80,12 @@ STAGE int copy_to_next(struct __sk_buff *skb, struct flood *flood)
 	verdict = may_reach(&flood->from, &to);
 	if (verdict == DP_ACCEPTED) {
 		attach_ticket(skb, flood->ticket);
-		if (transmit(skb, flood->hub, true) == ACT_REFUSED)
+		if (flood->dropped || transmit(skb, flood->hub, true) == ACT_REFUSED)
 			verdict = DP_QUEUE_FULL;
 	}
 	if (verdict == DP_QUEUE_FULL && may_wait(flood)) {
 		flood->ticket.tries++;
+		flood->ticket.confirm = true;
 		return 1;
 	}
 	if (verdict != DP_ACCEPTED && verdict != DP_SAME_SIDE)
@@ -83,13 +107,10 @@ static long take_step(__u32 index, struct round *round)
 
 static __always_inline int continue_later(struct __sk_buff *skb, struct flood *flood)
 {
-	int action;
-
 	flood->ticket.errand = ERRAND_FLOOD;
 	flood->ticket.segmented = true;
 	attach_ticket(skb, flood->ticket);
-	action = transmit(skb, flood->hub, flood->ticket.confirm);
-	return action == ACT_REFUSED ? drop(flood->from.service, DP_QUEUE_FULL) : action;
+	return transmit(skb, flood->hub, flood->ticket.confirm);
 }
 
 /* The first endpoint of the list, unless none of it may be reached. */
@@ -135,8 +156,15 @@ STAGE int flood(struct __sk_buff *skb, const struct origin *from, __u32 mark, __
 		/* The kernel segments and checksums it once, for all pseudowires. */
 		if (next->to && (list != DP_FLOOD_MESH || next->segmented))
 			bpf_loop(FLOOD_ROUND, take_step, &round, 0);
+		if (next->to && !round.flood.dropped) {
+			int action = continue_later(skb, &round.flood);
+
+			if (action != ACT_REFUSED)
+				return action;
+			round.flood.dropped = true;
+		}
 		if (next->to)
-			return continue_later(skb, &round.flood);
+			bpf_loop(DP_ENDPOINTS_MAX, take_step, &round, 0);
 	}
 	return TC_ACT_STOLEN;
 }

@@ -198,10 +198,10 @@ static __always_inline int send_packet(struct __sk_buff *skb, const struct endpo
 				       const struct dp_path *path, __u32 options)
 {
 	const struct dp_pseudowire *pw = &to->entry.pw;
-	struct trailer trailer = { .endpoint = to->id, .ifindex = path->ifindex };
+	struct trailer trailer = { to->id, path->ifindex, .confirm = options & SEND_CONFIRM };
 
 	if (!(pw->flags & DP_PW_SEQUENCING))
-		return transmit(skb, path->ifindex, options & SEND_CONFIRM);
+		return transmit(skb, path->ifindex, trailer.confirm);
 	trailer.control_word = labels_end(pw, path);
 	if (needs_udp_checksum(pw->flags))
 		trailer.checksum = udp_offset(pw->flags) + offsetof(struct udphdr, check);

@@ -27,6 +27,8 @@ struct trailer {
 	/* Offsets; the second is 0 for a packet with no UDP checksum. */
 	__u16 control_word;
 	__u16 checksum;
+	/* See transmit(). */
+	__u32 confirm;
 };
 
 /* RFC 4385 §4.1: 1 to 65535 and round again; 0 means not in use. */
@@ -34,6 +36,7 @@ static __always_inline int number_and_send(struct __sk_buff *skb, const struct t
 {
 	struct dp_endpoint_slot *slot = endpoint_slot(trailer->endpoint);
 	__be32 word;
+	int action;
 
 	if (!slot)
 		return TC_ACT_SHOT;
@@ -45,7 +48,8 @@ static __always_inline int number_and_send(struct __sk_buff *skb, const struct t
 		return drop(slot->copies[0].service, DP_NO_MEMORY);
 	/* A qdisc such as fq_codel keeps the order only within one hash. */
 	bpf_set_hash(skb, trailer->endpoint);
-	return (int)bpf_redirect(trailer->ifindex, 0);
+	action = transmit(skb, trailer->ifindex, trailer->confirm);
+	return action == ACT_REFUSED ? drop(slot->copies[0].service, DP_QUEUE_FULL) : action;
 }
 
 /* The CPU map would drop what it has no room for without a word, so we count its frames. */
