@@ -3,11 +3,10 @@
 
 import json
 import re
-import subprocess
-import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .maps import bpftool, count_entries, inner_maps
 from .nodes import Router
 from .waiting import wait_until
 
@@ -50,10 +49,6 @@ def attached_programs(router: Router) -> set[str]:
     return set(re.findall(r" id (\d+)", router.run("tc -batch -", "".join(commands))))
 
 
-def _bpftool(*words: str) -> Any:
-    return json.loads(subprocess.check_output(["bpftool", "--json", *words]))
-
-
 def _open_maps(router: Router) -> list[str]:
     zebra = router.processes["zebra"].pid
     return re.findall(r"\d+", router.attempt(f"grep -sh ^map_id: /proc/{zebra}/fdinfo/*")[1])
@@ -62,16 +57,11 @@ def _open_maps(router: Router) -> list[str]:
 def map_ids(router: Router) -> dict[str, int]:
     """Of the BPF maps that its zebra has open, by name; of two with one name, the newer."""
     ids = set(map(int, _open_maps(router)))
-    return {about["name"]: about["id"] for about in _bpftool("map", "show") if about["id"] in ids}
+    return {about["name"]: about["id"] for about in bpftool("map", "show") if about["id"] in ids}
 
 
 def footprint(router: Router) -> Footprint:
-    ids = _open_maps(router)
-    entries = {}
-    for map_id in set(ids):
-        about = _bpftool("map", "show", "id", map_id)
-        if "hash" in about["type"]:
-            entries[about["name"]] = len(_bpftool("map", "dump", "id", map_id))
+    ids, entries = _open_maps(router), count_entries(map_ids(router))
     return Footprint(
         links(router), allocated_labels(router), attached_programs(router), len(ids), entries
     )
@@ -83,27 +73,16 @@ def status_bytes(pid: int, field: str) -> int:
     return 1024 * int(re.findall(rf"{field}:\s+(\d+)", status)[0])
 
 
-def _inner_maps(outer: int) -> set[int]:
-    def inner(entry: Any) -> int:
-        """Before version 7.2, bpftool prints the id as octets."""
-        if "inner_map_id" in entry:
-            return int(entry["inner_map_id"])
-        return int.from_bytes(bytes(int(octet, 16) for octet in entry["value"]), sys.byteorder)
-
-    entries = _bpftool("map", "dump", "id", str(outer))
-    return {inner(entry) for entry in entries if "error" not in entry.get("value", ())}
-
-
 def map_memory(router: Router) -> dict[int, int]:
     """Bytes by id, of the BPF maps that its daemons hold: open, in a program or in another map."""
     files = " ".join(f"/proc/{each.pid}/fdinfo/*" for each in router.processes.values())
     held = router.attempt(f"grep -sh -e ^map_id: -e ^prog_id: {files}")[1]
     ids = set(map(int, re.findall(r"map_id:\s+(\d+)", held)))
     for program in re.findall(r"prog_id:\s+(\d+)", held):
-        ids.update(_bpftool("prog", "show", "id", program).get("map_ids", []))
-    maps = {about["id"]: about for about in _bpftool("map", "show") if "id" in about}
+        ids.update(bpftool("prog", "show", "id", program).get("map_ids", []))
+    maps = {about["id"]: about for about in bpftool("map", "show") if "id" in about}
     for outer in [each for each in ids if maps[each]["type"].endswith("_of_maps")]:
-        ids |= _inner_maps(outer)
+        ids |= set(inner_maps(outer))
     return {each: maps[each]["bytes_memlock"] for each in ids}
 
 

@@ -104,7 +104,7 @@ def segments(pe, direction):
 
 
 def frames_through_the_veth(pe):
-    (link,) = json.loads(pe.router.run(f"ip -json -stats link show {pe.state()['bridge']}-hub"))
+    (link,) = json.loads(pe.router.run("ip -json -stats link show vpls-hub-peer"))
     return link["stats64"]["rx"]["packets"]
 
 
@@ -120,12 +120,12 @@ def test_bulk_tcp_with_offloads_at_the_customer(pes, kind, core):
     def unaccounted():
         return segments(pe1, "tx") - segments(pe2, "rx")
 
-    before = unaccounted()
+    before, crossed = unaccounted(), frames_through_the_veth(pe1)
 
     for family, address in ((socket.AF_INET, "198.51.100.22"), (socket.AF_INET6, "2001:db8:c::22")):
         for port in (pe1.root.port, pe1.core, pe2.leaf.port):
             port.listen()
-        # Two CPUs would race along the veths, which sequencing does not forgive.
+        # On two CPUs the segments could overtake each other along the veths.
         with pe1.dropping(), pe2.dropping(), on_cpu(-1):
             assert transfer(near, far, family, address, data) == hashlib.sha256(data).digest()
 
@@ -139,7 +139,7 @@ def test_bulk_tcp_with_offloads_at_the_customer(pes, kind, core):
     assert segments(pe1, "tx") > 2 * len(data) / 1500
     assert pe2.counters()["circuits"][-1]["txFrames"] > 2 * len(data) / 1500
     direct = core == "off" and kind not in ("sequenced", "udp")
-    assert (frames_through_the_veth(pe1) < 100) == direct
+    assert (frames_through_the_veth(pe1) - crossed < 100) == direct
     assert (max(map(len, pe2.leaf.received())) > 1514) == (kind != "sequenced")
 
 

@@ -102,8 +102,7 @@ class Model:
         self.pe.remove_services()
         self.pe.serve(ETREE, "control-word", *(place.line() for place in self.places))
         self.settle()
-        bridge = self.pe.state()["bridge"]
-        self.hub, self.port = (self.pe.router.port(f"{bridge}-{end}") for end in ("hub", "pw"))
+        self.hub, self.port = map(self.pe.router.port, ("vpls-hub-peer", "vpls-hub"))
 
     def settle(self):
         self.pe.wait_circuits()
@@ -119,8 +118,8 @@ class Model:
         if destination not in self.learnt:
             return "flooded"
         if frames_received([self.hub]) > hub_frames:
-            return "finished"
-        return "gathered" if frames_received([self.port]) > port_frames else "direct"
+            return "gso"
+        return "gro" if frames_received([self.port]) > port_frames else "direct"
 
     def send(self):
         rng = self.rng
@@ -191,6 +190,6 @@ def test_every_way_gives_the_same_bytes_and_filters_alike(model, seed):
     for step in steps:
         step()
 
-    # A frame that is to be filtered is never gathered, so that way has only deliveries.
-    ways = [(way, filtered) for way in ("direct", "finished", "flooded") for filtered in (0, 1)]
-    assert all(model.outcomes[way] for way in [*ways, ("gathered", False)]), model.outcomes
+    # A frame that is to be filtered never crosses the hub, so those ways have only deliveries.
+    ways = [(way, filtered) for way in ("direct", "flooded") for filtered in (False, True)]
+    assert all(model.outcomes[way] for way in [*ways, ("gso", False), ("gro", False)])

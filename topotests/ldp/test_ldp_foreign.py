@@ -13,6 +13,7 @@ from etreelab.frames import MPLS, Tag, control_word, ethernet, label_stack, tagg
 from etreelab.ldp import PW_ID, Pe, ScriptedPe, assert_carried, l2vpn
 from etreelab.load import send_each
 from etreelab.sanitizers import sanitized_zebra
+from etreelab.maps import inner_maps
 from etreelab.sites import Stream, new_mac, new_marker
 from etreelab.vpls import ETREE, LEAF, NO_MAPPING, OTHER_ETREE, ROOT
 
@@ -689,8 +690,10 @@ def test_ldpd_gets_new_labels_from_a_restarted_zebra(pe, peer, up):
 
 def test_a_map_that_refuses_the_only_pseudowire_gives_a_steady_state(pe, peer):
     """This comes last, as a map cannot be thawed."""
-    pe.router.run(f"bpftool map freeze id {map_ids(pe.router)['pw_records']}")
     pe.serve([peer], ETREE, ROOT, LEAF)
+    pe.wait_circuits()
+    (records,) = inner_maps(map_ids(pe.router)["end_records"])
+    pe.router.run(f"bpftool map freeze id {records}")
     peer.map(ldp.TAGGED, SAME_VLANS)
     pe.wait(peer, "dataplane-failed")
     for _ in range(50):

@@ -1,19 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Links and filters that others change behind zebra's back, and resources that run out."""
 
-import json
-import re
-import subprocess
+import itertools
 import time
 from contextlib import ExitStack
 
 import pytest
 from etreelab import wait_equal, wait_until
-from etreelab.footprint import allocated_labels, attached_programs, link_details, links, map_ids
+from etreelab.footprint import allocated_labels, attached_programs, link_details, map_ids
 from etreelab.frames import C_TAG, S_TAG, Tag
+from etreelab.load import cpu_percent
+from etreelab.maps import bpftool, delete_circuit_keys, fill_circuit_keys, inner_maps
 from etreelab.sites import Site, Stream, wait_etree
 from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, reset, start_mesh, wait_mesh
 
+ENDPOINTS_MAX = 1 << 18
 TRUNK_LEAF = "attachment eth3 vlan 5 leaf"
 
 
@@ -75,45 +76,37 @@ def describe_link(link):
 
 
 def own_links(router):
-    """By name, less the serial number of a VLAN circuit's veth."""
-    shown = link_details(router)
-    return {re.sub(r"(-a[cx]).*", r"\1", link["ifname"]): describe_link(link) for link in shown}
-
-
-def trunk_veth(router, end):
-    return next(name for name in links(router) if name.startswith(f"vpls-a{end}"))
+    return {link["ifname"]: describe_link(link) for link in link_details(router)}
 
 
 @pytest.mark.parametrize(
     "damage",
     [
         "ip link delete vpls1",
-        "ip link delete vpls1-pw",
-        "ip link delete {member}",
-        "ip link set vpls1 down; ip link set vpls1-pw down; ip link set {far_end} down",
-        "ip link set vpls1-hub down; ip link set vpls1-hub name other up",
-        "ip link set vpls1-pw name other || ip link set vpls1-pw down",
+        "ip link delete vpls-hub",
+        "ip link set vpls1 down; ip link set vpls-hub down; ip link set vpls-hub-peer down",
+        "ip link set vpls-hub-peer down; ip link set vpls-hub-peer name other up",
+        "ip link set vpls-hub name other || ip link set vpls-hub down",
         "ip link set vpls1 down; ip link set vpls1 name other group default",
-        "ip link set vpls1-pw mtu 100; ip link set eth3 promisc off",
+        "ip link set vpls-hub mtu 100; ip link set eth3 promisc off",
         "ip link set eth2 nomaster",
-        "ip link set vpls1-pw nomaster",
+        "ip link set vpls-hub master vpls1",
         "bridge link set dev eth2 isolated off; bridge link set dev eth1 learning on",
-        "bridge link set dev eth1 isolated on; bridge link set dev vpls1-pw hairpin on flood off",
+        "bridge link set dev eth1 isolated on; bridge link set dev eth2 hairpin on flood on",
         "tc filter replace dev eth1 ingress prio 3 handle 0x7796 bpf bytecode '1,6 0 0 0'",
         "tc filter del dev eth1 ingress; tc filter del dev eth1 egress",
         "tc qdisc del dev eth0 clsact",
         "tc qdisc del dev eth2 clsact",
         "ip link set eth4 master vpls1; ip link set eth1 master vpls2",
-        "tc qdisc del dev eth3 clsact; tc qdisc del dev {member} clsact",
-        "tc qdisc del dev vpls1-hub clsact; tc qdisc del dev vpls1 clsact",
+        "tc qdisc del dev eth3 clsact; tc qdisc del dev vpls-hub-peer clsact",
+        "tc qdisc del dev vpls-hub clsact; tc qdisc del dev vpls1 clsact",
     ],
 )
 def test_what_is_changed_behind_zebras_back_is_put_back(pes, sites, no_leak, damage):
     router = pes[0].router
     before = own_links(router), attached_programs(router)
-    command = damage.format(member=trunk_veth(router, "c"), far_end=trunk_veth(router, "x"))
     with router.paused("zebra"):
-        router.run(command)
+        router.run(damage)
     wait_equal(lambda: (own_links(router), attached_programs(router)), before)
     wait_whole(pes, sites)
 
@@ -206,33 +199,27 @@ def test_a_netlink_overrun_raises_an_alarm_and_what_it_hid_is_repaired(pes, site
     noise = "".join(f"link set eth4 alias noise{number}\n" for number in range(1200))
     with pe1.router.paused("zebra"):
         pe1.router.run("ip -batch -", noise)
-        pe1.router.run("tc qdisc del dev eth1 clsact; ip link set vpls1-pw down")
+        pe1.router.run("tc qdisc del dev eth1 clsact; ip link set vpls-hub down")
     wait_etree(sites)
     assert pe1.state()["netlinkOverrunAlarm"]
     assert "Netlink overrun" in pe1.router.vtysh("show vpls blue")
 
 
-def fill(map_id):
-    """Returns the keys that it took to fill a map from ifindexes to numbers."""
-    about = json.loads(subprocess.check_output(["bpftool", "-j", "map", "show", "id", str(map_id)]))
-    keys = [f"id {map_id} key {n % 256} {n // 256} 255 127" for n in range(about["max_entries"])]
-    batch = "".join(f"map update {key} value{' 0' * about['bytes_value']}\n" for key in keys)
-    bpftool_batch(batch, "Argument list too long")
-    return keys
+@pytest.fixture
+def make_room(pes):
+    """Fills pe1's table of circuits, through each size that it grows to, until this is called."""
+    pe1, _ = pes
+    table = map_ids(pe1.router)["circuit_keys"]
+    for vlan in itertools.count(100):
+        keys = fill_circuit_keys(table)
+        if bpftool("map", "show", "id", *inner_maps(table))["max_entries"] == ENDPOINTS_MAX:
+            return lambda: delete_circuit_keys(table, keys[:100])
+        pe1.configure(f"attachment eth3 vlan {vlan} root")
+        pe1.wait_circuits()
 
 
-def bpftool_batch(lines, last_words=""):
-    command = ["bpftool", "batch", "file", "-"]
-    assert last_words in subprocess.run(command, input=lines, capture_output=True, text=True).stderr
-
-
-def test_a_full_map_fails_a_new_service_until_there_is_room(pes, sites):
+def test_a_full_map_fails_a_new_service_until_there_is_room(pes, sites, make_room):
     pe1, pe2 = pes
-    # Once the first map of a table is full, zebra makes a second.
-    fill(map_ids(pe1.router)["hubs"])
-    pe1.serve("attachment eth3 vlan 6", service="green")
-    keys = fill(map_ids(pe1.router)["vpls_rest"])
-
     for pe in pes:
         pe.serve(service="grey")
     assert pe1.state("grey")["state"] == "failed"
@@ -240,31 +227,19 @@ def test_a_full_map_fails_a_new_service_until_there_is_room(pes, sites):
     pe2.wait(pe1, "remote-down", service="grey")
     wait_whole(pes, sites)
 
-    bpftool_batch("".join(f"map delete {key}\n" for key in keys[:10]))
+    make_room()
     pe1.wait(pe2, service="grey")
     pe2.wait(pe1, service="grey")
 
 
-def test_a_circuit_that_a_full_map_refuses_is_tried_only_each_second(pes, sites):
+def test_a_circuit_that_a_full_map_refuses_is_tried_only_each_second(pes, sites, make_room):
     pe1, _ = pes
-    fill(map_ids(pe1.router)["roots"])
-    pe1.configure("attachment eth3 vlan 6 root")
-    keys = fill(map_ids(pe1.router)["vpls_rest"])
-
-    def next_ifindex():
-        pe1.router.run("ip link add probe type veth peer name probe-peer")
-        index = json.loads(pe1.router.run("ip -json link show probe"))[0]["ifindex"]
-        pe1.router.run("ip link delete probe")
-        return index
-
-    first, began = next_ifindex(), time.monotonic()
     pe1.configure("attachment eth3 vlan 7 root")
     wait_until(lambda: "a BPF map is full" in pe1.router.vtysh("show vpls blue"))
     wait_etree(sites)
-    # Each try makes a veth, and so uses two ifindexes.
-    assert (next_ifindex() - first) / 2 <= time.monotonic() - began + 3
+    assert cpu_percent(pe1.router.processes["zebra"].pid, 1) < 10
 
-    bpftool_batch("".join(f"map delete {key}\n" for key in keys[:10]))
+    make_room()
     pe1.wait_circuits()
 
 

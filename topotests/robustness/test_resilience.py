@@ -87,7 +87,7 @@ def test_local_frames_keep_flowing_and_leaves_stay_apart_while_zebra_is_dead(pes
 def test_what_a_killed_zebra_left_is_cleared_away(pes):
     pe1, _ = pes
     pe1.configure("attachment eth0 vlan 5")
-    wait_until(lambda: any(name.startswith("vpls-ac") for name in links(pe1.router)))
+    wait_until(lambda: "PROMISC" in pe1.router.run("ip link show eth0"))
     pe1.router.stop("zebra", "mgmtd", kill=True)
     config = pe1.router.path("/etc/frr/frr.conf")
     config.write_text(re.sub(r"vpls blue\n( .*\n)*exit\n", "", config.read_text()))
@@ -95,6 +95,7 @@ def test_what_a_killed_zebra_left_is_cleared_away(pes):
     pe1.router.start("mgmtd", "zebra")
     wait_equal(lambda: links(pe1.router), ["eth0", "eth1", "eth2", "eth3", "lo"])
     wait_equal(lambda: attached_programs(pe1.router), set())
+    assert "PROMISC" not in pe1.router.run("ip link show eth0")
 
 
 def test_the_hold_down_starts_again_when_bgpd_connects(pes):
