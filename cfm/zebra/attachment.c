@@ -9,35 +9,19 @@
 #include "zebra-etree/service/mac.h"
 #include "zebra-etree/service/circuit.h"
 
-/* A darr of all services' circuits, sorted; NULL until it is needed again. */
-static struct vpls_circuit **circuits;
-static bool any_held;
+/* A sorted darr: the circuits that are kept out of service. */
+static struct circuit_id *held;
 
-static int pointer_compare(const void *a, const void *b)
-{
-	return circuit_cmp(*(struct vpls_circuit *const *)a, *(struct vpls_circuit *const *)b);
-}
-
-static void index_circuits(void)
-{
-	struct vpls_service *service;
-	struct vpls_circuit *circuit;
-
-	darr_ensure_cap(circuits, 1);
-	frr_each (service_tree, &vpls_services, service)
-		frr_each (circuit_tree, &service->circuits, circuit)
-			*darr_append(circuits) = circuit;
-	qsort(circuits, darr_len(circuits), darr_esize(circuits), pointer_compare);
-}
-
+/* A service that is inherited or deleted may have a circuit of the same name. */
 static struct vpls_circuit *find_circuit(const struct circuit_id *id)
 {
-	struct vpls_circuit wanted = { .settings.id = *id }, *key = &wanted, **found;
+	struct vpls_circuit *circuit = circuit_from(id);
 
-	if (!circuits)
-		index_circuits();
-	found = bsearch(&key, circuits, darr_len(circuits), darr_esize(circuits), pointer_compare);
-	return found ? *found : NULL;
+	for (; circuit && !circuit_id_cmp(&circuit->settings.id, id);
+	     circuit = circuit_after(circuit))
+		if (!circuit->service->inherited && !circuit->service->deleted)
+			return circuit;
+	return NULL;
 }
 
 /* The circuit that carries these frames, which may be a customer's VLAN inside it. */
@@ -103,36 +87,40 @@ struct cfm_whereabouts cfm_attachment_locate(const struct interface *port, uint1
 	};
 }
 
-static bool is_among(const struct vpls_circuit *circuit, struct vpls_circuit *const *set)
+static int id_compare(const void *a, const void *b)
 {
-	for (size_t i = 0; i < darr_len(set); i++)
-		if (set[i] == circuit)
-			return true;
-	return false;
+	return circuit_id_cmp(a, b);
+}
+
+static void set_oam_down(struct vpls_circuit *circuit, bool down)
+{
+	if (!circuit || circuit->oam_down == down)
+		return;
+	circuit->oam_down = down;
+	service_schedule(circuit->service);
 }
 
 void cfm_attachments_hold(const struct circuit_id *faulty)
 {
-	struct vpls_circuit **held = NULL;
+	struct circuit_id *before = held, *id;
 
-	if (!faulty && !any_held)
-		return;
-	for (size_t i = 0; i < darr_len(faulty); i++)
-		*darr_append(held) = find_carrier(faulty[i]);
+	held = NULL;
+	for (size_t i = 0; i < darr_len(faulty); i++) {
+		struct vpls_circuit *circuit = find_carrier(faulty[i]);
 
-	if (!circuits)
-		index_circuits();
-	for (size_t i = 0; i < darr_len(circuits); i++) {
-		if (circuits[i]->oam_down != is_among(circuits[i], held)) {
-			circuits[i]->oam_down = !circuits[i]->oam_down;
-			service_schedule(circuits[i]->service);
-		}
+		set_oam_down(circuit, true);
+		if (circuit)
+			darr_push(held, circuit->settings.id);
 	}
-	any_held = held;
-	darr_free(held);
+	if (held)
+		qsort(held, darr_len(held), sizeof(*held), id_compare);
+	darr_foreach_p (before, id)
+		if (!held || !bsearch(id, held, darr_len(held), sizeof(*held), id_compare))
+			set_oam_down(find_circuit(id), false);
+	darr_free(before);
 }
 
-void cfm_attachments_forget(void)
+void cfm_attachments_finish(void)
 {
-	darr_free(circuits);
+	darr_free(held);
 }

@@ -30,7 +30,7 @@ struct cfm_whereabouts cfm_attachment_locate(const struct interface *port, uint1
 /* Keeps out of service just the circuits that carry these places, a darr. */
 void cfm_attachments_hold(const struct circuit_id *faulty);
 
-/* Must be called whenever the circuits change. */
-void cfm_attachments_forget(void);
+/* Leaves the circuits as they are. */
+void cfm_attachments_finish(void);
 
 #endif

@@ -344,5 +344,5 @@ void cfm_instances_finish(void)
 	/* No alarm has cleared and no circuit has recovered, so the last notices are dropped. */
 	cfm_thread_stop();
 	cfm_instances_configure(NULL);
-	cfm_attachments_forget();
+	cfm_attachments_finish();
 }

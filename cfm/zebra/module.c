@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
+ * CFM and PBB-TE in zebra. The engine (cfm/engine.h) runs on a pthread of its own, and
+ * the BPF programs hand it frames; the main pthread owns everything else.
+ *
  * Every change, to the configuration, an interface or a circuit, leads to one
  * reconciliation that brings the kernel and the engine to what is wanted.
  * Nothing is loaded and no pthread runs until something is configured.
@@ -17,41 +20,36 @@
 #include "cfm/zebra/thread.h"
 #include "cfm/zebra/vty.h"
 #include "zebra-etree/service/circuit.h"
+#include "zebra-etree/base/pacer.h"
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/tc.h"
 
-/* Lets a burst of changes to interfaces be taken in one pass. */
-#define SETTLE_MSEC 10
 /* How long the programs of an earlier zebra wait for the configuration to claim their ports. */
 #define INHERITANCE_SECONDS 60
 
-static struct event *t_reconcile, *t_inheritance;
+static struct paced_job reconciler;
+static struct event *t_inheritance;
 static bool finished;
 
-static void reconcile(struct event *event)
+static void reconcile(struct paced_job *job)
 {
-	event_cancel(&t_reconcile);
+	pacer_cancel(&reconciler);
 	pbb_te_reconcile();
 	cfm_instances_reconcile();
 	cfm_ports_release_unused();
 }
 
+/* Behind the services that are queued, so that their changes are taken in one pass. */
 static int reconcile_soon(void)
 {
 	if (!finished)
-		event_add_timer_msec(zebra_loop(), reconcile, NULL, SETTLE_MSEC, &t_reconcile);
+		pacer_add(&reconciler, reconcile);
 	return 0;
 }
 
 static int port_changed(struct interface *port)
 {
-	return reconcile_soon();
-}
-
-static int circuits_changed(void)
-{
-	cfm_attachments_forget();
 	return reconcile_soon();
 }
 
@@ -131,13 +129,13 @@ void cfm_init(void)
 	nb_register_module(&pbb_te_info);
 	hook_register(frr_late_init, start);
 	hook_register(interface_changed, port_changed);
-	hook_register(vpls_circuits_changed, circuits_changed);
+	hook_register(vpls_circuits_changed, reconcile_soon);
 }
 
 void cfm_finish(void)
 {
 	finished = true;
-	event_cancel(&t_reconcile);
+	pacer_cancel(&reconciler);
 	event_cancel(&t_inheritance);
 	cfm_ping_fini();
 	cfm_instances_finish();

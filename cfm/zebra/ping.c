@@ -2,13 +2,12 @@
 /* zebra's half of `ping cfm` and `traceroute cfm`; see cli/cfm_ping.h. */
 #include <zebra.h>
 
-#include "zebra/zebra_router.h"
-
 #include "cfm/zebra/probe.h"
 #include "cfm/zebra/state.h"
 #include "cfm/zebra/vty.h"
 #include "cli/cfm_ping.h"
 #include "lib/state.h"
+#include "zebra-etree/frr/zebra.h"
 
 DEFINE_MTYPE_STATIC(CFM, CFM_FOLLOWER, "CFM probe follower");
 
@@ -59,7 +58,7 @@ static void follower_abandoned(struct event *event)
 static int follower_await(struct follower *follower)
 {
 	event_cancel(&follower->t_abandoned);
-	event_add_timer(zrouter.master, follower_abandoned, follower, ABANDONED_SECONDS,
+	event_add_timer(zebra_loop(), follower_abandoned, follower, ABANDONED_SECONDS,
 			&follower->t_abandoned);
 	return CFM_PROBE_RUNNING;
 }
