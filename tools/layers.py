@@ -53,6 +53,10 @@ NO_DEPENDENCY = {"_frrmod_this_module"}
 PROTOCOL_FREE = "zebra-etree/service"
 PROTOCOL = re.compile(r"(?<![A-Za-z])(?i:bgp|ldp|l2vpn|evpn)|Bgp|Ldp|L2vpn|Evpn")
 
+# Of the files that go into zebra's module, only this folder's may include zebra's own headers.
+IN_ZEBRA = ("zebra-etree/", "cfm/")
+ZEBRA_GLUE = "zebra-etree/frr"
+
 NOT_PRODUCT = re.compile(r"\.|(benchmarks|debian|dist|examples|tests|topotests)/")
 GENERATED = re.compile(r"(_clippy\.c|\.skel\.h|\.yang\.c|/build_ids\.h)$")
 LITERAL_OR_COMMENT = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|/\*.*?\*/|//[^\n]*""", re.S)
@@ -198,6 +202,15 @@ def named_protocols(sources: dict[str, list[str]]) -> Iterator[Fault]:
                     yield Fault([path], words)
 
 
+def zebra_includes(sources: dict[str, list[str]]) -> Iterator[Fault]:
+    for path, lines in sources.items():
+        if path.startswith(IN_ZEBRA) and layer_of(unit_of(path)) != ZEBRA_GLUE:
+            for number, line in enumerate(lines, 1):
+                if (match := INCLUDE.match(line)) and match[1].startswith("zebra/"):
+                    words = f"{path}:{number} includes {match[1]}, as only {ZEBRA_GLUE}/ may"
+                    yield Fault([path], words)
+
+
 def faults(top: Path, build: Path) -> Iterator[Fault]:
     sources = read_sources(top)
     objects = {}
@@ -215,6 +228,7 @@ def faults(top: Path, build: Path) -> Iterator[Fault]:
     inner = [use for use in uses if folder_of(use.user) == folder_of(use.used)]
     yield from circles(inner, str, LARGEST_CIRCLE)
     yield from named_protocols(sources)
+    yield from zebra_includes(sources)
 
 
 def concerns(fault: Fault, paths: list[Path]) -> bool:

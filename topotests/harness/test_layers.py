@@ -49,6 +49,7 @@ GOOD = {
     "into a subfolder": call(Z + "underlay/a.c", Z + "underlay/labels/b.c"),
     "three files": ring("netconf", 3),
     "FRR's lib": {"lib/a.h": '#include "lib/vty.h"\n'},
+    "zebra's header in frr": {Z + "frr/a.h": '#include "zebra/rib.h"\n'},
     "one name in two daemons": call(Z + "fib/a.c", Z + "base/b.c")
     | {"bgpd-etree/vpls/c.c": function("callee")},
     "comments": {
@@ -64,6 +65,10 @@ BAD = {
     "upward include": (
         {Z + "fib/a.h": f'\n#include "{Z}underlay/b.h"\n', Z + "underlay/b.h": ""},
         f"{Z}fib/a.h:2 includes {Z}underlay/b.h: upward",
+    ),
+    "zebra's header elsewhere": (
+        {"cfm/zebra/a.h": '#include <zebra.h>\n#include "zebra/rib.h"\n'},
+        f"cfm/zebra/a.h:2 includes zebra/rib.h, as only {Z}frr/ may",
     ),
     "relative include": (
         {Z + "fib/a.h": '#include "../mgmt/b.h"\n', Z + "mgmt/b.h": ""},

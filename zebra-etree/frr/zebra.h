@@ -27,4 +27,11 @@ struct in_addr zebra_router_id(void);
 /* Whether it was started with --retain. */
 bool zebra_retains(void);
 
+/* `connected` is called before mgmtd sends its configuration. */
+void zebra_on_mgmtd_connection(int (*connected)(void));
+
+/* Brings its record of an LDP pseudowire up to date, for `show mpls pseudowires`. */
+struct l2vpn_zapi_pw;
+void zebra_pw_mirror(const struct l2vpn_zapi_pw *report, bool up);
+
 #endif

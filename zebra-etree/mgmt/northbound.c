@@ -3,7 +3,6 @@
 #include <zebra.h>
 
 #include "lib/northbound_cli.h"
-#include "zebra/zebra_nb.h"
 
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/mgmt/mgmt.h"
@@ -114,7 +113,7 @@ static const struct frr_yang_module_info vpls_northbound_info = {
 void vpls_northbound_init(void)
 {
 	nb_register_module(&vpls_northbound_info);
-	hook_register(zebra_mgmtd_connected, mgmtd_connected);
+	zebra_on_mgmtd_connection(mgmtd_connected);
 }
 
 void vpls_northbound_finish(void)

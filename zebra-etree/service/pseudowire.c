@@ -2,10 +2,10 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "zebra/zebra_router.h"
 
 #include "lib/vpls_block.h"
 #include "lib/flag.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/journal.h"
 #include "zebra-etree/service/mac.h"
 #include "zebra-etree/underlay/labels/labels.h"

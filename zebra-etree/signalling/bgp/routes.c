@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra/zebra_router.h"
-
 #include "lib/vpls_negotiate.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/signalling/bgp/routes.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_ROUTE, "VPLS BGP route");

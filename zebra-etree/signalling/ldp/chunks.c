@@ -5,7 +5,7 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/underlay/labels/chunks.h"
+#include "zebra-etree/frr/label_manager.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
 #include "zebra-etree/signalling/ldp/chunks.h"
 
@@ -64,47 +64,35 @@ void ldp_chunks_set_connected(bool connected)
 	}
 }
 
-static int chunk_assigned(struct label_manager_chunk **chunk, struct zserv *client, uint8_t keep,
-			  uint32_t size, uint32_t base, vrf_id_t vrf_id)
+static int chunk_requested(uint8_t protocol, uint32_t session)
 {
-	if (client->proto != ZEBRA_ROUTE_LDP)
+	if (protocol != ZEBRA_ROUTE_LDP)
 		return 0;
-	if (client->session_id != L2VPN_ZAPI_RESUMED_SESSION)
+	if (session != L2VPN_ZAPI_RESUMED_SESSION)
 		ldpd_is_new = true;
 	ldp_chunks_set_connected(true);
 	label_quarantine_save();
 	return 0;
 }
 
-static int client_closing(struct zserv *client)
+static int chunk_abandoned(struct label_chunk chunk)
 {
-	struct label_manager_chunk *chunk;
-	const struct listnode *node;
-
-	if (client->proto != ZEBRA_ROUTE_LDP)
+	if (chunk.protocol != ZEBRA_ROUTE_LDP)
 		return 0;
-	for (ALL_LIST_ELEMENTS_RO(label_chunks(), node, chunk)) {
-		if (chunk->proto != client->proto || chunk->instance != client->instance ||
-		    chunk->session_id != client->session_id)
-			continue;
-		label_chunk_take_over(chunk);
-		hold(chunk->start, chunk->end - chunk->start + 1, false);
-	}
-	return 0;
+	hold(chunk.base, chunk.size, false);
+	return 1;
 }
 
 void ldp_chunks_init(void)
 {
-	hook_register_prio(lm_get_chunk, AFTER_LABEL_MANAGER, chunk_assigned);
-	/* This hook runs in reverse order, so we come before the chunks are freed. */
-	hook_register_prio(zserv_client_close, AFTER_LABEL_MANAGER, client_closing);
+	hook_register(label_chunk_requested, chunk_requested);
+	hook_register(label_chunk_abandoned, chunk_abandoned);
 }
 
-/* The label manager frees the chunks themselves. */
 void ldp_chunks_finish(void)
 {
-	hook_unregister(lm_get_chunk, chunk_assigned);
-	hook_unregister(zserv_client_close, client_closing);
+	hook_unregister(label_chunk_requested, chunk_requested);
+	hook_unregister(label_chunk_abandoned, chunk_abandoned);
 	event_cancel(&releaser);
 	darr_free(held);
 }

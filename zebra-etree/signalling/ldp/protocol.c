@@ -3,9 +3,8 @@
 
 #include "lib/darr.h"
 #include "lib/mpls.h"
-#include "zebra/zebra_router.h"
-#include "zebra/zebra_vrf.h"
 
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/fib/fib.h"
 #include "zebra-etree/service/circuit.h"
@@ -117,7 +116,7 @@ static void add_circuits(struct vpls_service *service)
 	}
 
 	/* Until zebra has read the interfaces, the bridge would seem to be gone. */
-	if (zrouter.startup_time)
+	if (zebra_is_ready())
 		ldp_bridge_sync(service, l2vpn);
 	if (l2vpn->bridge.port)
 		add_root(settings, l2vpn->bridge.circuit_name);
@@ -222,32 +221,11 @@ struct vpls_pseudowire *ldp_service_pseudowire(struct vpls_service *service,
 	return pseudowire_find(service, &key);
 }
 
-/* For `show mpls pseudowires`. With this module, ldpd only adds and deletes these records. */
-static void show_in_zebra(const struct l2vpn_zapi_pw *report, bool up)
-{
-	struct zebra_vrf *zvrf = zebra_vrf_lookup_by_id(VRF_DEFAULT);
-	struct zebra_pw *record = zvrf ? zebra_pw_find(zvrf, report->member.ifname) : NULL;
-
-	if (!record || record->protocol != ZEBRA_ROUTE_LDP)
-		return;
-	record->type = report->local.pw_type;
-	record->af = ipaddr_family(&report->address);
-	memcpy(&record->nexthop, &report->address.ip, IPADDRSZ(&report->address));
-	record->local_label = report->local.label ?: MPLS_INVALID_LABEL;
-	record->remote_label = report->remote.label ?: MPLS_INVALID_LABEL;
-	record->flags = report->local.cword ? F_PSEUDOWIRE_CWORD : 0;
-	record->data.ldp.lsr_id = report->lsr_id;
-	record->data.ldp.pwid = report->pwid;
-	strlcpy(record->data.ldp.vpn_name, report->member.l2vpn, sizeof(record->data.ldp.vpn_name));
-	record->enabled = up;
-	record->status = up ? PW_FORWARDING : PW_NOT_FORWARDING;
-}
-
 void ldp_service_drop_label(const struct ldp_pseudowire *pw)
 {
 	if (pw->report.local.label)
 		fib_label_remove(pw->report.local.label);
-	show_in_zebra(&pw->report, false);
+	zebra_pw_mirror(&pw->report, false);
 }
 
 static void publish_pseudowire(struct vpls_service *service, const struct ldp_l2vpn *l2vpn,
@@ -263,7 +241,7 @@ static void publish_pseudowire(struct vpls_service *service, const struct ldp_l2
 	/* So that what arrives meanwhile is counted. */
 	if (reasons && pw->report.local.label)
 		fib_label_bind(pw->report.local.label, service->index, DP_NO_ENDPOINT);
-	show_in_zebra(&pw->report, !reasons);
+	zebra_pw_mirror(&pw->report, !reasons);
 
 	vpls_ldp_order(&ends, &pw->report, reasons, &order);
 	if (vpls_ldp_order_same(&order, &pw->order))

@@ -5,7 +5,7 @@
 #include "lib/libfrr.h"
 
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/underlay/labels/chunks.h"
+#include "zebra-etree/frr/label_manager.h"
 #include "zebra-etree/underlay/labels/file.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
 #include "zebra-etree/base/state_file.h"
@@ -81,8 +81,6 @@ static time_t monotime_of(int64_t until)
 
 static struct label_file describe(void)
 {
-	const struct label_manager_chunk *chunk;
-	const struct listnode *node;
 	struct label_file file = {};
 	time_t now = monotime(NULL);
 
@@ -95,11 +93,11 @@ static struct label_file describe(void)
 		if (ends[base] != IN_USE)
 			darr_last(file.labels)->until = wall_time_of(ends[base]);
 	}
-	for (ALL_LIST_ELEMENTS_RO(label_chunks(), node, chunk))
-		if (chunk->proto == ZEBRA_ROUTE_LDP)
+	for (struct label_chunk chunk = label_chunk_from(0); chunk.size;
+	     chunk = label_chunk_after(chunk))
+		if (chunk.protocol == ZEBRA_ROUTE_LDP)
 			darr_push(file.ldp_chunks,
-				  ((struct saved_range){ chunk->start,
-							 chunk->end - chunk->start + 1 }));
+				  ((struct saved_range){ chunk.base, chunk.size }));
 	if (incomplete_until > now) {
 		file.incomplete_until = wall_time_of(incomplete_until);
 		file.skipped = skipped;
