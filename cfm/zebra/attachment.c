@@ -5,6 +5,7 @@
 
 #include "cfm/zebra/attachment.h"
 #include "cfm/zebra/bridge.h"
+#include "zebra-etree/fib/links.h"
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/service/mac.h"
 #include "zebra-etree/service/circuit.h"
@@ -58,7 +59,8 @@ struct cfm_attachment cfm_attachment_find(const struct interface *port, uint16_t
 		.held = circuit->state == CIRCUIT_OAM_DOWN,
 		.bridge_port = circuit->settings.id.vlan ? 0 : circuit->ifindex,
 	};
-	if (!attachment.forwarding && !circuit_id_cmp(&circuit->settings.id, &id))
+	if (!attachment.forwarding && !circuit_id_cmp(&circuit->settings.id, &id) &&
+	    !fib_bridge_attach(circuit->service->bridge.ifindex))
 		attachment.inlet = (struct cfm_inlet){
 			.bridge = circuit->service->bridge.ifindex,
 			.leaf = circuit->settings.leaf,

@@ -191,8 +191,7 @@ void fib_probe(uint32_t endpoint, uint32_t remote_label)
 
 static int set_up_bridge(int ifindex)
 {
-	int error = ATTACH(ifindex, INGRESS, LINK, bridge_ingress)
-		    ?: ATTACH(ifindex, EGRESS, LINK, bridge_egress) ?: link_set_up(ifindex);
+	int error = link_set_up(ifindex);
 
 	if (error)
 		link_delete(ifindex);
@@ -210,6 +209,14 @@ int fib_bridge_add(char name[IFNAMSIZ])
 bool fib_bridge_adopt(int ifindex, const char *name)
 {
 	return link_adopt(ifindex, name) && !set_up_bridge(ifindex);
+}
+
+int fib_bridge_attach(int ifindex)
+{
+	if (tc_is_attached(ifindex, BPF_TC_EGRESS, TC_SLOT_VPLS_LINK))
+		return 0;
+	return ATTACH(ifindex, INGRESS, LINK, bridge_ingress)
+		       ?: ATTACH(ifindex, EGRESS, LINK, bridge_egress);
 }
 
 bool fib_bridge_intact(int ifindex, char name[IFNAMSIZ])
@@ -234,7 +241,8 @@ void fib_bridge_remove(int ifindex)
 /* It has its programs before it is in the bridge. */
 int fib_port_join(int ifindex, int bridge, bool leaf)
 {
-	return ATTACH(ifindex, EGRESS, LINK, circuit_egress)
+	return fib_bridge_attach(bridge)
+	       ?: ATTACH(ifindex, EGRESS, LINK, circuit_egress)
 	       ?: ATTACH(ifindex, INGRESS, LINK, circuit_ingress)
 	       ?: link_set_master(ifindex, bridge)
 	       ?: link_set_inert(ifindex, leaf);

@@ -12,8 +12,13 @@
 
 /* Returns the ifindex. The name changes if it is taken. */
 int fib_bridge_add(char name[IFNAMSIZ]);
-/* Takes over an earlier zebra's, if it is still there, and replaces its programs. */
+/* Takes over an earlier zebra's, if it is still there. */
 bool fib_bridge_adopt(int ifindex, const char *name);
+/*
+ * Gives it its programs, which only a whole port or a maintenance point needs. Linux walks
+ * a list of all clsact qdiscs for each new one, which takes milliseconds if there are thousands.
+ */
+int fib_bridge_attach(int ifindex);
 /* False if it has been deleted, or its filters cannot be repaired. Reads its present name. */
 bool fib_bridge_intact(int ifindex, char name[IFNAMSIZ]);
 /* The shared veths go with the last. */
