@@ -127,8 +127,7 @@ static struct ethaddr address(uint32_t number)
 	return mac;
 }
 
-bool mac_table_walk(const struct vpls_service *service, struct mac_walk *walk,
-		    void (*visit)(const struct mac_entry *entry, void *arg), void *arg)
+bool fib_macs_walk(uint32_t service, struct mac_walk *walk, mac_visitor visit, void *arg)
 {
 	/* A prime, which scatters them. */
 	const uint64_t stride = 1000003;
@@ -137,7 +136,7 @@ bool mac_table_walk(const struct vpls_service *service, struct mac_walk *walk,
 		struct mac_entry entry = { .mac = address(walk->position * stride % table_size) };
 
 		for (entry.service = 1; entry.service <= 2; entry.service++)
-			if (!service || service->index == entry.service)
+			if (!service || service == entry.service)
 				visit(&entry, arg);
 	}
 	return walk->position < table_size;

@@ -8,6 +8,8 @@
 #include "zebra-etree/mgmt/vpls_state.h"
 
 #define STATE_XPATH "/frr-etree:vpls/service/state"
+/* A walk that has not gone on for this long was abandoned. */
+#define PAUSE_SECONDS 2
 
 /*
  * The addresses that a get is listing. The services share a table, so a get of all of them
@@ -16,6 +18,9 @@
 static struct {
 	/* Whether the walk came to its service from the one before, and not by name. */
 	bool all_services;
+	/* Where a walk of all services is. After a pause it comes back there by name. */
+	const void *reached;
+	time_t reached_at;
 	struct mac_page page;
 	/* The index of the page's service, or 0 for all. */
 	uint32_t page_service;
@@ -24,13 +29,19 @@ static struct {
 	struct mac_entry entry;
 } macs;
 
-const void *oper_service_get_next(struct nb_cb_get_next_args *args)
+static const void *reach(const struct vpls_service *service)
 {
 	macs.all_services = true;
+	macs.reached_at = monotime(NULL);
+	return macs.reached = service;
+}
+
+const void *oper_service_get_next(struct nb_cb_get_next_args *args)
+{
 	if (args->list_entry)
-		return service_tree_const_next(&vpls_services, args->list_entry);
+		return reach(service_tree_const_next(&vpls_services, args->list_entry));
 	mac_page_free(&macs.page);
-	return service_tree_first(&vpls_services);
+	return reach(service_tree_first(&vpls_services));
 }
 
 int oper_service_get_keys(struct nb_cb_get_keys_args *args)
@@ -50,8 +61,7 @@ const void *oper_service_lookup_entry(struct nb_cb_lookup_entry_args *args)
 
 const void *oper_service_lookup_next(struct nb_cb_lookup_entry_args *args)
 {
-	macs.all_services = true;
-	return service_after(args->keys->key[0]);
+	return reach(service_after(args->keys->key[0]));
 }
 
 static const void *next_circuit(const void *owner, const void *previous)
@@ -112,12 +122,14 @@ static bool read_macs(const struct vpls_service *only)
 static const void *next_mac(const void *owner, const void *previous)
 {
 	struct vpls_service *service = macs.service = (struct vpls_service *)owner;
-	bool first = !previous, all = macs.all_services;
-	bool has_page = macs.page.complete &&
-			(!macs.page_service || (!first && macs.page_service == service->index));
+	bool first = !previous;
+	bool is_reached = macs.reached == service &&
+			  monotime(NULL) - macs.reached_at <= PAUSE_SECONDS;
+	bool page_fits = macs.page_service ? !first && macs.page_service == service->index
+					   : !first || is_reached;
 	struct ethaddr mac = macs.entry.mac;
 
-	if ((!has_page || (first && !all)) && !read_macs(all ? NULL : service))
+	if (!(macs.page.complete && page_fits) && !read_macs(macs.all_services ? NULL : service))
 		return state_too_long;
 	for (; mac_page_next(&macs.page, service, &mac, first); first = false)
 		if (fib_macs_find(service->index, &mac, &macs.entry))

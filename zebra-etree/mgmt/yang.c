@@ -50,8 +50,13 @@ static void read_keys(const struct state *entry, const struct lysc_node *list,
 		      struct yang_list_keys *keys)
 {
 	keys->num = 0;
-	for (const struct lysc_node *key = lysc_node_child(list); lysc_is_key(key); key = key->next)
-		strlcpy(keys->key[keys->num++], member_for(entry, key)->text, LIST_MAXKEYLEN);
+	for (const struct lysc_node *key = lysc_node_child(list); lysc_is_key(key);
+	     key = key->next) {
+		const struct state *value = member_for(entry, key);
+
+		assert(value);
+		strlcpy(keys->key[keys->num++], value->text, LIST_MAXKEYLEN);
+	}
 }
 
 static void add_entries(struct lyd_node *parent, const struct lysc_node *schema,
