@@ -134,7 +134,7 @@ static __always_inline bool note_move(struct dp_mac *entry, __u32 now)
 static __always_inline enum dp_counter learn(const struct mac_table *table,
 					     const struct endpoint *from)
 {
-	union dp_location here = { .endpoint = from->id, .generation = from->slot->generation };
+	union dp_location here = { .endpoint = from->id, .generation = from->generation };
 	struct dp_mac *entry = bpf_map_lookup_elem(table->pool, &table->key);
 	__u32 now = bpf_ktime_get_coarse_ns() / NSEC_PER_SEC, old_endpoint;
 

@@ -174,6 +174,8 @@ struct endpoint {
 	struct dp_endpoint entry;
 	struct dp_endpoint_slot *slot;
 	__u32 id;
+	/* Read before the entry, so a flush voids what a frame that is under way still teaches. */
+	__u32 generation;
 };
 
 static __always_inline struct dp_endpoint_slot *endpoint_slot(__u32 id)
@@ -190,6 +192,7 @@ static __always_inline bool read_endpoint(__u32 id, struct endpoint *endpoint)
 		return false;
 	endpoint->id = id;
 	endpoint->slot = slot;
+	endpoint->generation = READ_ONCE(slot->generation);
 	return read_entry(&slot->version, slot->copies, &endpoint->entry, sizeof(endpoint->entry));
 }
 
