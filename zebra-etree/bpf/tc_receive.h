@@ -59,16 +59,19 @@ static __always_inline bool note_tag_types(const struct __sk_buff *skb, const st
 	return true;
 }
 
-/* `vlan` is 0 for a whole port. */
-STAGE int circuit_receive(struct __sk_buff *skb, __u32 id, __u32 vlan, struct transit *transit)
+/* The VLANs are those of the key that led to the id, and so 0 for a whole port. */
+STAGE int circuit_receive(struct __sk_buff *skb, __u32 id, __u32 vlan, __u32 inner_vlan,
+			  struct transit *transit)
 {
 	struct endpoint from;
 	const struct dp_circuit *circuit = &from.entry.circuit;
 
+	from.entry.service = 0;
 	/* The key may have been given to another circuit as we read it. */
 	if (!transit || !read_endpoint(id, &from) || from.entry.kind != DP_ENDPOINT_CIRCUIT ||
-	    circuit->ifindex != skb->ifindex || circuit->vlan != vlan)
-		return TC_ACT_SHOT;
+	    circuit->ifindex != skb->ifindex || circuit->vlan != vlan ||
+	    circuit->inner_vlan != inner_vlan)
+		return drop(from.entry.service, DP_BLOCKED);
 	transit->from = origin_at(&from, from.entry.role == DP_ROLE_LEAF);
 	transit->oam = skb->mark == DP_MARK_OAM;
 	if (vlan) {
@@ -85,16 +88,21 @@ STAGE int circuit_receive(struct __sk_buff *skb, __u32 id, __u32 vlan, struct tr
 /* The circuit for both tags comes before the one for the outer tag alone. Others' frames pass. */
 static __always_inline int trunk_receive(struct __sk_buff *skb, struct transit *transit)
 {
-	__u16 vlan = skb->vlan_tci & VLAN_ID_MASK;
+	__u16 vlan = skb->vlan_tci & VLAN_ID_MASK, inner_vlan = 0;
 	__u32 id = DP_NO_ENDPOINT;
 	__be16 inner;
 
 	if (!vlan)
 		return TC_ACT_UNSPEC;
 	if (is_tpid(skb->protocol) && !bpf_skb_load_bytes(skb, ETH_HLEN, &inner, sizeof(inner)))
-		id = find_circuit(skb->ifindex, vlan, bpf_ntohs(inner) & VLAN_ID_MASK);
-	id = id ?: find_circuit(skb->ifindex, vlan, 0);
-	return id ? circuit_receive(skb, id, vlan, transit) : TC_ACT_UNSPEC;
+		inner_vlan = bpf_ntohs(inner) & VLAN_ID_MASK;
+	if (inner_vlan)
+		id = find_circuit(skb->ifindex, vlan, inner_vlan);
+	if (!id) {
+		inner_vlan = 0;
+		id = find_circuit(skb->ifindex, vlan, 0);
+	}
+	return id ? circuit_receive(skb, id, vlan, inner_vlan, transit) : TC_ACT_UNSPEC;
 }
 
 /*
@@ -261,7 +269,7 @@ static __always_inline int port_receive(struct __sk_buff *skb)
 static __always_inline int whole_port_receive(struct __sk_buff *skb)
 {
 	struct transit transit = {};
-	int action = circuit_receive(skb, find_circuit(skb->ifindex, 0, 0), 0, &transit);
+	int action = circuit_receive(skb, find_circuit(skb->ifindex, 0, 0), 0, 0, &transit);
 
 	return action == ACT_ADMITTED ? forward(skb, &transit) : action;
 }
