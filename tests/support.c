@@ -23,8 +23,9 @@ size_t from_hex(const char *hex, uint8_t *bytes, size_t room)
 	for (hex += strspn(hex, " "); *hex; hex += 2 + strspn(hex + 2, " ")) {
 		char pair[] = { hex[0], hex[1], '\0' };
 
-		ck_assert(isxdigit(pair[0]) && isxdigit(pair[1]));
-		ck_assert_uint_lt(length, room);
+		/* An assertion costs a system call even when it holds. */
+		if (!isxdigit(pair[0]) || !isxdigit(pair[1]) || length >= room)
+			ck_abort_msg("Not hex, or too long: %s", hex);
 		bytes[length++] = strtoul(pair, NULL, 16);
 	}
 	return length;

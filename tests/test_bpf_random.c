@@ -2,6 +2,10 @@
 /* Seeded random frames through the VPLS programs, under random settings. */
 #include "tests/bpf/rig.h"
 
+#include "lib/checksum.h"
+
+#include "tests/bpf/xdp.skel.h"
+
 #define ROUNDS	    4000
 #define HEAD_SIZE   14
 #define TAG_OFFSET  12
@@ -207,10 +211,144 @@ START_TEST(nothing_that_a_leaf_sends_is_taken_for_a_roots)
 }
 END_TEST
 
+/* From 192.0.2.2 to 192.0.2.1, with no UDP checksum. */
+static struct frame in_datagram(const struct frame *packet)
+{
+	uint32_t length = 8 + packet->size - HEAD_SIZE;
+	struct frame datagram = frame_of(CORE_IN "0800 4500%04x 00004000 ff110000 c0000202 c0000201"
+						 "c00019eb %04x0000",
+					 20 + length, length);
+	uint16_t checksum = in_cksum(datagram.data + HEAD_SIZE, 20);
+
+	memcpy(datagram.data + HEAD_SIZE + 10, &checksum, sizeof(checksum));
+	append(&datagram, packet->data + HEAD_SIZE, packet->size - HEAD_SIZE);
+	return datagram;
+}
+
+/* The settings that can refuse a frame, and a frame for them. */
+static struct frame shuffle_for_both(bool from_core)
+{
+	static const char *const addresses[] = {
+		OUTWARD,
+		OUTWARD,
+		BROADCAST_MAC NEAR_MAC,
+		NEAR_MAC STRANGER_MAC,
+		FAR_MAC "030000000001",
+		"0180c2000002" NEAR_MAC,
+	};
+	struct frame frame;
+
+	shuffle_settings();
+	rig.far.pw.flags &= ~DP_PW_FLOW_LABEL;
+	rig.near.flags = rig.far.flags = DP_RECEIVES | DP_TRANSMITS | DP_LEARNS;
+	rig.near.flags ^= one_in(8) ? 1 << seeded_random() % 3 : 0;
+	rig.far.flags ^= one_in(3) ? 1 << seeded_random() % 5 : 0;
+	if (!from_core)
+		return customer_frame(addresses[seeded_random() % array_size(addresses)]);
+
+	rig.far.pw.flags |= (one_in(2) ? DP_PW_SEQUENCING : 0) | (one_in(2) ? DP_PW_UDP : 0);
+	frame = packet_from_core(one_in(2));
+	damage(&frame, HEAD_SIZE);
+	return one_in(2) ? in_datagram(&frame) : frame;
+}
+
+/* All that a run leaves behind, but for the frame. */
+struct effects {
+	uint64_t counters[DP_COUNTER_COUNT];
+	struct dp_endpoint_state state;
+	uint32_t macs;
+	uint32_t stranger;
+};
+
+static void clear_effects(void)
+{
+	rig_publish();
+	rig_forget_macs();
+	rig_set_mac(FAR_MAC, rig.far_id);
+	rig_set_mac(NEAR_MAC, rig.near_id);
+	fib_counters_clear(RIG_SERVICE);
+	*fib_endpoint_state(rig.far_id) = (struct dp_endpoint_state){};
+}
+
+static struct effects read_effects(void)
+{
+	struct effects effects = { .state = *fib_endpoint_state(rig.far_id),
+				   .macs = fib_macs_count(RIG_SERVICE),
+				   .stranger = rig_endpoint_of(STRANGER_MAC) };
+
+	for (int counter = 0; counter < DP_COUNTER_COUNT; counter++)
+		effects.counters[counter] = rig_counter(counter);
+	return effects;
+}
+
+static bool was_sent_on(uint32_t ifindex)
+{
+	for (uint32_t i = 0; i < sent.count; i++)
+		if (sent.frames[i].ifindex == ifindex)
+			return true;
+	return false;
+}
+
+/* XDP only decides to flood, so what became of the copies is left out. */
+static void compare_flood(const struct decision *decision, struct effects *by_tc)
+{
+	ck_assert(was_sent_on(RIG_OTHER_PORT));
+	ck_assert_int_eq(was_sent_on(RIG_OTHER_PORT + 1), !decision->from_leaf);
+	by_tc->counters[DP_LEAF_TO_LEAF] = 0;
+	by_tc->counters[DP_LEAF_ONLY_PEER] = by_tc->counters[DP_LEAF_HELD] = 0;
+}
+
+/* From a circuit, and from the core. */
+START_TEST(xdp_decides_as_tc_does_with_no_skb)
+{
+	struct xdp_bpf *xdp = rig_load_xdp();
+	const struct decision *decision = &xdp->bss->decision;
+	int passed = 0, dropped = 0, flooded = 0, unicast = 0;
+
+	rig_add(rig_port(RIG_OTHER_PORT, DP_ROLE_ROOT));
+	rig_add(rig_port(RIG_OTHER_PORT + 1, DP_ROLE_LEAF));
+	rig.service.address.words[0] = inet_addr("192.0.2.1");
+	rig.far.pw.peer.words[0] = inet_addr("192.0.2.2");
+	for (int round = 0; round < ROUNDS; round++) {
+		struct frame frame = shuffle_for_both(_i);
+		struct effects by_tc, by_xdp;
+		int verdict, action;
+
+		clear_effects();
+		verdict = rig_run(_i ? FROM_PORT : FROM_CIRCUIT, frame);
+		by_tc = read_effects();
+		clear_effects();
+		action = rig_run_xdp(_i ? xdp->progs.from_core : xdp->progs.from_whole_port,
+				     &frame);
+		by_xdp = read_effects();
+
+		ck_assert_int_eq(action, sent.count		    ? XDP_REDIRECT
+					 : verdict == TC_ACT_UNSPEC ? XDP_PASS
+								    : XDP_DROP);
+		passed += action == XDP_PASS;
+		dropped += action == XDP_DROP;
+		if (action == XDP_REDIRECT && decision->to == DP_NO_ENDPOINT) {
+			compare_flood(decision, &by_tc);
+			flooded++;
+		} else if (action == XDP_REDIRECT) {
+			ck_assert(sent.count == 1 &&
+				  was_sent_on(decision->to == rig.far_id ? RIG_CORE : RIG_PORT));
+			ck_assert(_i || same_frame(&frame, &sent.frames[0]));
+			unicast++;
+		}
+		ck_assert_mem_eq(&by_xdp, &by_tc, sizeof(by_tc));
+	}
+	ck_assert(dropped > ROUNDS / 10 && unicast > ROUNDS / 10 && flooded > ROUNDS / 50);
+	ck_assert(_i ? passed > ROUNDS / 50 : !passed);
+	xdp_bpf__destroy(xdp);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
 	rig_install(tests);
 	tcase_add_test(tests, every_way_to_the_core_gives_the_same_bytes);
 	tcase_add_test(tests, a_damaged_packet_is_passed_untouched_or_counted_and_never_leaks);
 	tcase_add_test(tests, nothing_that_a_leaf_sends_is_taken_for_a_roots);
+	tcase_add_loop_test(tests, xdp_decides_as_tc_does_with_no_skb, 0, 2);
 }

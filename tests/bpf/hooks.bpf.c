@@ -62,7 +62,8 @@ static __always_inline long note_clone(struct __sk_buff *skb, __u32 ifindex)
 	union ticket ticket = read_ticket(skb);
 
 	if (!full_queue.times || full_queue.ifindex != ifindex ||
-	    full_queue.endpoint != ticket.to || ticket.errand != ERRAND_COPY)
+	    full_queue.endpoint != ticket.to ||
+	    ticket.errand != (full_queue.original ? ERRAND_FLOOD : ERRAND_COPY))
 		return keep_clone(skb, ifindex);
 	full_queue.times--;
 	return NET_XMIT_DROP;

@@ -8,6 +8,7 @@
 #include "tests/bpf/hooks.skel.h"
 #include "tests/bpf/random_frames.h"
 #include "tests/bpf/rig_loader.h"
+#include "tests/bpf/xdp.skel.h"
 #include "zebra-etree/fib/mac_pools.h"
 #include "zebra-etree/fib/tables.h"
 
@@ -290,6 +291,24 @@ void expect_drop(enum rig_hook hook, struct frame in, enum dp_counter counter)
 	ck_assert_msg(rig_counter(counter) == named + 1, "%s did not rise by one",
 		      fib_counter_texts[counter].name);
 	ck_assert_uint_eq(rig_drops(), all + 1);
+}
+
+struct xdp_bpf *rig_load_xdp(void)
+{
+	struct xdp_bpf *xdp = xdp_bpf__open();
+
+	ck_assert(xdp && !rig_share_maps(xdp->obj) && !xdp_bpf__load(xdp));
+	return xdp;
+}
+
+int rig_run_xdp(const struct bpf_program *program, struct frame *frame)
+{
+	LIBBPF_OPTS(bpf_test_run_opts, run, .data_in = frame->data, .data_size_in = frame->size,
+		    .data_out = frame->data, .data_size_out = sizeof(frame->data));
+
+	ck_assert_int_eq(bpf_prog_test_run_opts(bpf_program__fd(program), &run), 0);
+	frame->size = run.data_size_out;
+	return (int)run.retval;
 }
 
 uint64_t rig_counter(enum dp_counter counter)

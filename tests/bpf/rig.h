@@ -113,6 +113,12 @@ void expect_untouched(enum rig_hook hook, struct frame frame);
 /* Nothing leaves or goes on to the kernel, and that counter alone rises by one. */
 void expect_drop(enum rig_hook hook, struct frame in, enum dp_counter counter);
 
+/* The programs of xdp.bpf.c, on the same maps. */
+struct xdp_bpf *rig_load_xdp(void);
+struct bpf_program;
+/* Returns the verdict, and leaves the result in `frame`. */
+int rig_run_xdp(const struct bpf_program *program, struct frame *frame);
+
 uint64_t rig_counter(enum dp_counter counter);
 uint64_t rig_drops(void);
 
