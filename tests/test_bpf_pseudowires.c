@@ -2,6 +2,8 @@
 /* The programs between a service and the core. */
 #include "tests/bpf/rig.h"
 
+#include <sched.h>
+
 #include "lib/checksum.h"
 
 #include "zebra-etree/fib/tables.h"
@@ -194,10 +196,36 @@ START_TEST(the_control_word_is_checked)
 }
 END_TEST
 
+/* It stays there for as long as that CPU's queue is busy. */
+static struct dp_cpu_queue *number_on_another_cpu(void)
+{
+	uint32_t cpu = sched_getcpu() + 1;
+	struct dp_cpu_queue *queue =
+		&backend_globals()->sequencer_queues[cpu % DP_SEQUENCER_QUEUES];
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	fib_endpoint_state(rig.far_id)->sequence_owner = cpu;
+	*queue = (struct dp_cpu_queue){ 1, (now.tv_sec * NSEC_PER_SEC + now.tv_nsec) >> 20 };
+	return queue;
+}
+
+START_TEST(an_idle_pseudowire_is_numbered_on_the_cpu_that_has_the_frame)
+{
+	number_on_another_cpu()->depth = 0;
+	rig.far.pw.flags = SEQUENCED;
+	rig.full_queue = (struct full_queue){ .ifindex = RIG_SEQUENCER, .times = 1 };
+	expect_sent(FROM_CIRCUIT, TO_FAR, RIG_CORE,
+		    frame_of(MPLS_OUT LABEL_OUT "00000001" OUTWARD PAYLOAD));
+	ck_assert_int_eq((uint32_t)fib_endpoint_state(rig.far_id)->sequence_owner, sched_getcpu());
+}
+END_TEST
+
 /* With the sequencer's veth, and without. */
 START_TEST(sequence_numbers_skip_zero)
 {
 	static const uint16_t expected[] = { 65534, 65535, 1, 2 };
+	const struct dp_cpu_queue *queue = number_on_another_cpu();
 
 	backend_globals()->links[DP_LINK_SEQUENCER] = _i ? 0 : RIG_SEQUENCER;
 	rig.far.pw.flags = SEQUENCED;
@@ -205,12 +233,13 @@ START_TEST(sequence_numbers_skip_zero)
 	for (size_t i = 0; i < array_size(expected); i++)
 		expect_sent(FROM_CIRCUIT, TO_FAR, RIG_CORE,
 			    frame_of(MPLS_OUT LABEL_OUT "%08x" OUTWARD PAYLOAD, expected[i]));
-	ck_assert_int_eq(backend_globals()->sequencer_depth, 0);
+	ck_assert_int_eq(queue->depth, 1);
 }
 END_TEST
 
 START_TEST(a_frame_that_the_sequencer_has_no_room_for_is_counted_and_takes_no_number)
 {
+	number_on_another_cpu();
 	rig.far.pw.flags = SEQUENCED;
 	rig.full_queue = (struct full_queue){ .ifindex = RIG_SEQUENCER, .times = 1 };
 	expect_drop(FROM_CIRCUIT, TO_FAR, DP_QUEUE_FULL);
@@ -510,6 +539,7 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, what_is_not_ours_passes_untouched);
 	tcase_add_test(tests, a_label_does_what_its_action_says);
 	tcase_add_test(tests, the_control_word_is_checked);
+	tcase_add_test(tests, an_idle_pseudowire_is_numbered_on_the_cpu_that_has_the_frame);
 	tcase_add_loop_test(tests, sequence_numbers_skip_zero, 0, 2);
 	tcase_add_test(tests,
 		       a_frame_that_the_sequencer_has_no_room_for_is_counted_and_takes_no_number);

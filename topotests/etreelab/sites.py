@@ -4,6 +4,7 @@
 import itertools
 import re
 import threading
+import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -73,9 +74,6 @@ class Site:
 class Stream:
     """Numbered frames from a site, sent in the background for the length of a `with`."""
 
-    # Frames of two CPUs may change places, and with `sequencing` one is then dropped.
-    _turn = threading.Lock()
-
     def __init__(
         self,
         sender: Site,
@@ -97,12 +95,19 @@ class Stream:
     def _run(self) -> None:
         while not self._stopping.wait(self._interval):
             payload = self._marker + self.sent.to_bytes(4, "big")
-            with self._turn:
-                self._port.send(self._sender.frame(self._destination, payload))
-            for name, tap in self._taps.items():
-                numbers = (each.split(self._marker)[1][:4] for each in tap.take(self._marker))
-                self._copies[name].update(int.from_bytes(number, "big") for number in numbers)
+            self._port.send(self._sender.frame(self._destination, payload))
+            self._collect()
             self.sent += 1
+
+    def _collect(self) -> None:
+        for name, tap in self._taps.items():
+            numbers = (each.split(self._marker)[1][:4] for each in tap.take(self._marker))
+            self._copies[name].update(int.from_bytes(number, "big") for number in numbers)
+
+    def _last_has_arrived(self) -> bool:
+        """Wherever the one before it did."""
+        self._collect()
+        return all(got[self.sent - 1] >= got[self.sent - 2] for got in self._copies.values())
 
     def _wait_frames(self) -> None:
         goal = self.sent + 3
@@ -120,6 +125,9 @@ class Stream:
         self._wait_frames()
         self._stopping.set()
         self._pool.shutdown()
+        # A kernel thread may be sending it. If it is lost, copies() will show that.
+        deadline = time.monotonic() + 1
+        wait_until(lambda: self._last_has_arrived() or time.monotonic() > deadline)
         for port in (self._port, *self._taps.values()):
             port.close()
         self._running.result()

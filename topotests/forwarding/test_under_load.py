@@ -290,7 +290,7 @@ def test_the_sequencer_keeps_the_order_and_is_repaired_and_removed(pes):
     wait_until(lambda: sequencer_of(pes[0])[0] != ifindex, "a new veth")
     pes[0].state()
     check_in_sequence(pes)
-    assert len(cpus_of(cpu_map)) == 1
+    assert len(cpus_of(cpu_map)) >= 2
 
     pes[0].remove_services()
     wait_until(lambda: "vpls" not in router.run("ip -brief link"), "the links to go")
@@ -304,13 +304,10 @@ def test_sequencing_goes_on_through_a_crash_of_zebra(pes):
     before = sequencer_of(pes[0])
     pes[0].router.vtysh("write memory")
 
-    with closing(Port(far.port.node, far.port.name)) as tap:
-        tap.listen()
-        with Stream(near, [], far.mac) as stream:
-            pes[0].router.restart("zebra", kill=True)
-            pes[0].wait(pes[1])
-        # A kernel thread sends these, so the stream itself cannot wait for them.
-        wait_equal(lambda: len(tap.received(b"<probe ")), stream.sent)
+    with Stream(near, [far], far.mac) as stream:
+        pes[0].router.restart("zebra", kill=True)
+        pes[0].wait(pes[1])
+    assert set(stream.copies(far)) == {1}
     assert not pes[0].drops() + pes[1].drops()
     assert sequencer_of(pes[0]) == before
     check_in_sequence(pes)

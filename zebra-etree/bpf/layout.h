@@ -164,6 +164,8 @@ struct dp_sequence {
 struct dp_endpoint_state {
 	__u64 flood_due;
 	struct dp_sequence sequence;
+	/* The CPU that numbers its frames; see tc_sequencer.h. */
+	__u64 sequence_owner;
 	struct dp_proof proof;
 	__be16 seen_tpid;
 	__be16 seen_inner_tpid;
@@ -305,8 +307,15 @@ enum dp_link {
 	DP_LINK_COUNT
 };
 
-/* As many frames as a CPU map can queue. */
-#define DP_SEQUENCER_QUEUE 16384
+/* The frames that each CPU's queue holds; and the queues, which more CPUs than that share. */
+#define DP_SEQUENCER_QUEUE  8192
+#define DP_SEQUENCER_QUEUES 256
+
+/* Its frames, and the millisecond in which one last left it. */
+struct dp_cpu_queue {
+	__s32 depth;
+	__u32 active;
+};
 
 /* How long floods have waited for full queues, in milliseconds; see tc_flood.h. */
 struct dp_wait_budget {
@@ -318,12 +327,9 @@ struct dp_globals {
 	__u32 links[DP_LINK_COUNT];
 	/* A power of two. */
 	__u32 traffic_shards;
-	__u32 sequencer_cpu;
 	/* For zebra alone: the last generation or MAC domain that it gave out. */
 	__u32 serial;
-	/* The frames in the sequencer's queue, and the millisecond in which one last left it. */
-	__s32 sequencer_depth __attribute__((aligned(64)));
-	__u32 sequencer_active;
+	struct dp_cpu_queue sequencer_queues[DP_SEQUENCER_QUEUES] __attribute__((aligned(64)));
 	struct dp_wait_budget flood_waits;
 };
 

@@ -205,7 +205,7 @@ static __always_inline int send_packet(struct __sk_buff *skb, const struct endpo
 	trailer.control_word = labels_end(pw, path);
 	if (needs_udp_checksum(pw->flags))
 		trailer.checksum = udp_offset(pw->flags) + offsetof(struct udphdr, check);
-	return send_in_sequence(skb, to->entry.service, &trailer);
+	return send_in_sequence(skb, to, &trailer);
 }
 
 static __always_inline int pseudowire_send(struct __sk_buff *skb, const struct transit *transit,

@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Sequence numbers. Two CPUs that number frames would let them overtake each other
- * on the way to the wire, and the peer would drop those. So finished packets cross a
- * veth whose XDP program moves them to one CPU, which numbers and sends them. Only
- * their octets survive that, so a trailer says what to do.
+ * Sequence numbers. Two CPUs that number frames would let them overtake each other on
+ * the way to the wire, and the peer would drop those. So a pseudowire keeps to one CPU
+ * until it is idle. A packet that is finished on another crosses a veth, whose XDP
+ * program moves it there. Only its octets survive that, so a trailer says what to do.
  */
 #ifndef ETREE_BPF_TC_SEQUENCER_H
 #define ETREE_BPF_TC_SEQUENCER_H
 
 #include "zebra-etree/bpf/tc_skb.h"
 
+/* After so long a pseudowire's last frame has left, and another CPU may take it over. */
+#define PSEUDOWIRE_IDLE_MSEC 20
 /* A queue that has been still for so long is empty, whatever its depth says. */
-#define SEQUENCER_IDLE_MSEC 1000
+#define QUEUE_IDLE_MSEC 1000
 
 /* zebra gives it as many entries as there are CPUs. */
 struct {
@@ -28,7 +30,8 @@ struct trailer {
 	__u16 control_word;
 	__u16 checksum;
 	/* See transmit(). */
-	__u32 confirm;
+	__u16 confirm;
+	__u16 cpu;
 };
 
 /* RFC 4385 §4.1: 1 to 65535 and round again; 0 means not in use. */
@@ -53,59 +56,80 @@ static __always_inline int number_and_send(struct __sk_buff *skb, const struct t
 }
 
 /* The CPU map would drop what it has no room for without a word, so we count its frames. */
-static __always_inline bool sequencer_has_room(struct dp_globals *all)
+static __always_inline struct dp_cpu_queue *queue_of(struct dp_globals *all, __u64 cpu)
 {
+	struct dp_cpu_queue *queue;
 	__u32 now = coarse_msec();
 
-	if (now - all->sequencer_active > SEQUENCER_IDLE_MSEC) {
-		all->sequencer_active = now;
-		all->sequencer_depth = 0;
-	}
-	return all->sequencer_depth < DP_SEQUENCER_QUEUE / 2;
+	barrier_var(cpu);
+	queue = &all->sequencer_queues[cpu % DP_SEQUENCER_QUEUES];
+	if ((__s32)(now - queue->active) > QUEUE_IDLE_MSEC)
+		*queue = (struct dp_cpu_queue){ .active = now };
+	return queue;
 }
 
-static __always_inline int send_in_sequence(struct __sk_buff *skb, __u32 service,
-					    const struct trailer *trailer)
+/* The owner is a CPU in its low half, and in the high half the time of its last frame. */
+static __always_inline __u32 numbering_cpu(struct dp_globals *all, __u64 *owner)
+{
+	__u64 old = READ_ONCE(*owner), now = coarse_msec(), next;
+	__u32 cpu = old;
+
+	if ((__u32)(now - (old >> 32)) > PSEUDOWIRE_IDLE_MSEC && queue_of(all, cpu)->depth <= 0)
+		cpu = bpf_get_smp_processor_id();
+	next = now << 32 | cpu;
+	if (next == old)
+		return cpu;
+	next = __sync_val_compare_and_swap(owner, old, next);
+	return next == old ? cpu : next;
+}
+
+static __always_inline int send_in_sequence(struct __sk_buff *skb, const struct endpoint *to,
+					    struct trailer *trailer)
 {
 	struct dp_globals *all = find_globals();
+	struct dp_cpu_queue *queue;
 	__u32 length = skb->len;
 	int action;
 
-	if (!all || !all->links[DP_LINK_SEQUENCER])
+	if (all)
+		trailer->cpu = numbering_cpu(all, &to->slot->state.sequence_owner);
+	if (!all || !all->links[DP_LINK_SEQUENCER] || trailer->cpu == bpf_get_smp_processor_id())
 		return number_and_send(skb, trailer);
-	if (!sequencer_has_room(all))
+	queue = queue_of(all, trailer->cpu);
+	if (queue->depth >= DP_SEQUENCER_QUEUE / 2)
 		return ACT_REFUSED;
 	if (bpf_skb_change_tail(skb, length + sizeof(*trailer), 0) ||
 	    bpf_skb_store_bytes(skb, length, trailer, sizeof(*trailer), 0))
-		return drop(service, DP_NO_MEMORY);
+		return drop(to->entry.service, DP_NO_MEMORY);
 	action = transmit(skb, all->links[DP_LINK_SEQUENCER], true);
 	if (action != ACT_REFUSED)
-		__sync_fetch_and_add(&all->sequencer_depth, 1);
+		__sync_fetch_and_add(&queue->depth, 1);
 	return action;
 }
 
 static __always_inline int sequencer_receive(struct __sk_buff *skb)
 {
 	struct dp_globals *all = find_globals();
+	__u32 length = skb->len - sizeof(struct trailer);
+	struct dp_cpu_queue *queue;
 	struct trailer trailer;
-	__u32 length = skb->len - sizeof(trailer);
 
-	if (!all)
+	if (!all || bpf_skb_load_bytes(skb, length, &trailer, sizeof(trailer)))
 		return TC_ACT_SHOT;
-	all->sequencer_active = coarse_msec();
-	__sync_fetch_and_add(&all->sequencer_depth, -1);
-	if (bpf_skb_load_bytes(skb, length, &trailer, sizeof(trailer)) ||
-	    bpf_skb_change_tail(skb, length, 0))
-		return TC_ACT_SHOT;
-	return number_and_send(skb, &trailer);
+	queue = queue_of(all, trailer.cpu);
+	queue->active = coarse_msec();
+	__sync_fetch_and_add(&queue->depth, -1);
+	return bpf_skb_change_tail(skb, length, 0) ? TC_ACT_SHOT : number_and_send(skb, &trailer);
 }
 
-static __always_inline int move_to_sequencer_cpu(void)
+static __always_inline int move_to_its_cpu(struct xdp_md *context)
 {
-	const struct dp_globals *all = find_globals();
+	struct trailer trailer;
 
-	return all ? (int)bpf_redirect_map(&sequencer_cpus, all->sequencer_cpu, XDP_PASS)
-		   : XDP_PASS;
+	if (bpf_xdp_load_bytes(context, bpf_xdp_get_buff_len(context) - sizeof(trailer), &trailer,
+			       sizeof(trailer)))
+		return XDP_PASS;
+	return (int)bpf_redirect_map(&sequencer_cpus, trailer.cpu, XDP_PASS);
 }
 
 #endif

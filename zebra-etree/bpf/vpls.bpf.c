@@ -35,5 +35,5 @@ int bridge_ingress(struct __sk_buff *skb)
 SEC("xdp.frags")
 int sequencer_xdp(struct xdp_md *context)
 {
-	return move_to_sequencer_cpu();
+	return move_to_its_cpu(context);
 }

@@ -4,7 +4,6 @@
 #include <bpf/bpf.h>
 #include <linux/if_link.h>
 #include <netpacket/packet.h>
-#include <sched.h>
 
 #include "zebra-etree/fib/backend.h"
 #include "zebra-etree/fib/links.h"
@@ -56,35 +55,27 @@ static int set_up_hub(int hub, int peer)
 	       ?: link_enable_gro(name);
 }
 
-/* The last that zebra may run on, as the first has most other work. */
-static uint32_t sequencer_cpu(void)
+/* Each entry has a kernel thread. */
+static void set_sequencer_cpus(bool wanted)
 {
-	uint32_t cpu = CPU_SETSIZE - 1;
-	cpu_set_t allowed;
+	int map = bpf_map__fd(fib_object->maps.sequencer_cpus);
+	uint32_t queue_size = DP_SEQUENCER_QUEUE;
 
-	if (sched_getaffinity(0, sizeof(allowed), &allowed))
-		return 0;
-	while (cpu && !CPU_ISSET(cpu, &allowed))
-		cpu--;
-	return cpu;
+	for (int cpu = 0; cpu < libbpf_num_possible_cpus(); cpu++)
+		if (!wanted)
+			bpf_map_delete_elem(map, &cpu);
+		else if (bpf_map_lookup_elem(map, &cpu, &queue_size))
+			bpf_map_update_elem(map, &cpu, &queue_size, BPF_ANY);
 }
 
 static int set_up_sequencer(int sequencer, int peer)
 {
-	int cpus = bpf_map__fd(fib_object->maps.sequencer_cpus), error = 0;
-	struct dp_globals *globals = backend_globals();
-	uint32_t queue_size = DP_SEQUENCER_QUEUE;
+	int error = 0;
 
 	frr_with_privs (&zserv_privs) {
-		if (!globals->links[DP_LINK_SEQUENCER]) {
-			globals->sequencer_cpu = sequencer_cpu();
-			error = bpf_map_update_elem(cpus, &globals->sequencer_cpu, &queue_size,
-						    BPF_ANY);
-		}
-		error = error
-				?: bpf_xdp_attach(peer,
-						  bpf_program__fd(fib_object->progs.sequencer_xdp),
-						  XDP_FLAGS_DRV_MODE, NULL);
+		set_sequencer_cpus(true);
+		error = bpf_xdp_attach(peer, bpf_program__fd(fib_object->progs.sequencer_xdp),
+				       XDP_FLAGS_DRV_MODE, NULL);
 	}
 	return error ?: ATTACH(peer, INGRESS, LINK, sequencer_ingress);
 }
@@ -100,8 +91,7 @@ static void remove_veth(enum dp_link first)
 	link_delete(veth_at(first + 1));
 	globals->links[first] = globals->links[first + 1] = 0;
 	if (first == DP_LINK_SEQUENCER)
-		bpf_map_delete_elem(bpf_map__fd(fib_object->maps.sequencer_cpus),
-				    &globals->sequencer_cpu);
+		set_sequencer_cpus(false);
 }
 
 /* The programs hear of it once it is ready; or else only so that it can be removed. */
