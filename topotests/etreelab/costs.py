@@ -3,10 +3,12 @@
 
 import ctypes
 import os
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from threading import Event
 from typing import Callable, NamedTuple
 
 from .nodes import Router
@@ -85,40 +87,43 @@ def cost_of(router: Router, work: Callable[[], object]) -> Cost:
     return Cost(elapsed, {**cpu, "clients": clients})
 
 
-def _seconds_in_commits(router: Router) -> float:
-    """By zebra's own statistics. If zebra is not running yet, this waits until it is."""
-    deadline = time.monotonic() + PATIENCE
-    while True:
-        try:
-            table = router.ask("zebra", "show event cpu")
-            break
-        except (FileNotFoundError, ConnectionError):
-            assert time.monotonic() < deadline, "zebra does not start"
-            time.sleep(QUESTION_INTERVAL)
-    for row in map(str.split, table.splitlines()):
+def _seconds_in_commits(ask_zebra: Callable[[str], str]) -> float:
+    for row in map(str.split, ask_zebra("show event cpu").splitlines()):
         if row[-1:] == [COMMIT_EVENT]:
             calls, average_usec = int(row[2]), int(row[5])
             return calls * average_usec / 1e6
     return 0
 
 
-def watched_cost_of(router: Router, work: Callable[[], object]) -> Cost:
-    """cost_of(), while zebra is asked a question again and again."""
-    done = threading.Event()
-
-    def watch(in_commits: float) -> tuple[float, float]:
-        silence = commit = 0.0
-        while not done.wait(QUESTION_INTERVAL) or not silence:
+def _longest_silences(router: Router, in_commits: float, done: Event) -> tuple[float, float]:
+    """A zebra that is starting is watched from when its socket listens."""
+    silence = commit = 0.0
+    with ExitStack() as cleanup:
+        ask_zebra = None
+        while not ask_zebra and not done.is_set():
+            try:
+                ask_zebra = cleanup.enter_context(router.vty("zebra"))
+            except (FileNotFoundError, ConnectionError):
+                time.sleep(QUESTION_INTERVAL / 10)
+        while ask_zebra:
             asked = time.perf_counter()
-            before, in_commits = in_commits, _seconds_in_commits(router)
+            before, in_commits = in_commits, _seconds_in_commits(ask_zebra)
             waited = time.perf_counter() - asked
             silence = max(silence, waited - (in_commits - before))
             commit = max(commit, in_commits - before)
-        return silence, commit
+            if done.wait(QUESTION_INTERVAL):
+                break
+    return silence, commit
+
+
+def watched_cost_of(router: Router, work: Callable[[], object]) -> Cost:
+    """cost_of(), while zebra is asked a question again and again."""
+    done, in_commits = Event(), 0.0
+    if "zebra" in router.processes:
+        in_commits = _seconds_in_commits(partial(router.ask, "zebra"))
 
     with ThreadPoolExecutor(1) as pool:
-        in_commits = _seconds_in_commits(router) if "zebra" in router.processes else 0
-        longest = pool.submit(watch, in_commits)
+        longest = pool.submit(_longest_silences, router, in_commits, done)
         try:
             cost = cost_of(router, work)
         finally:

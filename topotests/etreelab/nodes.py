@@ -9,7 +9,7 @@ import socket
 import subprocess
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any, Iterator, Sequence
+from typing import Any, Callable, Iterator, Sequence
 
 from .netns import netns_of, set_sysctl
 from .ports import Port
@@ -209,21 +209,31 @@ class Router(Node):
     def vtysh(self, *commands: str) -> str:
         return self.run(["vtysh", *(f"-c{command}" for command in commands)])
 
+    @contextmanager
+    def vty(self, daemon: str) -> Iterator[Callable[[str], str]]:
+        """A connection to one daemon's own socket, as a function that runs a command there."""
+
+        def run(command: str) -> str:
+            connection.sendall(command.encode() + b"\0")
+            reply = bytearray()
+            while reply[-4:-1] != b"\0\0\0":
+                if not (chunk := connection.recv(1 << 20)):
+                    raise ConnectionResetError(f"{daemon} on {self} hung up on: {command}")
+                reply += chunk
+            output = reply[:-4].decode(errors="replace")
+            assert reply[-1] == 0, f"{self}: {command}: {output}"
+            return output
+
+        with socket.socket(socket.AF_UNIX) as connection:
+            connection.settimeout(2 * TIMEOUT)
+            connection.connect(str(self.path(f"/run/frr/{daemon}.vty")))
+            yield run
+
     def ask(self, daemon: str, command: str) -> str:
         """Runs a command on one daemon's own socket, which is far cheaper than vtysh."""
-        with socket.socket(socket.AF_UNIX) as vty:
-            vty.settimeout(2 * TIMEOUT)
-            vty.connect(str(self.path(f"/run/frr/{daemon}.vty")))
-            for line in ("enable", command):
-                vty.sendall(line.encode() + b"\0")
-                reply = bytearray()
-                while reply[-4:-1] != b"\0\0\0":
-                    if not (chunk := vty.recv(1 << 20)):
-                        raise ConnectionResetError(f"{daemon} on {self} hung up on: {command}")
-                    reply += chunk
-        output = reply[:-4].decode(errors="replace")
-        assert reply[-1] == 0, f"{self}: {command}: {output}"
-        return output
+        with self.vty(daemon) as run:
+            run("enable")
+            return run(command)
 
     def show(self, command: str, daemon: str | None = None) -> Any:
         """The JSON of `show COMMAND json`. Name the daemon when polling."""

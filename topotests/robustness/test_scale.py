@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Ten times the configuration costs about ten times as much. Only CPU time is compared."""
+"""What must not grow with the configuration, and what may grow only in proportion to it."""
 
 import pytest
 from etreelab.costs import cost_of
 from etreelab.load import on_cpu
+from etreelab.scale import ManyCircuits, ManyServices, descriptors
 
 # Linear work gives 10, or less with what is fixed. A scan for each line gives about 50.
 MOST_GROWTH = 22
@@ -34,3 +35,19 @@ def test_mgmtd_reads_a_file_in_linear_time(lab, text, size):
     with on_cpu(0):
         growth = seconds(size) / seconds(size // 10)
     assert growth < MOST_GROWTH
+
+
+@pytest.mark.parametrize("kind, size", [(ManyServices, 200), (ManyCircuits, 1100)])
+def test_descriptors_do_not_grow(lab, kind, size):
+    """A frame crosses each circuit, though there are more than a daemon may open files."""
+    few, many = (kind(lab, f"{kind.__name__}{count}", count, limit=128) for count in (1, size))
+    lab.start()
+    for pe in (few, many):
+        pe.load()
+    # zebra has one for each pool of MACs, and the pools double in size.
+    assert descriptors(many.router)["zebra"] <= descriptors(few.router)["zebra"] + 12
+
+    many.router.stop("zebra", kill=True)
+    many.start("zebra")
+    many.change_all()
+    many.delete()
