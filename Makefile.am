@@ -67,6 +67,7 @@ include netconf/subdir.am
 include tests/subdir.am
 include tests/bgp.am
 include tests/netconf.am
+include tests/reconcile.am
 include tests/cfm.am
 include tests/evpn.am
 include tests/fuzz/subdir.am

@@ -77,9 +77,9 @@ void bridge_adopt(struct vpls_service *service, int ifindex)
 {
 	uint32_t host = fib_endpoint_of_link(ifindex);
 
-	if (fib_endpoint(host)->service != service->index ||
-	    !fib_bridge_adopt(ifindex, name_bridge(service)))
+	if (fib_endpoint(host)->service != service->index)
 		return;
+	name_bridge(service);
 	service->bridge.ifindex = ifindex;
 	service->bridge.host = host;
 	fib_endpoint_adopt(host, service);

@@ -5,7 +5,7 @@
 
 #include "zebra-etree/service/service.h"
 
-/* Takes over an earlier zebra's, if it is still there. */
+/* Takes over an earlier zebra's entries, and does not look at the link. */
 void bridge_adopt(struct vpls_service *service, int ifindex);
 /* Makes whatever is missing. On failure, says why in service->fault. */
 bool bridge_sync(struct vpls_service *service);

@@ -19,6 +19,16 @@ DEFINE_HOOK(vpls_circuits_changed, (), ());
 /* What Linux lets a frame exceed the MTU by: the Ethernet header and one tag. */
 #define FRAME_OVERHEAD 18
 #define RETRY_MSEC     1000
+/* Whole ports that join the bridge in one reconciliation. Each takes about a millisecond. */
+#define JOINS_MAX 128
+
+/* A dynamic array of whole ports that carry nothing any more, and have yet to leave their bridges.
+ */
+static struct leaving_port {
+	int ifindex;
+	int bridge;
+} * leaving;
+static struct paced_job port_remover;
 
 static const char *const state_names[] = {
 	[CIRCUIT_ABSENT] = "absent",
@@ -150,16 +160,48 @@ static int program(struct vpls_circuit *circuit, bool open)
 					   &circuit->recorded, sizeof(record));
 }
 
+static void remove_port(size_t index)
+{
+	fib_port_leave(leaving[index].ifindex, leaving[index].bridge);
+	leaving[index] = *darr_last(leaving);
+	darr_setlen(leaving, darr_len(leaving) - 1);
+	if (!darr_len(leaving))
+		darr_free(leaving);
+}
+
+bool circuits_remove_ports(void)
+{
+	while (leaving && !pacer_turn_is_over())
+		remove_port(0);
+	return !leaving;
+}
+
+static void remove_ports(struct paced_job *job)
+{
+	if (!circuits_remove_ports())
+		pacer_add(job, remove_ports);
+}
+
+static void finish_leaving(int ifindex)
+{
+	for (size_t i = 0; i < darr_len(leaving); i++)
+		if (leaving[i].ifindex == ifindex)
+			remove_port(i);
+}
+
 static void detach(struct vpls_circuit *circuit)
 {
 	if (!circuit->id)
 		return;
 	mac_table_flush(circuit->service, circuit->id);
 	fib_endpoint_free(&circuit->id);
-	if (is_whole_port(circuit))
-		fib_port_leave(circuit->ifindex, circuit->service->bridge.ifindex);
-	else
+	if (is_whole_port(circuit)) {
+		darr_push(leaving, ((struct leaving_port){ circuit->ifindex,
+							   circuit->service->bridge.ifindex }));
+		pacer_add(&port_remover, remove_ports);
+	} else {
 		port_release_trunk(circuit->ifindex);
+	}
 	circuit->ifindex = 0;
 	circuit->recorded = (struct circuit_record){};
 	hook_call(vpls_circuits_changed);
@@ -200,24 +242,33 @@ void circuit_adopt(struct vpls_service *service, uint32_t endpoint,
 	const struct dp_endpoint *entry = fib_endpoint(endpoint);
 	struct circuit_id id = { .vlan = entry->circuit.vlan,
 				 .inner_vlan = entry->circuit.inner_vlan };
-	int ifindex = (int)entry->circuit.ifindex;
 	struct vpls_circuit *circuit;
 
 	strlcpy(id.ifname, record->ifname, sizeof(id.ifname));
-	if (!service->bridge.ifindex || circuit_find(service, &id) ||
-	    (!id.vlan && !fib_port_intact(ifindex, service->bridge.ifindex)))
+	if (!service->bridge.ifindex || circuit_find(service, &id))
 		return;
 
 	circuit = circuit_new(service, &id);
 	circuit->settings.leaf = entry->role == DP_ROLE_LEAF;
 	circuit->settings.implied = record->implied;
 	circuit->state = entry->flags ? CIRCUIT_UP : CIRCUIT_BLOCKED;
-	circuit->ifindex = ifindex;
+	circuit->ifindex = (int)entry->circuit.ifindex;
 	circuit->id = endpoint;
 	circuit->recorded = *record;
 	fib_endpoint_adopt(endpoint, circuit);
-	if (take_port(circuit))
+	if (!is_whole_port(circuit) && take_port(circuit))
 		detach(circuit);
+}
+
+void circuits_adopt_ports(struct vpls_service *service)
+{
+	struct vpls_circuit *circuit;
+
+	frr_each (circuit_tree, &service->circuits, circuit)
+		if (circuit->id && is_whole_port(circuit) &&
+		    (!fib_port_intact(circuit->ifindex, service->bridge.ifindex) ||
+		     take_port(circuit)))
+			detach(circuit);
 }
 
 static void fail(struct vpls_circuit *circuit, int error)
@@ -241,7 +292,7 @@ static bool is_stale(const struct vpls_circuit *circuit, const struct interface 
 		!fib_port_intact(circuit->ifindex, service->bridge.ifindex));
 }
 
-static void sync_attachment(struct vpls_circuit *circuit)
+static void sync_attachment(struct vpls_circuit *circuit, unsigned int *joins)
 {
 	const struct interface *ifp = interface_find(circuit->settings.id.ifname);
 	int error = 0;
@@ -254,6 +305,8 @@ static void sync_attachment(struct vpls_circuit *circuit)
 	}
 	if (!circuit->id && service_waits_until(circuit->service, circuit->retry_at))
 		return;
+	if (!circuit->id)
+		finish_leaving(ifp->ifindex);
 	if (!circuit->id && is_whole_port(circuit) && fib_port_in_use(ifp->ifindex)) {
 		set_state(circuit, CIRCUIT_IN_USE, 0);
 		service_retry(circuit->service);
@@ -266,11 +319,15 @@ static void sync_attachment(struct vpls_circuit *circuit)
 		error = -EMEDIUMTYPE;
 	else if (!circuit->service->bridge.ifindex)
 		error = -ENETDOWN;
+	else if (!circuit->id && is_whole_port(circuit) && ++*joins > JOINS_MAX)
+		service_schedule(circuit->service);
 	else if (!circuit->id)
 		error = attach(circuit, ifp->ifindex);
 
 	if (error)
 		fail(circuit, error);
+	else if (!circuit->id)
+		set_state(circuit, CIRCUIT_ABSENT, 0);
 	else if (!if_is_operative(ifp))
 		set_state(circuit, CIRCUIT_LINK_DOWN, 0);
 	else if (circuit->oam_down)
@@ -282,9 +339,10 @@ static void sync_attachment(struct vpls_circuit *circuit)
 void circuits_attach(struct vpls_service *service)
 {
 	struct vpls_circuit *circuit;
+	unsigned int joins = 0;
 
 	frr_each (circuit_tree, &service->circuits, circuit)
-		sync_attachment(circuit);
+		sync_attachment(circuit, &joins);
 }
 
 void circuits_program(struct vpls_service *service)

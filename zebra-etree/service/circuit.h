@@ -67,13 +67,18 @@ const char *circuit_role_name(const struct vpls_circuit *circuit);
 /* Takes over an earlier zebra's circuit, as it is. */
 void circuit_adopt(struct vpls_service *service, uint32_t endpoint,
 		   const struct circuit_record *record);
-/* Matches the circuits to the settings, and frees the ports of those that are gone. */
+/* After that, and after the bridge: takes over the whole ports among them. */
+void circuits_adopt_ports(struct vpls_service *service);
+/* Matches the circuits to the settings. Those that are gone stop forwarding at once. */
 void circuits_configure(struct vpls_service *service);
 /* Attaches those whose interfaces exist, and notes their links' state. */
 void circuits_attach(struct vpls_service *service);
 /* Writes their roles, and opens or blocks them. */
 void circuits_program(struct vpls_service *service);
 void circuits_detach(struct vpls_service *service);
+/* Their whole ports leave the bridges in the background. This does a slice; true if none is left.
+ */
+bool circuits_remove_ports(void);
 
 /* It has circuits, and none could forward. */
 bool circuits_all_down(const struct vpls_service *service);

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "lib/darr.h"
-
 #include "lib/vpls_block.h"
 #include "lib/flag.h"
 #include "zebra-etree/frr/zebra.h"

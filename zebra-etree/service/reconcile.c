@@ -19,7 +19,6 @@
  */
 #define ENDPOINTS_PER_MSEC 512
 
-static uint32_t deleted_count;
 static struct in_addr router_id;
 static struct event *router_id_watch;
 
@@ -266,13 +265,15 @@ static void reconcile(struct vpls_service *service)
 	service->paused_until = clock_msec() + endpoint_count(service) / ENDPOINTS_PER_MSEC;
 }
 
+/* The ports leave first, as the kernel would otherwise release them all in one system call. */
 static void dismantle(struct vpls_service *service)
 {
-	pseudowires_finish(service);
-	circuits_configure(service);
+	if (!circuits_remove_ports()) {
+		service_schedule(service);
+		return;
+	}
 	unprogram(service);
 	service_free(service);
-	deleted_count--;
 }
 
 static void run_job(struct paced_job *job)
@@ -281,9 +282,6 @@ static void run_job(struct paced_job *job)
 
 	if (service->deleted)
 		dismantle(service);
-	else if (deleted_count)
-		/* It may want the ports that those still have. */
-		service_schedule(service);
 	else if (service->recovering && !zebra_is_ready())
 		/* Until zebra has read the interfaces, every circuit would seem to be absent. */
 		service_waits_until(service, clock_msec() + STARTUP_POLL_MSEC);
@@ -336,6 +334,19 @@ void service_adopt(uint32_t index, const struct service_record *record)
 			protocol->adopt(service, record->protocols[protocol->id]);
 }
 
+void service_adopt_links(struct vpls_service *service)
+{
+	struct vpls_bridge *bridge = &service->bridge;
+
+	if (!bridge->ifindex || fib_bridge_adopt(bridge->ifindex, bridge->name)) {
+		circuits_adopt_ports(service);
+		return;
+	}
+	circuits_detach(service);
+	bridge->ifindex = 0;
+	unprogram(service);
+}
+
 void service_configure(struct vpls_service *service, const struct lyd_node *dnode)
 {
 	const struct vpls_protocol *protocol;
@@ -369,7 +380,6 @@ void service_delete(struct vpls_service *service)
 	service_tree_del(service->inherited ? &inherited_services : &vpls_services, service);
 	service->inherited = service->recovering = false;
 	service->deleted = true;
-	deleted_count++;
 	service_schedule(service);
 
 	protocols_each (protocol) {
@@ -379,6 +389,8 @@ void service_delete(struct vpls_service *service)
 	}
 	history_settle(&service->history);
 	settings_free(&service->settings);
+	pseudowires_finish(service);
+	circuits_configure(service);
 }
 
 void reconcile_init(void)

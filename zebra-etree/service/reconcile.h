@@ -7,10 +7,12 @@
 
 /* `dnode` is its /vpls/service entry. */
 void service_configure(struct vpls_service *service, const struct lyd_node *dnode);
-/* Its name is free at once. Its data path goes before any other service is reconciled. */
+/* It stops forwarding at once, and frees its name, ports and labels. Its bridge goes later. */
 void service_delete(struct vpls_service *service);
 /* Makes an inherited service from an earlier zebra's record. */
 void service_adopt(uint32_t index, const struct service_record *record);
+/* Once it has its circuits, and before any job of its runs: takes over its bridge and ports. */
+void service_adopt_links(struct vpls_service *service);
 
 void service_clear_counters(struct vpls_service *service);
 void services_interface_changed(const struct interface *ifp);

@@ -29,7 +29,9 @@
 static time_t began, configured_at, unconfirmed_at;
 static bool awaits_configuration;
 static struct event *reviewer;
-static struct paced_job sweeper;
+static struct paced_job sweeper, link_adopter;
+/* The next service whose links are to be adopted, and the end of those. */
+static uint32_t next_index, adopted_end;
 
 bool restart_awaits_configuration(void)
 {
@@ -151,7 +153,6 @@ static void adopt(void)
 
 	ports_adopt();
 	fib_records_walk(FIB_SERVICE_RECORDS, adopt_service, &count);
-	fib_veths_adopt();
 	labels_adopt(adopt_labels);
 	fib_records_walk(FIB_ENDPOINT_RECORDS, adopt_endpoint, NULL);
 	fib_sweep(service_exists);
@@ -160,6 +161,7 @@ static void adopt(void)
 		tell_protocols(service);
 	zlog_notice("VPLS: adopted the data path of an earlier zebra, with %u services", count);
 
+	adopted_end = services_index_end();
 	began = monotime(NULL);
 	awaits_configuration = true;
 	review(NULL);
@@ -171,10 +173,17 @@ static void quarantine_label(uint32_t label)
 		label_quarantine(label, 1);
 }
 
-void restart_begin(void)
+/* The earlier zebra's programs work on meanwhile, and no other job runs. */
+static void adopt_links(struct paced_job *job)
 {
-	if (fib_adopt(RECORDS_VERSION, quarantine_label))
-		adopt();
+	for (; next_index < adopted_end && !pacer_turn_is_over(); next_index++)
+		if (service_at_index(next_index))
+			service_adopt_links(service_at_index(next_index));
+	if (next_index < adopted_end) {
+		pacer_add_first(job, adopt_links);
+		return;
+	}
+	fib_veths_adopt();
 
 	/* Ports leave the bridges first, so that none is ever in one without its programs. */
 	link_delete_strays();
@@ -182,8 +191,18 @@ void restart_begin(void)
 	tc_detach_strays(TC_SLOTS_OF_VPLS);
 }
 
+void restart_begin(void)
+{
+	if (fib_adopt(RECORDS_VERSION, quarantine_label))
+		adopt();
+	pacer_add_first(&link_adopter, adopt_links);
+}
+
 void restart_finish(void)
 {
+	if (next_index < adopted_end)
+		adopt_links(&link_adopter);
+	pacer_cancel(&link_adopter);
 	event_cancel(&reviewer);
 	pacer_cancel(&sweeper);
 }

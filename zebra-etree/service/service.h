@@ -59,7 +59,7 @@ struct vpls_service {
 	bool inherited;
 	/* Adopted, and signalling has yet to confirm its address and pseudowires. */
 	bool recovering;
-	/* It is known only by its index, until its data path has been removed. */
+	/* It is known only by its index, until its bridge has been removed. */
 	bool deleted;
 
 	/* Derived on every reconciliation. */

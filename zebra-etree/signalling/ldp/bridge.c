@@ -6,7 +6,7 @@
 
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/bridge.h"
 #include "zebra-etree/signalling/ldp/l2vpn.h"
 
 PREDECL_RBTREE_NONUNIQ(watched_names);
@@ -182,7 +182,7 @@ void ldp_bridge_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 		return;
 	}
 	watch(service, l2vpn);
-	if (ifp && (!interface_is_bridge(ifp) || link_is_ours(ifp->ifindex)))
+	if (ifp && (!interface_is_bridge(ifp) || service_of_bridge(ifp->ifindex)))
 		ifp = NULL;
 	bridge->ifindex = ifp ? ifp->ifindex : 0;
 	bridge->problem = find_problem(service, bridge);
