@@ -229,12 +229,12 @@ static struct frame in_datagram(const struct frame *packet)
 static struct frame shuffle_for_both(bool from_core)
 {
 	static const char *const addresses[] = {
-		OUTWARD,
-		OUTWARD,
-		BROADCAST_MAC NEAR_MAC,
-		NEAR_MAC STRANGER_MAC,
-		FAR_MAC "030000000001",
-		"0180c2000002" NEAR_MAC,
+		(OUTWARD),
+		(OUTWARD),
+		(BROADCAST_MAC NEAR_MAC),
+		(NEAR_MAC STRANGER_MAC),
+		(FAR_MAC "030000000001"),
+		("0180c2000002" NEAR_MAC),
 	};
 	struct frame frame;
 

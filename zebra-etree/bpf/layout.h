@@ -323,6 +323,7 @@ struct dp_wait_budget {
 	__u32 debt;
 };
 
+/* NOLINTNEXTLINE(*.Padding): what every frame reads has a cache line to itself. */
 struct dp_globals {
 	__u32 links[DP_LINK_COUNT];
 	/* A power of two. */
