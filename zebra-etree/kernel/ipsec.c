@@ -36,8 +36,7 @@ static struct xfrm_userpolicy_default defaults;
 static int read_error;
 
 static bool started;
-static struct mnl_socket *notifications;
-static struct event *reader, *retrier;
+static struct event *refresher, *retrier;
 
 static const void *attribute_of(const struct nlmsghdr *message, uint16_t type, size_t size)
 {
@@ -92,45 +91,31 @@ static int read_policies(void)
 	return error ?: netlink_ask(NETLINK_XFRM, &request, note_defaults, NULL);
 }
 
-static void close_socket(void)
-{
-	event_cancel(&reader);
-	if (notifications)
-		mnl_socket_close(notifications);
-	notifications = NULL;
-}
-
-static void read_notifications(struct event *event);
-
-static int watch(void)
-{
-	int error = 0;
-
-	if (notifications)
-		return 0;
-	frr_with_privs (&zserv_privs) {
-		notifications = mnl_socket_open2(NETLINK_XFRM, SOCK_CLOEXEC | SOCK_NONBLOCK);
-		if (!notifications ||
-		    mnl_socket_bind(notifications, XFRMGRP_POLICY | XFRMGRP_EXPIRE,
-				    MNL_SOCKET_AUTOPID))
-			error = -errno;
-	}
-	if (error)
-		close_socket();
-	else
-		event_add_read(zebra_loop(), read_notifications, NULL,
-			       mnl_socket_get_fd(notifications), &reader);
-	return error;
-}
-
 static void refresh(struct event *event);
+
+/* All are read again whatever a notification says, so a lost one does no harm. */
+static void refresh_soon(void)
+{
+	event_add_event(zebra_loop(), refresh, NULL, 0, &refresher);
+}
+
+static int notified(const struct nlmsghdr *message, void *arg)
+{
+	refresh_soon();
+	return MNL_CB_OK;
+}
+
+static struct netlink_listener listener = { notified, refresh_soon };
 
 static void load(void)
 {
-	int error;
+	int error = listener.socket ? 0
+				    : netlink_listen(&listener, NETLINK_XFRM,
+						     XFRMGRP_POLICY | XFRMGRP_EXPIRE);
 
 	defaults = (struct xfrm_userpolicy_default){};
-	error = watch() ?: read_policies();
+	if (error >= 0)
+		error = read_policies();
 	/* A kernel without XFRM has no policies. */
 	read_error = error == -EPROTONOSUPPORT ? 0 : error;
 	if (read_error)
@@ -150,15 +135,6 @@ static void refresh(struct event *event)
 	    (old && policies && memcmp(policies, old, darr_len(old) * sizeof(*old)) != 0))
 		hook_call(ipsec_policies_changed);
 	darr_free(old);
-}
-
-/* All are read again whatever a notification says, so a lost one does no harm. */
-static void read_notifications(struct event *event)
-{
-	while (recv(EVENT_FD(event), NULL, 0, 0) >= 0 || errno == ENOBUFS)
-		;
-	event_add_read(zebra_loop(), read_notifications, NULL, EVENT_FD(event), &reader);
-	refresh(NULL);
 }
 
 static bool holds(const xfrm_address_t *network, uint8_t length, const struct ipaddr *address)
@@ -231,6 +207,7 @@ struct ipsec_verdict ipsec_check(const struct ipsec_flow *flow)
 void ipsec_finish(void)
 {
 	event_cancel(&retrier);
-	close_socket();
+	event_cancel(&refresher);
+	netlink_stop_listening(&listener);
 	darr_free(policies);
 }

@@ -19,13 +19,13 @@
 /* Between audits, while overruns go on. */
 #define AUDIT_PAUSE_SECONDS 2
 
-static struct mnl_socket *notifications;
+static struct netlink_listener listener;
 static int (*tell_broken)(struct interface *ifp);
 /* A dynamic array of ifindexes. */
 static int *suspects;
 static bool audit_due;
 static time_t overrun_at;
-static struct event *reader, *auditor;
+static struct event *auditor;
 static struct paced_job checker;
 
 /* Returns false if its user has to act. */
@@ -160,42 +160,21 @@ bool monitor_overrun_alarm(void)
 static void audit(struct event *event)
 {
 	monitor_audit();
-	if (!notifications)
+	if (!listener.socket)
 		event_add_timer(zebra_loop(), audit, NULL, POLL_SECONDS, &auditor);
+}
+
+static void overrun(void)
+{
+	event_add_timer(zebra_loop(), audit, NULL,
+			monitor_overrun_alarm() ? AUDIT_PAUSE_SECONDS : 0, &auditor);
+	monitor_raise_overrun();
 }
 
 static int drain(void)
 {
-	static char buffer[32768] __attribute__((aligned(8)));
-
-	while (notifications) {
-		ssize_t length = mnl_socket_recvfrom(notifications, buffer, sizeof(buffer));
-
-		if (length > 0) {
-			mnl_cb_run(buffer, length, 0, 0, notified, NULL);
-		} else if (errno == ENOBUFS || errno == ENOSPC) {
-			event_add_timer(zebra_loop(), audit, NULL,
-					monitor_overrun_alarm() ? AUDIT_PAUSE_SECONDS : 0,
-					&auditor);
-			monitor_raise_overrun();
-		} else {
-			break;
-		}
-	}
+	netlink_drain(&listener);
 	return 0;
-}
-
-static void read_notifications(struct event *event)
-{
-	drain();
-	event_add_read(zebra_loop(), read_notifications, NULL, EVENT_FD(event), &reader);
-}
-
-static void close_socket(void)
-{
-	if (notifications)
-		mnl_socket_close(notifications);
-	notifications = NULL;
 }
 
 void monitor_init(int (*broken)(struct interface *ifp))
@@ -204,26 +183,23 @@ void monitor_init(int (*broken)(struct interface *ifp))
 	int fd;
 
 	tell_broken = broken;
-	notifications = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC | SOCK_NONBLOCK);
-	if (!notifications ||
-	    mnl_socket_bind(notifications, RTMGRP_LINK | RTMGRP_TC, MNL_SOCKET_AUTOPID)) {
-		zlog_err("VPLS cannot watch links and filters, and will poll them: %m");
-		close_socket();
+	listener = (struct netlink_listener){ notified, overrun };
+	fd = netlink_listen(&listener, NETLINK_ROUTE, RTMGRP_LINK | RTMGRP_TC);
+	if (fd < 0) {
+		zlog_err("VPLS cannot watch links and filters, and will poll them: %s",
+			 safe_strerror(-fd));
 		event_add_timer(zebra_loop(), audit, NULL, POLL_SECONDS, &auditor);
 		return;
 	}
 	hook_register(rtnl_drain, drain);
-	fd = mnl_socket_get_fd(notifications);
 	frr_with_privs (&zserv_privs)
 		setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &size, sizeof(size));
-	event_add_read(zebra_loop(), read_notifications, NULL, fd, &reader);
 }
 
 void monitor_finish(void)
 {
-	event_cancel(&reader);
+	netlink_stop_listening(&listener);
 	event_cancel(&auditor);
-	close_socket();
 	pacer_cancel(&checker);
 	darr_free(suspects);
 	link_delete_finish();

@@ -32,8 +32,7 @@ static int gateway_cmp(const struct gateway *a, const struct gateway *b)
 DECLARE_RBTREE_UNIQ(gateway_tree, struct gateway, item, gateway_cmp);
 
 static struct gateway_tree_head gateways = INIT_RBTREE_UNIQ(gateways);
-static struct mnl_socket *monitor;
-static struct event *monitor_reader;
+static struct netlink_listener listener;
 static void (*notify)(void);
 
 static struct ndmsg *begin_entry(struct rtnl_request *request, uint16_t type, uint16_t flags,
@@ -142,18 +141,10 @@ static int entry_changed(const struct nlmsghdr *message, void *arg)
 	return MNL_CB_OK;
 }
 
-static void read_monitor(struct event *event)
+static void overrun(void)
 {
-	char buffer[8192] __attribute__((aligned(8)));
-	ssize_t length = mnl_socket_recvfrom(monitor, buffer, sizeof(buffer));
-
-	if (length > 0) {
-		mnl_cb_run(buffer, length, 0, 0, entry_changed, NULL);
-	} else if (errno == ENOBUFS) {
-		monitor_raise_overrun();
-		notify();
-	}
-	event_add_read(zebra_loop(), read_monitor, NULL, EVENT_FD(event), &monitor_reader);
+	monitor_raise_overrun();
+	notify();
 }
 
 /* The same group tells of every address that a bridge learns. */
@@ -173,23 +164,21 @@ static void ignore_bridge_entries(int fd)
 
 void neighbors_init(void (*changed)(void))
 {
+	int fd;
+
 	notify = changed;
-	monitor = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC | SOCK_NONBLOCK);
-	if (!monitor || mnl_socket_bind(monitor, RTMGRP_NEIGH, MNL_SOCKET_AUTOPID)) {
-		zlog_err("VPLS cannot watch the neighbour table, and will poll it: %m");
-		return;
-	}
-	ignore_bridge_entries(mnl_socket_get_fd(monitor));
-	event_add_read(zebra_loop(), read_monitor, NULL, mnl_socket_get_fd(monitor),
-		       &monitor_reader);
+	listener = (struct netlink_listener){ entry_changed, overrun };
+	fd = netlink_listen(&listener, NETLINK_ROUTE, RTMGRP_NEIGH);
+	if (fd < 0)
+		zlog_err("VPLS cannot watch the neighbour table, and will poll it: %s",
+			 safe_strerror(-fd));
+	else
+		ignore_bridge_entries(fd);
 }
 
 void neighbors_finish(void)
 {
 	neighbors_begin_pass();
 	neighbors_end_pass();
-	event_cancel(&monitor_reader);
-	if (monitor)
-		mnl_socket_close(monitor);
-	monitor = NULL;
+	netlink_stop_listening(&listener);
 }

@@ -7,6 +7,8 @@
 DEFINE_HOOK(rtnl_drain, (), ());
 
 #define REQUESTS_PER_DRAIN 16
+/* More than a socket holds, so that only a storm that goes on is cut short. */
+#define READS_PER_DRAIN 4096
 
 static struct mnl_socket *rtnl;
 static uint32_t sequence;
@@ -84,6 +86,57 @@ int netlink_ask(int protocol, struct rtnl_request *request, mnl_cb_t reply, void
 	if (link)
 		mnl_socket_close(link);
 	return error;
+}
+
+void netlink_drain(struct netlink_listener *listener)
+{
+	static char buffer[32768] __attribute__((aligned(8)));
+
+	for (int reads = 0; listener->socket && reads < READS_PER_DRAIN; reads++) {
+		ssize_t length = mnl_socket_recvfrom(listener->socket, buffer, sizeof(buffer));
+
+		if (length > 0)
+			mnl_cb_run(buffer, length, 0, 0, listener->received, NULL);
+		else if (errno == ENOBUFS || errno == ENOSPC)
+			listener->overrun();
+		else
+			return;
+	}
+}
+
+static void read_notifications(struct event *event)
+{
+	struct netlink_listener *listener = EVENT_ARG(event);
+
+	netlink_drain(listener);
+	event_add_read(zebra_loop(), read_notifications, listener, EVENT_FD(event),
+		       &listener->reader);
+}
+
+int netlink_listen(struct netlink_listener *listener, int protocol, unsigned int groups)
+{
+	int fd = -1;
+
+	frr_with_privs (&zserv_privs) {
+		listener->socket = mnl_socket_open2(protocol, SOCK_CLOEXEC | SOCK_NONBLOCK);
+		fd = listener->socket &&
+				     !mnl_socket_bind(listener->socket, groups, MNL_SOCKET_AUTOPID)
+			     ? mnl_socket_get_fd(listener->socket)
+			     : -errno;
+	}
+	if (fd < 0)
+		netlink_stop_listening(listener);
+	else
+		event_add_read(zebra_loop(), read_notifications, listener, fd, &listener->reader);
+	return fd;
+}
+
+void netlink_stop_listening(struct netlink_listener *listener)
+{
+	event_cancel(&listener->reader);
+	if (listener->socket)
+		mnl_socket_close(listener->socket);
+	listener->socket = NULL;
 }
 
 const struct nlattr *rtnl_attribute(const struct nlmsghdr *message, size_t family_size,

@@ -9,6 +9,7 @@
 #include <libmnl/libmnl.h>
 #include <linux/rtnetlink.h>
 
+#include "lib/frrevent.h"
 #include "lib/hook.h"
 
 struct rtnl_request {
@@ -33,6 +34,21 @@ const struct nlattr *rtnl_attribute(const struct nlmsghdr *message, size_t famil
 				    uint16_t type);
 /* The same within a nest, which may be NULL. */
 const struct nlattr *rtnl_nested(const struct nlattr *nest, uint16_t type);
+
+struct netlink_listener {
+	mnl_cb_t received;
+	/* The kernel has dropped notifications. */
+	void (*overrun)(void);
+	/* NULL while it does not listen. */
+	struct mnl_socket *socket;
+	struct event *reader;
+};
+
+/* Follows multicast groups from zebra's event loop. Returns the descriptor, or -errno. */
+int netlink_listen(struct netlink_listener *listener, int protocol, unsigned int groups);
+/* Reads what is queued now. */
+void netlink_drain(struct netlink_listener *listener);
+void netlink_stop_listening(struct netlink_listener *listener);
 
 /* Called between requests, so that a long run of them cannot overrun a socket with notifications.
  */

@@ -279,7 +279,8 @@ static bool resolve(struct transport *transport)
 	if (old_state == TRANSPORT_UP)
 		begin_reroute_if_likely(transport);
 	if (memcmp(&wanted, fib_next_hop(transport->id), sizeof(wanted)) != 0)
-		DEBUGD(&debug_transport, "%pIA has %u paths", &transport->peer, wanted.path_count);
+		DEBUGD(&debug_transport, "%pIA has %u paths", &transport->peer,
+		       darr_len(transport->paths));
 	transport->write_error = fib_next_hop_write(&transport->id, &wanted);
 	transport->reported_error = transport_error(transport);
 	if (old_error != transport->reported_error)
