@@ -14,4 +14,13 @@ static inline int64_t clock_msec(void)
 	return (int64_t)now.tv_sec * 1000 + now.tv_usec / 1000;
 }
 
+/* An alarm lasts until its cause has been quiet for so long. */
+#define ALARM_QUIET_SECONDS 30
+
+/* `raised` is when (monotime) the cause was last seen; 0 for never. */
+static inline bool alarm_active(time_t raised)
+{
+	return raised && monotime(NULL) - raised < ALARM_QUIET_SECONDS;
+}
+
 #endif

@@ -153,7 +153,7 @@ static void release_port(const void *key, const void *value, void *size)
 {
 	if (((const uint32_t *)value)[*(size_t *)size / sizeof(uint32_t) - 1] &
 	    DP_PORT_MADE_PROMISCUOUS)
-		link_set_promiscuous(*(const int *)key, false);
+		link_set_flag(*(const int *)key, IFF_PROMISC, false);
 }
 
 void leftovers_release_ports(void)

@@ -30,7 +30,7 @@ static int change_membership(int ifindex, int change)
 static void clear_flag(struct port *port)
 {
 	if (port->made_promiscuous)
-		link_set_promiscuous(port->ifindex, false);
+		link_set_flag(port->ifindex, IFF_PROMISC, false);
 	port->made_promiscuous = false;
 }
 
@@ -81,7 +81,7 @@ int port_renew_promiscuous(struct port *port, enum port_user user)
 	error = link_facts_get(port->ifindex, &facts);
 	if (error || facts.flags & IFF_PROMISC)
 		return error;
-	error = link_set_promiscuous(port->ifindex, true);
+	error = link_set_flag(port->ifindex, IFF_PROMISC, true);
 	port->made_promiscuous |= !error;
 	return error;
 }

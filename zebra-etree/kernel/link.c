@@ -13,8 +13,6 @@
 /* So that no frame is too big until it meets a real interface, where it is counted. */
 #define VETH_MTU 65535
 
-#define PORT_ISOLATED PORT_FLAG_BIT(IFLA_BRPORT_ISOLATED)
-
 static struct link_intent *intent_of(int ifindex)
 {
 	return &registry_get(ifindex)->intent;
@@ -34,7 +32,7 @@ static int set_u32(int ifindex, uint16_t attribute, uint32_t value)
 	return rtnl_send(&request, NULL, NULL);
 }
 
-static int set_flag(int ifindex, unsigned int flag, bool on)
+int link_set_flag(int ifindex, unsigned int flag, bool on)
 {
 	struct rtnl_request request;
 	struct ifinfomsg *link = rtnl_begin_link(&request, RTM_SETLINK, 0, ifindex, NULL);
@@ -199,7 +197,7 @@ static void intend_master(int ifindex, int master)
 	struct port *port = registry_get(ifindex);
 
 	if (port->intent.master != master)
-		port->intent.port_flags_set = 0;
+		port->intent.inert = false;
 	port->intent.master = master;
 	registry_put(port);
 }
@@ -220,13 +218,13 @@ void link_leave(int ifindex, int master)
 int link_set_up(int ifindex)
 {
 	intent_of(ifindex)->up = true;
-	return set_flag(ifindex, IFF_UP, true);
+	return link_set_flag(ifindex, IFF_UP, true);
 }
 
 int link_set_down(int ifindex)
 {
 	intent_of(ifindex)->up = false;
-	return set_flag(ifindex, IFF_UP, false);
+	return link_set_flag(ifindex, IFF_UP, false);
 }
 
 /* Before Linux 6.2 only a link that is down takes a new name. */
@@ -238,9 +236,9 @@ int link_set_identity(int ifindex, const char *name)
 		return link_set_group(ifindex, LINK_GROUP_LIVE);
 	rtnl_begin_link(&request, RTM_SETLINK, 0, ifindex, NULL);
 	put_identity(&request.header, name);
-	return set_flag(ifindex, IFF_UP, false)
+	return link_set_flag(ifindex, IFF_UP, false)
 	       ?: rtnl_send(&request, NULL, NULL)
-	       ?: set_flag(ifindex, IFF_UP, intent_of(ifindex)->up);
+	       ?: link_set_flag(ifindex, IFF_UP, intent_of(ifindex)->up);
 }
 
 int link_set_mtu(int ifindex, uint32_t mtu)
@@ -263,35 +261,18 @@ int link_set_group(int ifindex, uint32_t group)
 	return set_u32(ifindex, IFLA_GROUP, group);
 }
 
-int link_set_promiscuous(int ifindex, bool on)
+int link_set_inert(int port, bool isolated)
 {
-	return set_flag(ifindex, IFF_PROMISC, on);
-}
-
-int link_set_port_flags(int port, uint64_t flags, uint64_t values)
-{
-	struct link_intent *intent = intent_of(port);
 	struct rtnl_request request;
 	struct nlattr *nest;
 
-	intent->port_flags_set |= flags;
-	intent->port_flags = (intent->port_flags & ~flags) | (values & flags);
-
+	intent_of(port)->inert = true;
+	intent_of(port)->isolated = isolated;
 	rtnl_begin_link(&request, RTM_SETLINK, 0, port, NULL)->ifi_family = AF_BRIDGE;
 	nest = mnl_attr_nest_start(&request.header, IFLA_PROTINFO);
-	for (uint16_t flag = 0; flag < PORT_FLAG_BITS; flag++)
-		if (flags & PORT_FLAG_BIT(flag))
-			mnl_attr_put_u8(&request.header, flag, !!(values & PORT_FLAG_BIT(flag)));
+	for (size_t i = 0; i < array_size(port_forwarding_flags); i++)
+		mnl_attr_put_u8(&request.header, port_forwarding_flags[i], 0);
+	mnl_attr_put_u8(&request.header, IFLA_BRPORT_ISOLATED, isolated);
 	mnl_attr_nest_end(&request.header, nest);
 	return rtnl_send(&request, NULL, NULL);
-}
-
-int link_set_inert(int port, bool isolated)
-{
-	const uint64_t off = PORT_FLAG_BIT(IFLA_BRPORT_UNICAST_FLOOD) |
-			     PORT_FLAG_BIT(IFLA_BRPORT_MCAST_FLOOD) |
-			     PORT_FLAG_BIT(IFLA_BRPORT_BCAST_FLOOD) |
-			     PORT_FLAG_BIT(IFLA_BRPORT_LEARNING) | PORT_FLAG_BIT(IFLA_BRPORT_MODE);
-
-	return link_set_port_flags(port, off | PORT_ISOLATED, isolated ? PORT_ISOLATED : 0);
 }

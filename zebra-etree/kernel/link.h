@@ -34,16 +34,13 @@ int link_set_mtu(int ifindex, uint32_t mtu);
 int link_set_address(int ifindex, const struct ethaddr *mac);
 /* These two are not kept so. */
 int link_set_group(int ifindex, uint32_t group);
-int link_set_promiscuous(int ifindex, bool on);
+int link_set_flag(int ifindex, unsigned int flag, bool on);
 
 /* 0 stands for no master. */
 int link_get_master(int ifindex);
 int link_set_master(int ifindex, int master);
 /* Takes it out of that bridge, but not out of one that somebody has put it in since. */
 void link_leave(int ifindex, int master);
-
-/* Sets of PORT_FLAG_BIT(): those to set, and which of them to turn on. */
-int link_set_port_flags(int port, uint64_t flags, uint64_t values);
 /* The bridge learns nothing on the port, and forwards nothing to it. */
 int link_set_inert(int port, bool isolated);
 

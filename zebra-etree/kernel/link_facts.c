@@ -6,19 +6,18 @@
 
 #include "zebra-etree/kernel/link_facts.h"
 
-static uint64_t parse_port_flags(const struct nlattr *nest)
+static bool is_on(const struct nlattr *nest, uint16_t type)
 {
-	const struct nlattr *flag;
-	uint64_t flags = 0;
+	const struct nlattr *flag = rtnl_nested(nest, type);
 
-	if (!nest)
-		return 0;
-	mnl_attr_for_each_nested (flag, nest) {
-		if (mnl_attr_get_type(flag) < PORT_FLAG_BITS &&
-		    mnl_attr_get_payload_len(flag) == 1 && mnl_attr_get_u8(flag))
-			flags |= PORT_FLAG_BIT(mnl_attr_get_type(flag));
-	}
-	return flags;
+	return flag && mnl_attr_get_u8(flag);
+}
+
+static void parse_port_flags(const struct nlattr *nest, struct link_facts *facts)
+{
+	facts->isolated = is_on(nest, IFLA_BRPORT_ISOLATED);
+	for (size_t i = 0; i < array_size(port_forwarding_flags); i++)
+		facts->forwards |= is_on(nest, port_forwarding_flags[i]);
 }
 
 static void parse_kind(const struct nlattr *info, struct link_facts *facts)
@@ -26,7 +25,7 @@ static void parse_kind(const struct nlattr *info, struct link_facts *facts)
 	const struct nlattr *kind = rtnl_nested(info, IFLA_INFO_KIND);
 
 	facts->is_bridge = kind && strmatch(mnl_attr_get_str(kind), "bridge");
-	facts->port_flags = parse_port_flags(rtnl_nested(info, IFLA_INFO_SLAVE_DATA));
+	parse_port_flags(rtnl_nested(info, IFLA_INFO_SLAVE_DATA), facts);
 }
 
 struct link_facts link_facts_parse(const struct nlmsghdr *message)
@@ -59,7 +58,7 @@ struct link_facts link_facts_parse(const struct nlmsghdr *message)
 			parse_kind(attribute, &facts);
 			break;
 		case IFLA_PROTINFO:
-			facts.port_flags = parse_port_flags(attribute);
+			parse_port_flags(attribute, &facts);
 			break;
 		default:
 			break;

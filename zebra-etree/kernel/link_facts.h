@@ -11,8 +11,11 @@
 #define LINK_GROUP_LIVE	    0x45540001
 #define LINK_GROUP_DELETING 0x45540002
 
-#define PORT_FLAG_BITS		 64
-#define PORT_FLAG_BIT(attribute) (1ULL << (attribute))
+/* The flags with which a bridge learns on a port, or sends frames out of it. */
+static const uint16_t port_forwarding_flags[] = {
+	IFLA_BRPORT_UNICAST_FLOOD, IFLA_BRPORT_MCAST_FLOOD, IFLA_BRPORT_BCAST_FLOOD,
+	IFLA_BRPORT_LEARNING,	   IFLA_BRPORT_MODE,
+};
 
 struct link_facts {
 	int ifindex;
@@ -25,8 +28,8 @@ struct link_facts {
 	int peer;
 	uint32_t promiscuity;
 	bool is_bridge;
-	/* As a bridge's port: the IFLA_BRPORT attributes that are on. */
-	uint64_t port_flags;
+	/* As a bridge's port: whether any of those flags is on, and `isolated`. */
+	bool forwards, isolated;
 };
 
 /* From an RTM_NEWLINK. One of family AF_BRIDGE gives no group and no kind. */

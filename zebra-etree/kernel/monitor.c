@@ -2,14 +2,15 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
+#include "lib/frrstr.h"
 
-#include "zebra-etree/base/alarm.h"
+#include "zebra-etree/base/clock.h"
 #include "zebra-etree/base/pacer.h"
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/holds.h"
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/kernel/link_repair.h"
+#include "zebra-etree/kernel/link_facts.h"
 #include "zebra-etree/kernel/monitor.h"
 
 /* Less than zebra's own sockets have, whose overrun ends the process. */
@@ -28,6 +29,83 @@ static time_t overrun_at;
 static struct event *auditor;
 static struct paced_job checker;
 
+/* It would get every flooded frame of the service, a leaf's too. */
+static bool is_foreign_port(const struct link_intent *intent, const struct link_facts *facts)
+{
+	return link_is_ours(facts->master) && intent->master != facts->master && !intent->deleting;
+}
+
+static bool own_link_deviates(const struct link_intent *intent, const struct link_facts *facts)
+{
+	return intent->name[0] &&
+	       (!strmatch(facts->name, intent->name) || facts->group != LINK_GROUP_LIVE ||
+		facts->master != intent->master || intent->up != !!(facts->flags & IFF_UP) ||
+		(intent->mtu && intent->mtu != facts->mtu));
+}
+
+static bool port_flags_deviate(const struct link_intent *intent, const struct link_facts *facts)
+{
+	return intent->inert && (facts->forwards || facts->isolated != intent->isolated);
+}
+
+/* CFM's membership is lost when the link leaves the namespace, however soon it returns. */
+static bool lacks_promiscuity(const struct port *port, enum port_user user,
+			      const struct link_facts *facts)
+{
+	return port->uses[user].promiscuous_holds &&
+	       !(user == PORT_USER_VPLS ? facts->flags & IFF_PROMISC : facts->promiscuity);
+}
+
+static bool link_deviates(const struct port *port, const struct link_facts *facts)
+{
+	const struct link_intent *intent = &port->intent;
+
+	return is_foreign_port(intent, facts) ||
+	       (intent->master && facts->master != intent->master) ||
+	       own_link_deviates(intent, facts) || port_flags_deviate(intent, facts) ||
+	       lacks_promiscuity(port, PORT_USER_VPLS, facts) ||
+	       lacks_promiscuity(port, PORT_USER_CFM, facts);
+}
+
+static void repair_own_link(struct link_intent *intent, const struct link_facts *facts)
+{
+	if (facts->master != intent->master)
+		link_set_master(facts->ifindex, 0);
+	/* Another link may have taken the name. */
+	if (link_index(intent->name) > 0)
+		strlcpy(intent->name, facts->name, sizeof(intent->name));
+	link_set_identity(facts->ifindex, intent->name);
+	if (intent->mtu)
+		link_set_mtu(facts->ifindex, intent->mtu);
+	(intent->up ? link_set_up : link_set_down)(facts->ifindex);
+}
+
+/* Returns false if the link is out of its bridge. */
+static bool repair_link(struct port *port, const struct link_facts *facts)
+{
+	struct link_intent *intent = &port->intent;
+
+	if (is_foreign_port(intent, facts)) {
+		if (!registry_find(facts->master)->intent.deleting)
+			zlog_warn("VPLS: %s does not belong in a service's bridge; taking it out",
+				  facts->name);
+		link_leave(port->ifindex, facts->master);
+		return false;
+	}
+	if (intent->master && facts->master != intent->master)
+		return false;
+
+	zlog_warn("VPLS: repairing an external change to link %s", facts->name);
+	if (port_flags_deviate(intent, facts))
+		link_set_inert(port->ifindex, intent->isolated);
+	if (own_link_deviates(intent, facts))
+		repair_own_link(intent, facts);
+	for (enum port_user user = 0; user < PORT_USERS; user++)
+		if (lacks_promiscuity(port, user, facts))
+			port_renew_promiscuous(port, user);
+	return true;
+}
+
 /* Returns false if its user has to act. */
 static bool repair(struct port *port)
 {
@@ -43,7 +121,7 @@ static bool repair(struct port *port)
 		return true;
 	/* The filters come first, as they keep leaves apart. */
 	filters_intact = tc_repair(port, facts.name);
-	return link_repair(port, &facts) && filters_intact;
+	return (!link_deviates(port, &facts) || repair_link(port, &facts)) && filters_intact;
 }
 
 static void check(int ifindex)
@@ -110,11 +188,17 @@ void monitor_audit(void)
 static void link_changed(const struct nlmsghdr *message)
 {
 	const struct ifinfomsg *link = mnl_nlmsg_get_payload(message);
-	struct link_facts facts = link_facts_parse(message);
-	bool deviates = link->ifi_family == AF_BRIDGE ? link_port_deviates(&facts)
-						      : link_deviates(&facts);
+	const struct link_facts facts = link_facts_parse(message);
+	const struct port *port = registry_find(facts.ifindex);
+	bool changed;
 
-	if (deviates || (message->nlmsg_type == RTM_DELLINK && registry_find(facts.ifindex)))
+	if (!port)
+		changed = link_is_ours(facts.master);
+	else if (link->ifi_family == AF_BRIDGE)
+		changed = port_flags_deviate(&port->intent, &facts);
+	else
+		changed = link_deviates(port, &facts);
+	if (changed || (port && message->nlmsg_type == RTM_DELLINK))
 		suspect(facts.ifindex);
 }
 

@@ -61,7 +61,8 @@ bool old_maps_open(unsigned int slots, const char *wanted)
 
 	frr_with_privs (&zserv_privs)
 		for (size_t i = 0; i < darr_len(programs) && !old_map_find(wanted); i++)
-			open_maps_of(programs[i]);
+			if (!i || programs[i] != programs[i - 1])
+				open_maps_of(programs[i]);
 	darr_free(programs);
 	return found;
 }

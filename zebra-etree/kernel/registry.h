@@ -28,9 +28,8 @@ struct link_intent {
 	uint32_t mtu;
 
 	int master;
-	/* The port flags that we have set either way, and their values. */
-	uint64_t port_flags_set;
-	uint64_t port_flags;
+	/* As a port of `master`: see link_set_inert(). */
+	bool inert, isolated;
 };
 
 struct port_filter {

@@ -205,14 +205,9 @@ uint32_t *tc_programs(unsigned int slots)
 	struct filter *filters = read_all_filters(), *filter;
 	uint32_t *ids = NULL;
 
-	darr_foreach_p (filters, filter) {
-		bool listed = !filter->program_id;
-
-		for (size_t i = 0; i < darr_len(ids); i++)
-			listed |= ids[i] == filter->program_id;
-		if (!listed && slots & TC_SLOT_BIT(filter->slot))
+	darr_foreach_p (filters, filter)
+		if (filter->program_id && slots & TC_SLOT_BIT(filter->slot))
 			darr_push(ids, filter->program_id);
-	}
 	darr_free(filters);
 	if (ids)
 		qsort(ids, darr_len(ids), sizeof(*ids), newest_first);

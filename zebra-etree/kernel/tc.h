@@ -41,7 +41,7 @@ int tc_error(int ifindex, enum tc_slot slot);
 
 /* Empties the slots wherever it was not this zebra that filled them, on the paced queue. */
 void tc_detach_strays(unsigned int slots);
-/* A dynamic array of the ids of their programs, newest first, which the caller frees. */
+/* A dynamic array of each filter's program id, newest first, which the caller frees. */
 uint32_t *tc_programs(unsigned int slots);
 
 /* Whether the notification is of a filter as we have attached it. */

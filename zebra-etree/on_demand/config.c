@@ -45,8 +45,3 @@ void on_demand_config_load_defaults(void)
 	on_demand_config.mobility_wait = yang_get_default_uint16(ON_DEMAND_XPATH "/mobility-wait");
 	on_demand_config.udp_port = yang_get_default_uint16(ON_DEMAND_XPATH "/udp-port");
 }
-
-void on_demand_config_finish(void)
-{
-	darr_free(on_demand_config.default_entries);
-}

@@ -35,6 +35,5 @@ void on_demand_config_export(struct evpn_settings *settings);
 /* Takes the model's top container. */
 void on_demand_config_read(const struct lyd_node *dnode);
 void on_demand_config_load_defaults(void);
-void on_demand_config_finish(void);
 
 #endif

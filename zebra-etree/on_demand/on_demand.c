@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include "lib/darr.h"
 #include "lib/libfrr.h"
 
 #include "zebra-etree/on_demand/config.h"
+#include "zebra-etree/on_demand/edge.h"
 #include "zebra-etree/on_demand/on_demand.h"
-#include "zebra-etree/on_demand/northbound.h"
 #include "zebra-etree/on_demand/pe.h"
 #include "zebra-etree/on_demand/relay.h"
 #include "zebra-etree/on_demand/speaker.h"
@@ -57,6 +58,23 @@ static int client_closed(struct zserv *client)
 	return 0;
 }
 
+static void apply(struct nb_cb_apply_finish_args *args)
+{
+	on_demand_config_read(args->dnode);
+	edge_reconcile();
+	relay_reconcile();
+}
+
+static const struct frr_yang_module_info northbound = {
+	.name = "frr-evpn-on-demand",
+	.ignore_cfg_cbs = true,
+	.use_listed_cbs = true,
+	.nodes = {
+		{ .xpath = ON_DEMAND_XPATH, .cbs.apply_finish = apply },
+		{ .xpath = NULL },
+	},
+};
+
 /* A zebra that died has left its programs to act on what it knew. */
 static void remove_leftovers(struct event *event)
 {
@@ -74,7 +92,7 @@ static int start(struct event_loop *loop)
 
 void on_demand_init(void)
 {
-	nb_register_module(&on_demand_northbound);
+	nb_register_module(&northbound);
 	on_demand_pe_init();
 	opaque_register(EVPN_MESSAGE_RECORDS, receive_records);
 	hook_register(client_closed, client_closed);
@@ -85,5 +103,5 @@ void on_demand_finish(void)
 {
 	forget_speaker();
 	on_demand_pe_finish();
-	on_demand_config_finish();
+	darr_free(on_demand_config.default_entries);
 }

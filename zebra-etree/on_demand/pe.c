@@ -258,7 +258,6 @@ static const struct evpn_callbacks callbacks = {
 
 void on_demand_pe_init(void)
 {
-	mac_requests_setup();
 	evpn_watch(&callbacks);
 	hook_register(client_closed, client_closed);
 }

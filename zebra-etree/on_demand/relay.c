@@ -11,6 +11,7 @@
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/relay.h"
 #include "zebra-etree/on_demand/speaker.h"
+#include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/link_facts.h"
 #include "zebra-etree/kernel/loader.h"
 #include "zebra-etree/kernel/tc.h"
@@ -81,16 +82,6 @@ static int device_create(void)
 	return rtnl_send(&request, NULL, NULL);
 }
 
-static int device_set_up(void)
-{
-	struct rtnl_request request;
-	struct ifinfomsg *link = rtnl_begin_link(&request, RTM_SETLINK, 0, 0, EVPN_RELAY_DEVICE);
-
-	link->ifi_flags = IFF_UP;
-	link->ifi_change = IFF_UP;
-	return rtnl_send(&request, NULL, NULL);
-}
-
 /* The program goes on before the device comes up, so that no frame reaches the stack. */
 static int device_reconcile(void)
 {
@@ -109,7 +100,7 @@ static int device_reconcile(void)
 			return result;
 		device_port = on_demand_config.udp_port;
 	}
-	return device_set_up();
+	return link_set_flag(device_index, IFF_UP, true);
 }
 
 static void pass_on_request(const void *report)

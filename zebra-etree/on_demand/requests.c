@@ -33,16 +33,16 @@ static int turn_compare(const struct mac_request *a, const struct mac_request *b
 DECLARE_RBTREE_NONUNIQ(request_queue, struct mac_request, queue_item, turn_compare);
 DECLARE_DLIST(request_unanswered, struct mac_request, unanswered_item);
 
-struct mac_requests_head mac_requests;
+struct mac_requests_head mac_requests = INIT_RBTREE_UNIQ(mac_requests);
 struct mac_request_counters mac_request_counters;
 
-static struct request_queue_head queue;
+static struct request_queue_head queue = INIT_RBTREE_NONUNIQ(queue);
 static uint64_t current_turn;
 static __u64 pace;
 static struct event *queue_event;
 
 /* The requests whose place is unknown, oldest first. */
-static struct request_unanswered_head unanswered;
+static struct request_unanswered_head unanswered = INIT_DLIST(unanswered);
 
 static uint64_t now(void)
 {
@@ -350,11 +350,4 @@ void mac_requests_age(void)
 	frr_each_safe (mac_requests, &mac_requests, request)
 		request_age(request, time);
 	edge_set_full(!mac_requests_have_room());
-}
-
-void mac_requests_setup(void)
-{
-	mac_requests_init(&mac_requests);
-	request_queue_init(&queue);
-	request_unanswered_init(&unanswered);
 }

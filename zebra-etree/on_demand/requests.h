@@ -80,6 +80,4 @@ bool mac_requests_have_room(void);
 /* To be called every second. */
 void mac_requests_age(void);
 
-void mac_requests_setup(void);
-
 #endif

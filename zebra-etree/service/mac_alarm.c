@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra-etree/base/alarm.h"
+#include "zebra-etree/base/clock.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/service/mac_alarm.h"
 #include "zebra-etree/service/pseudowire.h"
