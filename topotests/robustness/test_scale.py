@@ -24,17 +24,22 @@ def circuits(count):
 
 @pytest.mark.parametrize("text, size", [(services, 1500), (circuits, 4000)])
 def test_mgmtd_reads_a_file_in_linear_time(lab, text, size):
+    visits = []
+
     def seconds(count):
         router = lab.router(f"{text.__name__}{count}", daemons=["mgmtd"])
         lab.start()
         cost = cost_of(router, lambda: router.load(text(count)))
         assert router.vtysh("show running-config").count(" attachment eth1 vlan") == count
+        visits.append(cost_of(router, lambda: [router.backends() for _ in range(20)]).cpu["mgmtd"])
         return cost.cpu["mgmtd"]
 
     # Waking a process on another CPU costs more, and would come and go with the machine's load.
     with on_cpu(0):
         growth = seconds(size) / seconds(size // 10)
     assert growth < MOST_GROWTH
+    # A session that changes nothing costs the same at any size.
+    assert visits[0] < 3 * visits[1]
 
 
 @pytest.mark.parametrize("kind, size", [(ManyServices, 200), (ManyCircuits, 1100)])
