@@ -30,7 +30,7 @@ struct vpls_vlans {
 	uint16_t leaf;
 };
 
-/* What one PE says of itself in one service. */
+/* What one PE says of itself in one service. A change needs a new RECORDS_VERSION in zebra. */
 struct vpls_pe {
 	/* Breaks the tie between two PEs that can both map. */
 	struct ipaddr address;

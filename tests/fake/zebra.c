@@ -10,9 +10,9 @@
 #include "lib/northbound.h"
 
 #include "zebra-etree/base/debug.h"
+#include "zebra-etree/base/state_file.h"
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/service/history_file.h"
 #include "zebra-etree/service/journal.h"
 #include "zebra-etree/service/reconcile.h"
 #include "zebra-etree/service/restart.h"
@@ -99,13 +99,14 @@ void fake_set_link(int number, bool up)
 	services_interface_changed(&ports[number]);
 }
 
-bool history_file_load(void (*take)(const struct stored_advert *advert))
+bool state_file_read(const char *path, json_object **json)
 {
-	return true;
+	return false;
 }
 
-int history_file_save(const struct stored_advert *adverts)
+int state_file_write(const char *path, json_object *json)
 {
+	json_object_free(json);
 	return 0;
 }
 

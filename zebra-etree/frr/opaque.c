@@ -11,7 +11,7 @@ DEFINE_HOOK(client_closed, (struct zserv * client), (client));
 #define DRAIN_MSEC 2000
 
 static struct registration {
-	uint32_t type;
+	uint32_t first, last;
 	opaque_handler handler;
 } * registrations;
 
@@ -20,9 +20,9 @@ uint8_t client_protocol(const struct zserv *client)
 	return client->proto;
 }
 
-void opaque_register(uint32_t type, opaque_handler handler)
+void opaque_register(uint32_t first, uint32_t last, opaque_handler handler)
 {
-	darr_push(registrations, ((struct registration){ type, handler }));
+	darr_push(registrations, ((struct registration){ first, last, handler }));
 }
 
 struct stream *opaque_begin(uint32_t type)
@@ -61,9 +61,9 @@ static int opaque_receive(struct zserv *client, struct stream *message)
 
 	if (zclient_opaque_decode(message, &header) == 0) {
 		darr_foreach_p (registrations, entry) {
-			if (entry->type != header.type)
+			if (header.type < entry->first || header.type > entry->last)
 				continue;
-			if (!entry->handler(client, message))
+			if (!entry->handler(client, header.type, message))
 				zlog_warn("Ignoring a malformed message of type %#x from %s",
 					  header.type, zebra_route_string(client->proto));
 			return 1;

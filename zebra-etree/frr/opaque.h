@@ -14,9 +14,10 @@ DECLARE_HOOK(client_closed, (struct zserv * client), (client));
 uint8_t client_protocol(const struct zserv *client);
 
 /* `payload` is positioned after the opaque header. Return false if it is malformed. */
-typedef bool (*opaque_handler)(struct zserv *client, struct stream *payload);
+typedef bool (*opaque_handler)(struct zserv *client, uint32_t type, struct stream *payload);
 
-void opaque_register(uint32_t type, opaque_handler handler);
+/* For the types from `first` to `last`. */
+void opaque_register(uint32_t first, uint32_t last, opaque_handler handler);
 
 /* Starts a message, to which the caller adds the payload. */
 struct stream *opaque_begin(uint32_t type);

@@ -54,13 +54,16 @@ static void check_circuits(const struct vpls_service *service, char ***warnings)
 static void check_bridged_members(const struct vpls_service *service, char ***warnings)
 {
 	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
-	const struct circuit_id *member;
+	const struct ldp_name *member;
+	struct circuit_id id = {};
 
 	if (!l2vpn || !l2vpn->bridge.port)
 		return;
-	darr_foreach_p (l2vpn->members, member)
-		if (ldp_bridge_holds(&l2vpn->bridge, member->ifname))
-			check_mtu(service, member, warnings);
+	darr_foreach_p (l2vpn->members, member) {
+		strlcpy(id.ifname, member->ifname, sizeof(id.ifname));
+		if (ldp_bridge_holds(&l2vpn->bridge, id.ifname))
+			check_mtu(service, &id, warnings);
+	}
 }
 
 void kernel_warnings(const struct vpls_service *service, char ***warnings)

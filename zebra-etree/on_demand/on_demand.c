@@ -41,7 +41,7 @@ static void forget_speaker(void)
 	relay_stop();
 }
 
-static bool receive_records(struct zserv *client, struct stream *payload)
+static bool receive_records(struct zserv *client, uint32_t type, struct stream *payload)
 {
 	if (client != on_demand_speaker()) {
 		forget_speaker();
@@ -94,7 +94,7 @@ void on_demand_init(void)
 {
 	nb_register_module(&northbound);
 	on_demand_pe_init();
-	opaque_register(EVPN_MESSAGE_RECORDS, receive_records);
+	opaque_register(EVPN_MESSAGE_RECORDS, EVPN_MESSAGE_RECORDS, receive_records);
 	hook_register(client_closed, client_closed);
 	hook_register(frr_late_init, start);
 }

@@ -23,6 +23,12 @@ enum circuit_state {
 	CIRCUIT_UP,
 };
 
+/* For the next zebra. The endpoint's entry has the rest. */
+struct circuit_record {
+	char ifname[IFNAMSIZ];
+	uint32_t implied;
+};
+
 PREDECL_RBTREE_UNIQ(circuit_index);
 
 struct vpls_circuit {

@@ -2,21 +2,32 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
+#include "lib/libfrr.h"
 
-#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
+#include "zebra-etree/base/state_file.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/history.h"
-#include "zebra-etree/service/history_file.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_HISTORY, "VPLS advert history");
 
+#define FILE_NAME	"zebra-etree-adverts.json"
 #define SCOPE_SIZE	128
 #define SAVE_MSEC	100
 #define SAVE_RETRY_MSEC 2000
 /* A large file is written less often, as each write takes longer. */
 #define ADVERTS_PER_MSEC 16
+/* Twice the longest restart time that BGP can signal, and the longest hold-down. */
+#define KEEP_SECONDS_MAX (2 * 4095 + 60)
 
 PREDECL_RBTREE_UNIQ(advert_tree);
+
+struct stored_advert {
+	const char *scope;
+	/* Only what decides how a peer reads our frames. */
+	struct vpls_pe pe;
+	int64_t keep_msec;
+};
 
 struct advert {
 	struct advert_tree_item item;
@@ -49,18 +60,42 @@ static int64_t unknown_until;
 static struct event *saver;
 static int write_error;
 
+static void file_path(char path[MAXPATHLEN], const char *suffix)
+{
+	snprintf(path, MAXPATHLEN, "%s/%s%s", frr_libstatedir, FILE_NAME, suffix);
+}
+
+static json_object *json_of(const struct stored_advert *advert)
+{
+	json_object *json = json_object_new_object();
+	const struct vpls_pe *pe = &advert->pe;
+
+	json_object_string_add(json, "scope", advert->scope);
+	json_object_int_add(json, "keepSeconds", (advert->keep_msec + 999) / 1000);
+	json_object_boolean_add(json, "controlWord", pe->control_word);
+	if (!pe->has_vlans)
+		return json;
+	json_object_int_add(json, "rootVlan", pe->vlans.root);
+	json_object_int_add(json, "leafVlan", pe->vlans.leaf);
+	json_object_boolean_add(json, "vlanMapping", pe->can_map);
+	json_object_string_addf(json, "address", "%pIA", &pe->address);
+	return json;
+}
+
 static void save(struct event *event)
 {
-	struct stored_advert *all = NULL;
+	json_object *json = json_object_new_object(), *array = json_object_new_array();
 	const struct advert *advert;
+	char path[MAXPATHLEN];
 	int error;
 
+	json_object_object_add(json, "adverts", array);
 	frr_each (advert_tree_const, &adverts, advert)
-		darr_push(all, advert->stored);
-	error = history_file_save(all);
-	darr_free(all);
+		json_object_array_add(array, json_of(&advert->stored));
+	file_path(path, "");
+	error = state_file_write(path, json);
 	if (error && error != write_error)
-		zlog_warn("VPLS: cannot write %s: %s", HISTORY_FILE_NAME, safe_strerror(-error));
+		zlog_warn("VPLS: cannot write %s: %s", FILE_NAME, safe_strerror(-error));
 	if (error)
 		event_add_timer_msec(zebra_loop(), save, NULL, SAVE_RETRY_MSEC, &saver);
 	write_error = error;
@@ -184,18 +219,71 @@ int64_t history_leaks_until(const struct service_history *history, const struct 
 	return until;
 }
 
-static void inherit(const struct stored_advert *stored)
+/* NULL unless it is of that type. */
+static json_object *member(const json_object *json, const char *key, json_type type)
 {
-	advert_release(advert_hold(stored));
+	json_object *value = json_object_object_get(json, key);
+
+	return json_object_is_type(value, type) ? value : NULL;
+}
+
+static bool read_etree(const json_object *json, struct vpls_pe *pe)
+{
+	json_object *address = member(json, "address", json_type_string);
+
+	pe->has_vlans = true;
+	pe->vlans.root = json_object_get_int(member(json, "rootVlan", json_type_int));
+	pe->vlans.leaf = json_object_get_int(member(json, "leafVlan", json_type_int));
+	pe->can_map = json_object_get_boolean(member(json, "vlanMapping", json_type_boolean));
+	return address && !str2ipaddr(json_object_get_string(address), &pe->address);
+}
+
+static bool read_advert(const json_object *json, struct stored_advert *advert)
+{
+	int64_t seconds = json_object_get_int64(member(json, "keepSeconds", json_type_int));
+
+	*advert = (struct stored_advert){
+		.scope = json_object_get_string(member(json, "scope", json_type_string)),
+		.pe.control_word =
+			json_object_get_boolean(member(json, "controlWord", json_type_boolean)),
+		.keep_msec = MIN(MAX(seconds, 0), KEEP_SECONDS_MAX) * 1000,
+	};
+	return advert->scope && advert->keep_msec &&
+	       (!json_object_object_get(json, "rootVlan") || read_etree(json, &advert->pe));
+}
+
+/* Returns false if the file is damaged, or its last write did not finish. */
+static bool load(void)
+{
+	json_object *json, *array;
+	struct stored_advert advert;
+	char path[MAXPATHLEN];
+	bool whole;
+
+	file_path(path, STATE_FILE_DRAFT);
+	whole = access(path, F_OK) != 0;
+	file_path(path, "");
+	if (!state_file_read(path, &json))
+		return whole;
+	array = member(json, "adverts", json_type_array);
+	whole = whole && array;
+	for (size_t i = 0; array && i < json_object_array_length(array); i++) {
+		if (read_advert(json_object_array_get_idx(array, i), &advert))
+			advert_release(advert_hold(&advert));
+		else
+			whole = false;
+	}
+	json_object_free(json);
+	return whole;
 }
 
 void history_init(void)
 {
-	if (history_file_load(inherit))
+	if (load())
 		return;
 	zlog_warn(
 		"VPLS: %s is damaged or out of date; leaves' frames wait until each peer is heard",
-		HISTORY_FILE_NAME);
+		FILE_NAME);
 	save_soon();
 	unknown_until = clock_msec() + HISTORY_DEFAULT_MSEC;
 }
@@ -207,7 +295,7 @@ void history_warnings(char ***warnings)
 			*warnings,
 			darr_sprintf(
 				"%s cannot be written: %s. Until it can, do not change an E-Tree while FRR is stopped.",
-				HISTORY_FILE_NAME, safe_strerror(-write_error)));
+				FILE_NAME, safe_strerror(-write_error)));
 }
 
 void history_finish(void)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/fib/links.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/pseudowire.h"
 
 #define RETRY_MSEC_MIN 4

@@ -3,8 +3,8 @@
 
 #include "lib/darr.h"
 
-#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/journal.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_CHANGE, "VPLS pseudowire change");

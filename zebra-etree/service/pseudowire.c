@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "lib/vpls_block.h"
 #include "lib/flag.h"
+#include "lib/vpls_block.h"
+#include "zebra-etree/base/debug.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/journal.h"
 #include "zebra-etree/service/mac.h"
+#include "zebra-etree/service/pseudowire.h"
 #include "zebra-etree/underlay/labels/labels.h"
-#include "zebra-etree/service/pseudowire_entries.h"
 #include "zebra-etree/underlay/transport.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_PSEUDOWIRE, "VPLS pseudowire");
@@ -145,21 +146,6 @@ void pseudowire_report(struct vpls_service *service, const struct vpls_remote *r
 	pw->inherited = false;
 }
 
-static struct vpls_remote remote_of_record(const struct pseudowire_record *record)
-{
-	return (struct vpls_remote){
-		.address = address_of_record(&record->address),
-		.protocol = vpls_protocols[record->protocol],
-		.number = record->number,
-		.pe = pe_of_record(&record->remote),
-		.local_label = record->local_label,
-		.remote_label = record->remote_label,
-		.forwarder = record->forwarder,
-		.details = { record->details[0], record->details[1] },
-		.local = pe_of_record(&record->local),
-	};
-}
-
 static bool receives_on(uint32_t label, uint32_t id, const struct vpls_protocol *protocol)
 {
 	const struct label_range *range = labels_find(label);
@@ -172,15 +158,17 @@ static bool receives_on(uint32_t label, uint32_t id, const struct vpls_protocol 
 void pseudowire_adopt(struct vpls_service *service, uint32_t id,
 		      const struct pseudowire_record *record)
 {
-	struct vpls_remote remote = remote_of_record(record);
+	struct vpls_remote remote = record->remote;
 	const struct dp_endpoint *entry = fib_endpoint(id);
 	struct transport *transport;
 	struct vpls_pseudowire *pw;
 
+	remote.protocol = vpls_protocols[record->protocol];
 	if (!service->bridge.ifindex || pseudowire_find(service, &remote) ||
 	    !receives_on(remote.local_label, id, remote.protocol))
 		return;
-	transport = transport_adopt(&remote.address, record->udp, entry->pw.next_hop);
+	transport = transport_adopt(&remote.address, entry->pw.flags & DP_PW_UDP,
+				    entry->pw.next_hop);
 	if (!transport)
 		return;
 
@@ -296,16 +284,102 @@ static void negotiate(struct vpls_pseudowire *pw)
 		hold_review(pw);
 }
 
+static uint32_t encapsulation_of(const struct vpls_pseudowire *pw)
+{
+	const struct vpls_agreement *agreement = &pw->agreement;
+	const struct vpls_settings *settings = &pw->service->settings;
+
+	return flag_if(agreement->control_word, DP_PW_CONTROL_WORD) |
+	       flag_if(agreement->sequencing, DP_PW_SEQUENCING) |
+	       flag_if(agreement->send_flow_label, DP_PW_FLOW_LABEL) |
+	       flag_if(agreement->tagged, DP_PW_TAGGED) |
+	       flag_if(agreement->any_tag, DP_PW_ANY_TAG) |
+	       flag_if(agreement->raw_is_leaf, DP_PW_RAW_IS_LEAF) |
+	       flag_if(settings->s_tag && !agreement->any_tag, DP_PW_S_TAG) |
+	       flag_if(pw->transport->udp, DP_PW_UDP) |
+	       flag_if(settings->udp_checksum, DP_PW_UDP_CHECKSUM) |
+	       flag_if(IS_IPADDR_V6(&pw->remote.address), DP_PW_IPV6);
+}
+
+static struct dp_endpoint describe(const struct vpls_pseudowire *pw)
+{
+	bool leaf_only = pw->agreement.modes & VPLS_MODE_BIT(VPLS_MODE_OPTIMIZED);
+
+	return (struct dp_endpoint){
+		.service = pw->service->index,
+		.kind = DP_ENDPOINT_PSEUDOWIRE,
+		.group = DP_GROUP_MESH,
+		.role = leaf_only ? DP_ROLE_LEAF : DP_ROLE_MIXED,
+		.flags = DP_RECEIVES | DP_TRANSMITS | DP_LEARNS |
+			 flag_if(pw->hold.leaves_held, DP_LEAVES_HELD) |
+			 flag_if(pw->hold.unconfirmed, DP_UNCONFIRMED),
+		.pw = {
+			.flags = encapsulation_of(pw),
+			.local_label = pw->remote.local_label,
+			.remote_label = pw->remote.remote_label,
+			.next_hop = pw->transport->id,
+			.root_vlan = pw->agreement.wire.root,
+			.leaf_vlan = pw->agreement.wire.leaf,
+			.peer = fib_address(&pw->remote.address),
+		},
+	};
+}
+
+/* Writes what differs from the agreement. Returns 0 or -errno. */
+static int install(struct vpls_pseudowire *pw)
+{
+	const struct dp_pseudowire old = fib_endpoint(pw->id)->pw;
+	struct pseudowire_record record = { pw->remote, pw->remote.protocol->id };
+	const struct dp_endpoint wanted = describe(pw);
+	uint32_t label = wanted.pw.local_label;
+	int error;
+
+	record.remote.protocol = NULL;
+	if (old.local_label != label)
+		fib_label_unbind(old.local_label, pw->id);
+	/* Both ends see a change of either label, so that is when both start counting again. */
+	if (old.local_label != label || old.remote_label != wanted.pw.remote_label)
+		fib_endpoint_state(pw->id)->sequence = (struct dp_sequence){};
+
+	error = fib_endpoint_write(&pw->id, &wanted, pw);
+	if (!error && fib_label_endpoint(label) != pw->id) {
+		DEBUGD(&debug_dataplane,
+		       "vpls %s: pseudowire %#x to %pIA receives on %u, sends on %u",
+		       pw->service->name, pw->id, &pw->remote.address, label,
+		       pw->remote.remote_label);
+		error = fib_label_bind(label, pw->service->index, pw->id);
+	}
+	return error
+		       ?: fib_record_write(FIB_ENDPOINT_RECORDS, pw->id, &record, &pw->recorded,
+					   sizeof(record));
+}
+
+/* It keeps its endpoint, and with that its counters and sequence numbers. */
+static void uninstall(struct vpls_pseudowire *pw)
+{
+	struct dp_endpoint entry = *fib_endpoint(pw->id);
+
+	hold_stop_probing(pw);
+	if (!entry.flags)
+		return;
+	fib_label_unbind(entry.pw.local_label, pw->id);
+	fib_record_delete(FIB_ENDPOINT_RECORDS, pw->id);
+	pw->recorded = (struct pseudowire_record){};
+	entry.flags = 0;
+	fib_endpoint_write(&pw->id, &entry, pw);
+	mac_table_flush(pw->service, pw->id);
+}
+
 static void program(struct vpls_pseudowire *pw)
 {
 	if (!pw->agreement.reasons)
-		pw->error = pseudowire_install(pw);
+		pw->error = install(pw);
 	if (pw->error) {
 		pw->agreement.reasons |= VPLS_REASON_BIT(VPLS_DATAPLANE_FAILED);
 		service_retry(pw->service);
 	}
 	if (pw->agreement.reasons)
-		pseudowire_uninstall(pw);
+		uninstall(pw);
 	else
 		hold_start_probing(pw);
 	publish_state(pw);
@@ -316,7 +390,7 @@ static void pseudowire_free(struct vpls_pseudowire *pw)
 	const struct vpls_service *service = pw->service;
 	bool withdrawn = !service->deleted && !service->lacks && !pw->remote.protocol->manual;
 
-	pseudowire_uninstall(pw);
+	uninstall(pw);
 	if (pw->up) {
 		pw->agreement.reasons = VPLS_REASON_BIT(withdrawn ? VPLS_REMOTE_DOWN
 								  : VPLS_SERVICE_INACTIVE);
@@ -363,7 +437,7 @@ void pseudowires_uninstall(struct vpls_service *service)
 	struct vpls_pseudowire *pw;
 
 	frr_each (pseudowire_tree, &service->pseudowires, pw) {
-		pseudowire_uninstall(pw);
+		uninstall(pw);
 		fib_endpoint_free(&pw->id);
 	}
 }

@@ -34,6 +34,14 @@ struct vpls_remote {
 	uint32_t details[2];
 };
 
+/* For the next zebra, while it is up. The protocol is given by its id alone. */
+struct pseudowire_record {
+	struct vpls_remote remote;
+	uint64_t protocol;
+};
+
+static_assert(sizeof(struct pseudowire_record) <= DP_ENDPOINT_RECORD_SIZE, "it must fit");
+
 struct vpls_pseudowire {
 	struct pseudowire_tree_item item;
 	struct vpls_service *service;

@@ -158,7 +158,7 @@ static void write_record(struct vpls_service *service)
 	memset(&record, 0, sizeof(record));
 	strlcpy(record.name, service->name, sizeof(record.name));
 	record.bridge_ifindex = service->bridge.ifindex;
-	record.local = record_of_pe(&service->local);
+	record.local = service->local;
 	record.configured = service->configured;
 	record.running = service->running;
 	record.standby = service->standby;
@@ -322,11 +322,11 @@ void service_adopt(uint32_t index, const struct service_record *record)
 	service->check_links = true;
 	service->recorded = *record;
 	service->configured = record->configured;
-	service->local = pe_of_record(&record->local);
+	service->local = record->local;
 	service->standby = record->standby;
 	service->hold_down_until = record->hold_down_until;
 
-	bridge_adopt(service, (int)record->bridge_ifindex);
+	bridge_adopt(service, record->bridge_ifindex);
 
 	service->running = record->running;
 	protocols_each (protocol)

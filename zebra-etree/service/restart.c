@@ -4,8 +4,8 @@
 #include "lib/mpls.h"
 #include "lib/northbound.h"
 
-#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/fib/links.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/kernel/tc.h"

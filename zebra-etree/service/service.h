@@ -18,12 +18,34 @@
 #include "zebra-etree/fib/fib.h"
 #include "zebra-etree/service/history.h"
 #include "zebra-etree/service/protocol.h"
-#include "zebra-etree/service/records.h"
 #include "zebra-etree/service/settings.h"
 
 PREDECL_RBTREE_UNIQ(service_tree);
 PREDECL_RBTREE_UNIQ(circuit_tree);
 PREDECL_RBTREE_UNIQ(pseudowire_tree);
+
+/*
+ * Restart records are what zebra writes down for the next zebra; fib/ stores them unread.
+ * Raise this when any changes: a service's, a protocol's part of that, an endpoint's, a
+ * label range's, or a struct inside one of them.
+ */
+#define RECORDS_VERSION 2
+
+#define SERVICE_NAME_SIZE 64
+
+struct service_record {
+	char name[SERVICE_NAME_SIZE];
+	/* By protocol id. */
+	uint32_t protocols[PROTOCOLS_MAX][PROTOCOL_RECORD_SIZE / sizeof(uint32_t)];
+	int64_t hold_down_until;
+	int bridge_ifindex;
+	struct vpls_pe local;
+	uint8_t running;
+	bool configured;
+	bool standby;
+};
+
+static_assert(sizeof(struct service_record) <= DP_SERVICE_RECORD_SIZE, "it must fit");
 
 struct vpls_bridge {
 	char name[IFNAMSIZ];

@@ -5,9 +5,9 @@
 
 #include "lib/vpls_encoding.h"
 #include "zebra-etree/base/clock.h"
+#include "zebra-etree/service/restart.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/service/restart.h"
 #include "zebra-etree/underlay/transport.h"
 
 /* A multi-homed site listens for redundant PEs at least so long, and for End-of-RIB at most so

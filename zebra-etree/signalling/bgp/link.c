@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
-#include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/service/service.h"
 #include "zebra-etree/base/debug.h"
 #include "zebra-etree/frr/opaque.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/restart.h"
+#include "zebra-etree/service/service.h"
+#include "zebra-etree/signalling/bgp/link.h"
 #include "zebra-etree/underlay/transport.h"
 
 /* A multi-homed site must be blocked by the time that the redundant PE takes over. */
@@ -185,7 +185,7 @@ static void lose_bgpd(void)
 	set_speaker((struct vpls_speaker){ .router_id = bgp_speaker.router_id, .isolated = true });
 }
 
-static bool receive_hello(struct zserv *client, struct stream *payload)
+static bool receive_hello(struct zserv *client, uint32_t type, struct stream *payload)
 {
 	struct vpls_speaker speaker = {};
 	bool whole = vpls_speaker_decode(payload, &speaker);
@@ -212,7 +212,7 @@ static bool receive_hello(struct zserv *client, struct stream *payload)
 	return true;
 }
 
-static bool receive_speaker(struct zserv *client, struct stream *payload)
+static bool receive_speaker(struct zserv *client, uint32_t type, struct stream *payload)
 {
 	struct vpls_speaker speaker;
 
@@ -223,7 +223,7 @@ static bool receive_speaker(struct zserv *client, struct stream *payload)
 	return true;
 }
 
-static bool receive_routes(struct zserv *client, struct stream *payload)
+static bool receive_routes(struct zserv *client, uint32_t type, struct stream *payload)
 {
 	struct vpls_routes routes;
 
@@ -248,9 +248,9 @@ void bgp_link_init(const struct bgp_link_listener *listener)
 {
 	sites = listener;
 	bgp_speaker_since = clock_msec();
-	opaque_register(VPLS_MESSAGE_HELLO, receive_hello);
-	opaque_register(VPLS_MESSAGE_SPEAKER, receive_speaker);
-	opaque_register(VPLS_MESSAGE_ROUTES, receive_routes);
+	opaque_register(VPLS_MESSAGE_HELLO, VPLS_MESSAGE_HELLO, receive_hello);
+	opaque_register(VPLS_MESSAGE_SPEAKER, VPLS_MESSAGE_SPEAKER, receive_speaker);
+	opaque_register(VPLS_MESSAGE_ROUTES, VPLS_MESSAGE_ROUTES, receive_routes);
 	hook_register(client_closed, client_closed);
 }
 

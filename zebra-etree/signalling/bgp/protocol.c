@@ -8,9 +8,9 @@
 #include "zebra-etree/signalling/bgp/blocks.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
+#include "zebra-etree/signalling/bgp/protocol.h"
 #include "zebra-etree/signalling/bgp/rd.h"
 #include "zebra-etree/signalling/bgp/remotes.h"
-#include "zebra-etree/signalling/bgp/protocol.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SITE, "VPLS BGP site");
 

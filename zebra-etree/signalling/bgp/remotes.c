@@ -63,7 +63,8 @@ static bool meet_inherited(struct vpls_service *service, struct vpls_remote *rem
 	return true;
 }
 
-static void report_pe(struct bgp_site *site, uint16_t ve_id, const struct site_pe *pe, bool elected)
+static void report_pe(struct bgp_site *site, uint16_t ve_id, const struct site_pe *pe, bool elected,
+		      uint32_t reasons)
 {
 	struct vpls_service *service = site->service;
 	const struct bgp_settings *settings = site->settings;
@@ -72,6 +73,7 @@ static void report_pe(struct bgp_site *site, uint16_t ve_id, const struct site_p
 		.address = pe->path->next_hop,
 		.protocol = &bgp_protocol,
 		.number = ve_id,
+		.reasons = reasons,
 		.pe = vpls_pe_from_signal(signal, &pe->path->next_hop, settings->encoding),
 		.forwarder = signal->layer2.flags & VPLS_FLAG_FORWARDER,
 		.details = { pe->candidate.preference,
@@ -89,9 +91,6 @@ static void report_pe(struct bgp_site *site, uint16_t ve_id, const struct site_p
 		remote.reasons |= VPLS_REASON_BIT(VPLS_STANDBY);
 	if (path_is_unreachable(pe->path) && !transport_rerouting_to(&remote.address))
 		remote.reasons |= VPLS_REASON_BIT(VPLS_NO_TRANSPORT);
-	/* Peers hold their end down when we say that we are. */
-	if (circuits_all_down(service))
-		remote.reasons |= VPLS_REASON_BIT(VPLS_LOCAL_DOWN);
 
 	/* That encoding never creates the pseudowire; the others keep it and hold it down. */
 	if (settings->encoding == VPLS_ENCODING_NLRI_FLAG && service->local.leaf_only &&
@@ -111,6 +110,8 @@ struct bgp_remote bgp_remote_of(const struct vpls_remote *remote)
 void site_report_remotes(struct bgp_site *site)
 {
 	const struct heard_route *route = route_tree_const_first(&site->routes.tree);
+	/* Peers hold their end down when we say that we are. */
+	uint32_t reasons = circuits_all_down(site->service) ? VPLS_REASON_BIT(VPLS_LOCAL_DOWN) : 0;
 
 	while (route) {
 		uint16_t ve_id = route->key.ve_id;
@@ -118,7 +119,7 @@ void site_report_remotes(struct bgp_site *site)
 		const struct site_pe *best = site_pes_elect(site->service, pes);
 
 		darr_foreach_p (pes, pe)
-			report_pe(site, ve_id, pe, pe == best);
+			report_pe(site, ve_id, pe, pe == best, reasons);
 		darr_free(pes);
 	}
 }

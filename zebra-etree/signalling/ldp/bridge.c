@@ -38,7 +38,7 @@ static void unwatch(struct ldp_bridge *bridge)
 static void watch(const struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 {
 	struct ldp_bridge *bridge = &l2vpn->bridge;
-	const struct circuit_id *member;
+	const struct ldp_name *member;
 	struct watched_name *name;
 
 	unwatch(bridge);
@@ -154,9 +154,9 @@ static int join(struct ldp_bridge *bridge, uint32_t mtu)
 }
 
 /* Returns false if the bridge has members, and all are down. */
-static bool survey_members(struct ldp_bridge *bridge, const struct circuit_id *members)
+static bool survey_members(struct ldp_bridge *bridge, const struct ldp_name *members)
 {
-	const struct circuit_id *member;
+	const struct ldp_name *member;
 	bool any = false;
 
 	darr_reset(bridge->live_members);

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "lib/l2vpn_zapi.h"
 #include "lib/darr.h"
+#include "lib/l2vpn_zapi.h"
 
-#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/frr/label_manager.h"
-#include "zebra-etree/underlay/labels/quarantine.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/signalling/ldp/chunks.h"
+#include "zebra-etree/underlay/labels/quarantine.h"
 
 /* ldpd's default session hold time, after which every peer has dropped our labels. */
 #define HOLD_SECONDS 180

@@ -33,9 +33,9 @@ struct ldp_l2vpn *ldp_l2vpn_find(const char *name)
 	return l2vpn_tree_find(&ldp_l2vpns, &key);
 }
 
-const struct circuit_id *names_find(const struct circuit_id *names, const char *ifname)
+const struct ldp_name *names_find(const struct ldp_name *names, const char *ifname)
 {
-	const struct circuit_id *name;
+	const struct ldp_name *name;
 
 	darr_foreach_p (names, name)
 		if (strmatch(name->ifname, ifname))
@@ -43,21 +43,16 @@ const struct circuit_id *names_find(const struct circuit_id *names, const char *
 	return NULL;
 }
 
-void names_set(struct circuit_id **names, const char *ifname, bool present)
+void names_set(struct ldp_name **names, const char *ifname, bool present)
 {
-	const struct circuit_id *found = names_find(*names, ifname);
-	struct circuit_id name = {};
+	const struct ldp_name *found = names_find(*names, ifname);
+	struct ldp_name name = {};
 
 	strlcpy(name.ifname, ifname, sizeof(name.ifname));
-	if (present && !found)
-		darr_push(*names, name);
-	else if (!present && found)
+	if (found)
 		darr_remove(*names, found - *names);
-}
-
-bool ldp_l2vpn_has_member(const struct ldp_l2vpn *l2vpn, const char *ifname)
-{
-	return names_find(l2vpn->members, ifname);
+	if (present)
+		darr_push(*names, name);
 }
 
 static int peer_cmp(const struct l2vpn_zapi_pw *a, const struct l2vpn_zapi_pw *b, bool by_address)

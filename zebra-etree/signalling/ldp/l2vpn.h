@@ -6,12 +6,17 @@
 #include "lib/typesafe.h"
 
 #include "lib/vpls_ldp.h"
-#include "zebra-etree/service/settings.h"
 #include "zebra-etree/signalling/ldp/bridge.h"
 
 PREDECL_RBTREE_UNIQ(l2vpn_tree);
 PREDECL_RBTREE_UNIQ(ldp_pws);
 PREDECL_RBTREE_NONUNIQ(ldp_fecs);
+
+struct ldp_name {
+	char ifname[IFNAMSIZ];
+	/* Only an earlier ldpd has reported it. */
+	bool stale;
+};
 
 struct ldp_pseudowire {
 	struct ldp_pws_item item;
@@ -30,7 +35,7 @@ struct ldp_l2vpn {
 	struct l2vpn_tree_item item;
 	struct l2vpn_zapi_config config;
 	/* A dynamic array. */
-	struct circuit_id *members;
+	struct ldp_name *members;
 	/* By name. */
 	struct ldp_pws_head pseudowires;
 
@@ -42,10 +47,9 @@ struct ldp_l2vpn {
 	/* A sorted dynamic array of the ports that customers were last reached by. */
 	int *open_ports;
 
-	/* While this runs, it and these members may be known only from an earlier ldpd or zebra. */
+	/* While this runs, it and its members may be known only from an earlier ldpd or zebra. */
 	struct event *sweeper;
 	bool stale;
-	struct circuit_id *stale_members;
 };
 
 int l2vpn_cmp(const struct ldp_l2vpn *a, const struct ldp_l2vpn *b);
@@ -61,11 +65,10 @@ extern struct l2vpn_tree_head ldp_l2vpns;
 extern struct ldp_fecs_head ldp_fecs;
 
 struct ldp_l2vpn *ldp_l2vpn_find(const char *name);
-bool ldp_l2vpn_has_member(const struct ldp_l2vpn *l2vpn, const char *ifname);
 void ldp_l2vpn_mark_redundant(struct ldp_l2vpn *l2vpn);
 
-/* For dynamic arrays of interface names. */
-const struct circuit_id *names_find(const struct circuit_id *names, const char *ifname);
-void names_set(struct circuit_id **names, const char *ifname, bool present);
+/* For dynamic arrays. A name that is set again is no longer stale. */
+const struct ldp_name *names_find(const struct ldp_name *names, const char *ifname);
+void names_set(struct ldp_name **names, const char *ifname, bool present);
 
 #endif

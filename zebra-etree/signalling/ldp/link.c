@@ -4,13 +4,12 @@
 #include "lib/darr.h"
 
 #include "lib/ldp_message.h"
+#include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/kernel/link.h"
 #include "zebra-etree/signalling/ldp/chunks.h"
 #include "zebra-etree/signalling/ldp/link.h"
 #include "zebra-etree/signalling/ldp/macs.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
-#include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/underlay/ports.h"
 #include "zebra-etree/underlay/transport.h"
 
@@ -24,7 +23,7 @@ DEFINE_MTYPE_STATIC(ZEBRA, VPLS_LDP_PSEUDOWIRE, "VPLS pseudowire of ldpd");
 static struct zserv *ldpd;
 static struct in_addr lsr_id;
 /* A dynamic array. */
-static struct circuit_id *interfaces;
+static struct ldp_name *interfaces;
 
 static int runs_on(const char *ifname)
 {
@@ -79,7 +78,6 @@ static void l2vpn_free(struct ldp_l2vpn *l2vpn)
 
 	event_cancel(&l2vpn->sweeper);
 	darr_free(l2vpn->members);
-	darr_free(l2vpn->stale_members);
 	darr_free(l2vpn->open_ports);
 	XFREE(MTYPE_VPLS_L2VPN, l2vpn);
 }
@@ -87,15 +85,14 @@ static void l2vpn_free(struct ldp_l2vpn *l2vpn)
 static void sweep(struct event *event)
 {
 	struct ldp_l2vpn *l2vpn = EVENT_ARG(event);
-	const struct circuit_id *member;
 
 	if (l2vpn->stale) {
 		l2vpn_free(l2vpn);
 		return;
 	}
-	darr_foreach_p (l2vpn->stale_members, member)
-		names_set(&l2vpn->members, member->ifname, false);
-	darr_free(l2vpn->stale_members);
+	for (ssize_t i = darr_lasti(l2vpn->members); i >= 0; i--)
+		if (l2vpn->members[i].stale)
+			darr_remove(l2vpn->members, i);
 	ldp_service_refresh(l2vpn->config.name);
 }
 
@@ -117,16 +114,10 @@ struct ldp_l2vpn *ldp_l2vpn_inherit(const struct l2vpn_zapi_config *config)
 	return l2vpn;
 }
 
-void ldp_l2vpn_inherit_member(struct ldp_l2vpn *l2vpn, const char *ifname)
-{
-	names_set(&l2vpn->members, ifname, true);
-	names_set(&l2vpn->stale_members, ifname, true);
-}
-
 /* Peers drop our labels with the session, so only local switching can go on. */
 static void lose_ldpd(void)
 {
-	const struct circuit_id *member;
+	struct ldp_name *member;
 	struct ldp_l2vpn *l2vpn;
 
 	ldpd = NULL;
@@ -134,76 +125,45 @@ static void lose_ldpd(void)
 		drop_pseudowires(l2vpn);
 		set_stale(l2vpn, true);
 		darr_foreach_p (l2vpn->members, member)
-			names_set(&l2vpn->stale_members, member->ifname, true);
+			member->stale = true;
 		ldp_service_refresh(l2vpn->config.name);
 	}
 	darr_free(interfaces);
 	ldp_chunks_set_connected(false);
 }
 
-static bool receive_hello(struct zserv *client, struct stream *payload)
-{
-	if (client_protocol(client) != ZEBRA_ROUTE_LDP)
-		return false;
-	lose_ldpd();
-	ldpd = client;
-	ldp_chunks_set_connected(true);
-	opaque_send(ldpd, opaque_begin(L2VPN_ZAPI_HELLO));
-	return true;
-}
-
-static bool receive_l2vpn(struct zserv *client, struct stream *payload)
+static bool receive_l2vpn(struct stream *payload, bool present)
 {
 	struct l2vpn_zapi_config config;
 	struct ldp_l2vpn *l2vpn;
 
-	if (client != ldpd || !ldp_config_decode(payload, &config))
-		return false;
-
-	l2vpn = ldp_l2vpn_find(config.name) ?: l2vpn_new(&config);
-	l2vpn->config = config;
-	set_stale(l2vpn, false);
-	ldp_service_refresh(config.name);
-	return true;
-}
-
-static bool receive_l2vpn_delete(struct zserv *client, struct stream *payload)
-{
-	struct l2vpn_zapi_config config;
-	struct ldp_l2vpn *l2vpn;
-
-	if (client != ldpd || !ldp_config_decode(payload, &config))
+	if (!ldp_config_decode(payload, &config))
 		return false;
 	l2vpn = ldp_l2vpn_find(config.name);
-	if (l2vpn)
+	if (present) {
+		l2vpn = l2vpn ?: l2vpn_new(&config);
+		l2vpn->config = config;
+		set_stale(l2vpn, false);
+		ldp_service_refresh(config.name);
+	} else if (l2vpn) {
 		l2vpn_free(l2vpn);
-	return true;
-}
-
-static bool receive_member(struct zserv *client, struct stream *payload, bool present)
-{
-	struct l2vpn_zapi_member member;
-	struct ldp_l2vpn *l2vpn;
-
-	if (client != ldpd || !ldp_member_decode(payload, &member))
-		return false;
-	l2vpn = ldp_l2vpn_find(member.l2vpn);
-	if (l2vpn) {
-		names_set(&l2vpn->members, member.ifname, present);
-		names_set(&l2vpn->stale_members, member.ifname, false);
-		ldp_service_refresh(member.l2vpn);
 	}
 	return true;
 }
 
-static bool receive_member_add(struct zserv *client, struct stream *payload)
+static bool receive_member(struct stream *payload, bool present)
 {
-	return receive_member(client, payload, true);
-}
+	struct l2vpn_zapi_member member;
+	struct ldp_l2vpn *l2vpn;
 
-static bool receive_member_delete(struct zserv *client, struct stream *payload)
-{
-	return receive_member(client, payload, false);
+	if (!ldp_member_decode(payload, &member))
+		return false;
+	l2vpn = ldp_l2vpn_find(member.l2vpn);
+	if (l2vpn) {
+		names_set(&l2vpn->members, member.ifname, present);
+		ldp_service_refresh(member.l2vpn);
+	}
+	return true;
 }
 
 static struct ldp_pseudowire *find_pseudowire(struct ldp_l2vpn *l2vpn,
@@ -213,13 +173,13 @@ static struct ldp_pseudowire *find_pseudowire(struct ldp_l2vpn *l2vpn,
 			    &(struct ldp_pseudowire){ .report.member = *member });
 }
 
-static bool receive_pseudowire(struct zserv *client, struct stream *payload)
+static bool receive_pseudowire(struct stream *payload)
 {
 	struct l2vpn_zapi_pw report;
 	struct ldp_pseudowire *pw;
 	struct ldp_l2vpn *l2vpn;
 
-	if (client != ldpd || !ldp_report_decode(payload, &report))
+	if (!ldp_report_decode(payload, &report))
 		return false;
 	l2vpn = ldp_l2vpn_find(report.member.l2vpn);
 	if (!l2vpn)
@@ -242,13 +202,13 @@ static bool receive_pseudowire(struct zserv *client, struct stream *payload)
 	return true;
 }
 
-static bool receive_pseudowire_delete(struct zserv *client, struct stream *payload)
+static bool receive_pseudowire_delete(struct stream *payload)
 {
 	struct l2vpn_zapi_member member;
 	struct ldp_pseudowire *pw;
 	struct ldp_l2vpn *l2vpn;
 
-	if (client != ldpd || !ldp_member_decode(payload, &member))
+	if (!ldp_member_decode(payload, &member))
 		return false;
 	l2vpn = ldp_l2vpn_find(member.l2vpn);
 	pw = l2vpn ? find_pseudowire(l2vpn, &member) : NULL;
@@ -259,11 +219,11 @@ static bool receive_pseudowire_delete(struct zserv *client, struct stream *paylo
 	return true;
 }
 
-static bool receive_interface(struct zserv *client, struct stream *payload, bool present)
+static bool receive_interface(struct stream *payload, bool present)
 {
 	char ifname[IFNAMSIZ];
 
-	if (client != ldpd || !ldp_interface_decode(payload, ifname))
+	if (!ldp_interface_decode(payload, ifname))
 		return false;
 	names_set(&interfaces, ifname, present);
 	ports_schedule();
@@ -271,21 +231,36 @@ static bool receive_interface(struct zserv *client, struct stream *payload, bool
 	return true;
 }
 
-static bool receive_interface_add(struct zserv *client, struct stream *payload)
-{
-	return receive_interface(client, payload, true);
-}
-
-static bool receive_interface_delete(struct zserv *client, struct stream *payload)
-{
-	return receive_interface(client, payload, false);
-}
-
-static bool receive_mac_withdrawal(struct zserv *client, struct stream *payload)
+static bool receive(struct zserv *client, uint32_t type, struct stream *payload)
 {
 	struct mac_withdrawal withdrawal;
 
-	if (client != ldpd || !ldp_withdrawal_decode(payload, &withdrawal))
+	if (type == L2VPN_ZAPI_HELLO && client_protocol(client) == ZEBRA_ROUTE_LDP) {
+		lose_ldpd();
+		ldpd = client;
+		ldp_chunks_set_connected(true);
+		opaque_send(ldpd, opaque_begin(L2VPN_ZAPI_HELLO));
+		return true;
+	}
+	if (client != ldpd)
+		return false;
+
+	switch (type) {
+	case L2VPN_ZAPI_UPDATE:
+	case L2VPN_ZAPI_DELETE:
+		return receive_l2vpn(payload, type == L2VPN_ZAPI_UPDATE);
+	case L2VPN_ZAPI_MEMBER_ADD:
+	case L2VPN_ZAPI_MEMBER_DELETE:
+		return receive_member(payload, type == L2VPN_ZAPI_MEMBER_ADD);
+	case L2VPN_ZAPI_PW_UPDATE:
+		return receive_pseudowire(payload);
+	case L2VPN_ZAPI_PW_DELETE:
+		return receive_pseudowire_delete(payload);
+	case L2VPN_ZAPI_IFACE_ADD:
+	case L2VPN_ZAPI_IFACE_DELETE:
+		return receive_interface(payload, type == L2VPN_ZAPI_IFACE_ADD);
+	}
+	if (!ldp_withdrawal_decode(payload, &withdrawal))
 		return false;
 	ldp_macs_obey(&withdrawal);
 	return true;
@@ -303,16 +278,7 @@ static int client_closed(struct zserv *client)
 
 void ldp_link_init(void)
 {
-	opaque_register(L2VPN_ZAPI_HELLO, receive_hello);
-	opaque_register(L2VPN_ZAPI_UPDATE, receive_l2vpn);
-	opaque_register(L2VPN_ZAPI_DELETE, receive_l2vpn_delete);
-	opaque_register(L2VPN_ZAPI_MEMBER_ADD, receive_member_add);
-	opaque_register(L2VPN_ZAPI_MEMBER_DELETE, receive_member_delete);
-	opaque_register(L2VPN_ZAPI_PW_UPDATE, receive_pseudowire);
-	opaque_register(L2VPN_ZAPI_PW_DELETE, receive_pseudowire_delete);
-	opaque_register(L2VPN_ZAPI_IFACE_ADD, receive_interface_add);
-	opaque_register(L2VPN_ZAPI_IFACE_DELETE, receive_interface_delete);
-	opaque_register(L2VPN_ZAPI_MAC_WITHDRAWAL, receive_mac_withdrawal);
+	opaque_register(L2VPN_ZAPI_HELLO, L2VPN_ZAPI_IFACE_DELETE, receive);
 	hook_register(port_distributes_labels, runs_on);
 	hook_register(client_closed, client_closed);
 }

@@ -5,9 +5,8 @@
 
 #include "zebra-etree/signalling/ldp/l2vpn.h"
 
-/* As an earlier zebra knew them. They go unless ldpd reports them again. */
+/* As an earlier zebra knew it. It goes unless ldpd reports it again. */
 struct ldp_l2vpn *ldp_l2vpn_inherit(const struct l2vpn_zapi_config *config);
-void ldp_l2vpn_inherit_member(struct ldp_l2vpn *l2vpn, const char *ifname);
 
 /* Zero until ldpd has reported a pseudowire. */
 struct in_addr ldp_lsr_id(void);

@@ -2,14 +2,12 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "lib/mpls.h"
 
-#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/fib/fib.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/service/reconcile.h"
-#include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/signalling/ldp/macs.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 
@@ -83,30 +81,24 @@ static bool awaits_vpls(struct vpls_service *service, const struct ldp_l2vpn *l2
 	       service_waits_until(service, MAX(held, started + STARTUP_MSEC));
 }
 
-static bool has_attachment(const struct vpls_settings *settings, const char *ifname)
+/* Unless the service has an attachment on that interface. */
+static void add_root(struct vpls_settings *settings, const char *ifname)
 {
+	struct circuit_settings root = { .implied = true };
 	const struct circuit_settings *circuit;
 
 	darr_foreach_p (settings->circuits, circuit)
-		if (!circuit->implied && strmatch(circuit->id.ifname, ifname))
-			return true;
-	return false;
-}
-
-static void add_root(struct vpls_settings *settings, const char *ifname)
-{
-	struct circuit_settings circuit = { .implied = true };
-
-	strlcpy(circuit.id.ifname, ifname, sizeof(circuit.id.ifname));
-	if (!has_attachment(settings, ifname))
-		darr_push(settings->circuits, circuit);
+		if (strmatch(circuit->id.ifname, ifname))
+			return;
+	strlcpy(root.id.ifname, ifname, sizeof(root.id.ifname));
+	darr_push(settings->circuits, root);
 }
 
 static void add_circuits(struct vpls_service *service)
 {
 	struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
 	struct vpls_settings *settings = &service->settings;
-	const struct circuit_id *member;
+	const struct ldp_name *member;
 
 	if (!l2vpn)
 		return;
@@ -292,9 +284,12 @@ static void adopt_members(struct vpls_service *service)
 	struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
 	const struct vpls_circuit *circuit;
 
-	frr_each (circuit_tree_const, &service->circuits, circuit)
-		if (circuit->settings.implied && circuit->ifindex != l2vpn->bridge.circuit)
-			ldp_l2vpn_inherit_member(l2vpn, circuit->settings.id.ifname);
+	frr_each (circuit_tree_const, &service->circuits, circuit) {
+		if (!circuit->settings.implied || circuit->ifindex == l2vpn->bridge.circuit)
+			continue;
+		names_set(&l2vpn->members, circuit->settings.id.ifname, true);
+		darr_last(l2vpn->members)->stale = true;
+	}
 	ldp_service_refresh(service->name);
 }
 
@@ -352,7 +347,7 @@ void ldp_service_warnings(const struct vpls_service *service, char ***warnings)
 		darr_push(*warnings, darr_sprintf("The l2vpn's bridge %s is not connected: %s.",
 						  l2vpn->config.bridge, l2vpn->bridge.problem));
 	darr_foreach_p (service->settings.circuits, circuit)
-		if (circuit->leaf && ldp_l2vpn_has_member(l2vpn, circuit->id.ifname))
+		if (circuit->leaf && names_find(l2vpn->members, circuit->id.ifname))
 			darr_push(
 				*warnings,
 				darr_sprintf(

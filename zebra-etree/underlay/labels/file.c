@@ -4,8 +4,8 @@
 #include "lib/darr.h"
 #include "lib/mpls.h"
 
-#include "zebra-etree/underlay/labels/file.h"
 #include "zebra-etree/base/state_file.h"
+#include "zebra-etree/underlay/labels/file.h"
 
 /* 0 if it is absent, or no number. */
 static int64_t number_in(const json_object *object, const char *key)

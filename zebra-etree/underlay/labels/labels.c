@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/fib/fib.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/underlay/labels/chunks.h"
 #include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/underlay/labels/quarantine.h"

@@ -4,11 +4,11 @@
 #include "lib/darr.h"
 #include "lib/libfrr.h"
 
-#include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/base/state_file.h"
 #include "zebra-etree/frr/label_manager.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/underlay/labels/file.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
-#include "zebra-etree/base/state_file.h"
 
 /* Beyond the longest restart time that BGP can signal, 4095 s. */
 #define QUARANTINE_SECONDS 7200
