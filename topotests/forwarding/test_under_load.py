@@ -17,14 +17,13 @@ import subprocess
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from etreelab.crowd import frames_counted, packet_socket
 from etreelab.floods import WidePe
 from etreelab.frames import BROADCAST, EXPERIMENTAL, MPLS, Tag, ethernet, parse
-from etreelab.load import batches_from, send_each
-from etreelab.ports import Port
+from etreelab.load import batches_from, on_cpu, send_each
 from etreelab.sites import Site, Stream, new_mac, new_marker
 from etreelab.sockets import transfer
 from etreelab.vpls import ROOT, SERVICE, ForeignPe, Pe
@@ -40,8 +39,6 @@ BATCH, BATCHES = 100, 100
 MAC_LIMIT = 4096
 # zebra takes an endpoint's id again after one second.
 CHURN_SECONDS = 3
-
-two_cpus = pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="needs two CPUs")
 
 
 @contextmanager
@@ -206,7 +203,7 @@ def send_from_two_cpus(pes, destination=None, size=60, batches=BATCHES):
 
     before = drops()
     with counting((far.port, EXPERIMENTAL)) as arrived, ThreadPoolExecutor(2) as pool:
-        sent = sum(pool.map(send, (0, 1)))
+        sent = sum(pool.map(send, (0, -1)))
         wait_equal(lambda: arrived() + (drops() - before).total(), sent)
         print(f"sent {sent}, {drops() - before}")
         assert arrived() >= BATCH
@@ -218,7 +215,6 @@ def check_in_sequence(pes, **traffic):
     assert set(send_from_two_cpus(pes, **traffic)) <= {"queueFull"}
 
 
-@two_cpus
 @pytest.mark.parametrize(
     "lines", [[], ["transport udp", "udp-checksum"]], ids=["mpls", "udp with checksums"]
 )
@@ -246,7 +242,8 @@ def test_fq_codel_on_the_core_keeps_the_sequence(pes):
         marker, sources = new_marker(), [new_mac() for _ in range(8)]
         frames = [ethernet(far.mac, mac, marker, size=500) for mac in sources for _ in range(10)]
         far.port.listen()
-        near.port.send(*frames)
+        with on_cpu(0):
+            near.port.send(*frames)
         wait_until(lambda: pes[0].counters()["pseudowires"][0]["txFrames"] >= len(frames))
         core.node.run(f"tc qdisc change dev {core.name} root tbf rate 1gbit burst 1m limit 1m")
         near.port.send(near.frame())
@@ -277,7 +274,7 @@ def cpus_of(cpu_map):
     return [each for each in entries if isinstance(each.get("value"), list)]
 
 
-@two_cpus
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="its control needs two CPUs")
 def test_the_sequencer_keeps_the_order_and_is_repaired_and_removed(pes):
     router = pes[0].router
     start_sequencing(pes)
@@ -297,7 +294,6 @@ def test_the_sequencer_keeps_the_order_and_is_repaired_and_removed(pes):
     assert cpu_map not in cpu_maps() or not cpus_of(cpu_map)
 
 
-@two_cpus
 def test_sequencing_goes_on_through_a_crash_of_zebra(pes):
     near, far = (pe.root for pe in pes)
     start_sequencing(pes)
