@@ -16,8 +16,8 @@ from etreelab.lab import TOP
 KERNEL = Path(os.environ["CACHE"], "debian-kernel/vmlinuz")
 OBJECTS = [
     Path(os.environ["BUILD"], source.relative_to(TOP)).with_suffix(".o")
-    for source in sorted(TOP.glob("*/bpf/*.bpf.c"))
-    if source.parts[-3] != "tests"
+    for source in sorted(TOP.glob("**/bpf/*.bpf.c"))
+    if source.relative_to(TOP).parts[0] in ("cfm", "zebra-etree")
 ]
 
 # The machine stops when this ends, so the last word gives the console time to drain.

@@ -52,7 +52,9 @@ static int choose_pool(uint32_t limit)
 	for (int i = 0; i < DP_MAC_POOLS_MAX; i++) {
 		const struct mac_pool *pool = &mac_pools[i];
 
-		if (pool->promised + limit <= pool->hash.capacity)
+		/* Reading a service's table takes as long as reading its pool. */
+		if (pool->promised + limit <= pool->hash.capacity &&
+		    pool->hash.capacity <= POOL_CAPACITY_SHARED)
 			return i;
 		total += pool->hash.capacity;
 		if (!pool->hash.capacity && unused < 0)
