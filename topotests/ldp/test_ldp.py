@@ -378,6 +378,7 @@ def test_a_member_too_small_for_the_l2vpns_mtu_is_warned_of(pes, bridged):
     pe1.router.run("ip link add br0 up type bridge" + "; ip link set eth1 master br0" * bridged)
     try:
         pe1.router.configure(l2vpn([2], "bridge br0", "mtu 1520", "member interface eth1"))
+        wait_until(lambda: "blue" in pe1.router.show("vpls", "zebra"), "ldpd to report it")
         wait_equal(warned, [True])
         pe1.router.port("eth1").set("mtu 1520")
         wait_equal(warned, [])

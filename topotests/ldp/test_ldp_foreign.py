@@ -691,7 +691,7 @@ def test_ldpd_gets_new_labels_from_a_restarted_zebra(pe, peer, up):
 def test_a_map_that_refuses_the_only_pseudowire_gives_a_steady_state(pe, peer):
     """This comes last, as a map cannot be thawed."""
     pe.serve([peer], ETREE, ROOT, LEAF)
-    pe.wait_circuits()
+    wait_until(lambda: pe.root.reaches(pe.leaf), "the circuits")
     (records,) = inner_maps(map_ids(pe.router)["end_records"])
     pe.router.run(f"bpftool map freeze id {records}")
     peer.map(ldp.TAGGED, SAME_VLANS)
