@@ -36,6 +36,8 @@ STOPPED_QUEUE = "tbf rate 8bit burst 1600 limit 20k"
 JUMBO = 9000
 # What each of two senders sends at a time, and how often.
 BATCH, BATCHES = 100, 100
+# They pause while so many frames are under way, as a stock backlog holds only 1,000.
+WINDOW = 600
 MAC_LIMIT = 4096
 # zebra takes an endpoint's id again after one second.
 CHURN_SECONDS = 3
@@ -62,12 +64,11 @@ def send_in_one_burst(port, frames):
 @contextmanager
 def counting(*ports_and_types):
     """Gives a function for how many frames of those types have arrived. It keeps none of them."""
-    total = 0
+    counts = []
 
     def count():
-        nonlocal total
-        total += sum(map(frames_counted, sockets))
-        return total
+        counts.extend(map(frames_counted, sockets))
+        return sum(counts)
 
     with ExitStack() as stack:
         sockets = [
@@ -191,23 +192,28 @@ def start_sequencing(pes, *lines):
 def send_from_two_cpus(pes, destination=None, size=60, batches=BATCHES):
     """Returns the drops of both PEs, having checked that they account for all that is missing."""
     near, far = (pe.root for pe in pes)
+    before, sent = pes[0].drops() + pes[1].drops(), []
 
     def drops():
-        return pes[0].drops() + pes[1].drops()
+        return pes[0].drops() + pes[1].drops() - before
+
+    def missing():
+        return sum(sent) - arrived()
 
     def send(cpu):
         # Another source is another flow.
         frame = ethernet(destination or far.mac, new_mac(), size=size)
         with batches_from(near.port, frame, BATCH, cpu) as send_batch:
-            return sum(send_batch() for _ in range(batches))
+            for _ in range(batches):
+                sent.append(send_batch())
+                wait_until(lambda: missing() < WINDOW or missing() - drops().total() < WINDOW)
 
-    before = drops()
     with counting((far.port, EXPERIMENTAL)) as arrived, ThreadPoolExecutor(2) as pool:
-        sent = sum(pool.map(send, (0, -1)))
-        wait_equal(lambda: arrived() + (drops() - before).total(), sent)
-        print(f"sent {sent}, {drops() - before}")
+        list(pool.map(send, (0, -1)))
+        wait_equal(lambda: missing() - drops().total(), 0)
+        print(f"sent {sum(sent)}, dropped {dict(drops())}")
         assert arrived() >= BATCH
-    return drops() - before
+    return drops()
 
 
 def check_in_sequence(pes, **traffic):
