@@ -24,13 +24,13 @@ struct hash {
 };
 
 static struct maps {
-	bool loaded;
-	uint16_t records_version;
 	struct dp_globals globals;
 	void *chunks[FIB_TABLE_COUNT][DP_CHUNKS_MAX];
 	/* Handles, or 0. */
 	int installed[FIB_TABLE_COUNT][DP_MAC_POOLS_MAX];
 	int last_handle;
+	uint16_t records_version;
+	bool loaded;
 	struct hash hashes[HASHES_MAX];
 } * maps;
 

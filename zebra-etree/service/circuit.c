@@ -163,7 +163,7 @@ static int program(struct vpls_circuit *circuit, bool open)
 static void remove_port(size_t index)
 {
 	fib_port_leave(leaving[index].ifindex, leaving[index].bridge);
-	leaving[index] = *darr_last(leaving);
+	leaving[index] = leaving[darr_lasti(leaving)];
 	darr_setlen(leaving, darr_len(leaving) - 1);
 	if (!darr_len(leaving))
 		darr_free(leaving);

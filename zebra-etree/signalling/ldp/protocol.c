@@ -288,7 +288,7 @@ static void adopt_members(struct vpls_service *service)
 		if (!circuit->settings.implied || circuit->ifindex == l2vpn->bridge.circuit)
 			continue;
 		names_set(&l2vpn->members, circuit->settings.id.ifname, true);
-		darr_last(l2vpn->members)->stale = true;
+		l2vpn->members[darr_lasti(l2vpn->members)].stale = true;
 	}
 	ldp_service_refresh(service->name);
 }
