@@ -22,8 +22,7 @@ DEFINE_HOOK(vpls_circuits_changed, (), ());
 /* Whole ports that join the bridge in one reconciliation. Each takes about a millisecond. */
 #define JOINS_MAX 128
 
-/* A dynamic array of whole ports that carry nothing any more, and have yet to leave their bridges.
- */
+/* A dynamic array of whole ports that carry nothing, and have yet to leave their bridges. */
 static struct leaving_port {
 	int ifindex;
 	int bridge;

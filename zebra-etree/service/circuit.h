@@ -82,8 +82,7 @@ void circuits_attach(struct vpls_service *service);
 /* Writes their roles, and opens or blocks them. */
 void circuits_program(struct vpls_service *service);
 void circuits_detach(struct vpls_service *service);
-/* Their whole ports leave the bridges in the background. This does a slice; true if none is left.
- */
+/* Their whole ports leave the bridges later. This does a slice; true if none is left. */
 bool circuits_remove_ports(void);
 
 /* It has circuits, and none could forward. */

@@ -76,8 +76,7 @@ uint32_t pseudowires_up(const struct vpls_service *service)
 	return count;
 }
 
-/* One that is down for another reason may be waiting for us, so it must keep us from saying down.
- */
+/* One that is down for another reason may be waiting for us, so then we must not say down. */
 static bool all_under_ipsec(const struct vpls_service *service)
 {
 	const struct vpls_pseudowire *pw;

@@ -153,8 +153,7 @@ void services_schedule_all(void);
 bool service_waits_until(struct vpls_service *service, int64_t deadline);
 /* While reconciling: something failed that may work later. */
 void service_retry(struct vpls_service *service);
-/* The same for labels: ever more seldom, as each refusal is logged, but at once if some are freed.
- */
+/* The same for labels: ever more seldom, as refusals are logged; at once if some are freed. */
 void service_retry_labels(struct vpls_service *service);
 
 /* Silences the signalled pseudowires, so that peers hear of a change before they meet it. */

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* What the user configured for a service, but for the protocols. yang/frr-etree.yang describes it.
- */
+/* A service's settings, but for the protocols' own. yang/frr-etree.yang describes each. */
 #ifndef ETREE_ZEBRA_SERVICE_SETTINGS_H
 #define ETREE_ZEBRA_SERVICE_SETTINGS_H
 

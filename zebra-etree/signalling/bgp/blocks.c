@@ -164,8 +164,7 @@ static uint32_t label_for(struct bgp_site *site, uint16_t ve_id)
 
 uint32_t site_label_for(struct bgp_site *site, uint16_t ve_id)
 {
-	/* The first block is only a help to some peers, so it is done without if labels are scarce.
-	 */
+	/* The first block only helps some peers, so it is left out if labels are scarce. */
 	if (follows_first_block(site, ve_id) && !find_block_for(site, ve_id) &&
 	    !label_chunks_scarce(SITE_SMALL_VE_ID_MAX))
 		label_for(site, 1);

@@ -5,8 +5,8 @@
  *
  * Two forwarders loop the site, and BGP acknowledges nothing. So:
  *  - A PE without sessions blocks, since the redundant PEs have lost its routes and take over.
- *  - A redundant PE's route that goes with a session does not show that the redundant PE has gone,
- *    unless that was the redundant PE's own session and it failed.
+ *  - A redundant PE's route that goes with a session does not show that the PE has gone,
+ *    unless that was its own session and it failed.
  *  - A PE that has just become a candidate waits for the others to hear of that.
  *  - No PE opens while a redundant PE that can be reached says that it forwards.
  */
@@ -33,8 +33,7 @@ bool path_is_unreachable(const struct vpls_path *path);
 struct site_pe *site_pes_collect(struct bgp_site *site, const struct heard_route **route);
 /* NULL if there are none. */
 const struct site_pe *site_pes_best(const struct site_pe *pes);
-/* The PEs of a VE ID send on one label. Whether, read as `elected`'s, these leaves would be roots.
- */
+/* A VE ID has one label. Whether the sender's leaves, read as `elected`'s, would be roots. */
 bool site_pe_is_misread(const struct vpls_service *service, const struct site_pe *sender,
 			const struct site_pe *elected);
 /* The best of a remote site, or NULL while another that would be misread still forwards. */

@@ -9,8 +9,7 @@ struct bgp_link_listener {
 	void (*hear)(const struct vpls_routes *routes);
 	/* bgpd has gone or is new. What it said is forgotten, or in a graceful restart is stale. */
 	void (*reset)(void);
-	/* Ends a graceful restart, which the neighbours have given up on unless it was `in_time`.
-	 */
+	/* Ends a graceful restart. Unless it is `in_time`, the neighbours have given up. */
 	void (*sweep)(bool in_time);
 	/* Whether this bgpd has the advert of every site. */
 	bool (*all_advertised)(void);

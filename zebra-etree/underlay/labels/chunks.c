@@ -68,8 +68,7 @@ static uint32_t first_choice(void)
 /* Spare labels fill up before the headroom does, which so stays in one piece. */
 static uint32_t find_roomy(uint32_t size)
 {
-	/* In a burst, a search goes on from where the last one for as many labels or fewer ended.
-	 */
+	/* In a burst, a search for as many labels or more goes on from the last one. */
 	static struct {
 		time_t time;
 		uint32_t first, size, base;
