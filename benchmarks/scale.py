@@ -144,7 +144,7 @@ def bridges(lab: Lab) -> Iterator[Result]:
     pe, plain = ManyServices(lab, "pe", BRIDGES), lab.router("plain", daemons=["zebra"])
     lab.start()
     plain.stop()
-    batch = "".join(f"link add br{n} up type bridge\n" for n in range(BRIDGES))
+    batch = "".join(f"link add br{n} type bridge\n" for n in range(BRIDGES))
 
     ours = watched_cost_of(pe.router, pe.load)
     baseline = cost_of(plain, lambda: plain.run("ip -batch -", batch))
