@@ -48,17 +48,6 @@ def link_count(router: Router) -> int:
     return Path(f"/proc/{router.pid}/net/dev").read_text().count(":")
 
 
-def _poll(condition: Callable[[], bool], what: str) -> None:
-    """wait_until() pauses too long for what is being timed. This takes a third of a CPU at most."""
-    deadline = time.monotonic() + PATIENCE
-    while True:
-        start = time.thread_time()
-        if condition():
-            return
-        assert time.monotonic() < deadline, f"waited {PATIENCE:g} s for {what}"
-        time.sleep(max(PROBE_PAUSE, 2 * (time.thread_time() - start)))
-
-
 class LargePe:
     """Circuit N, from 0, is a VLAN of a trunk. A change gives all of them another tag type."""
 
@@ -106,14 +95,25 @@ class LargePe:
             if int.from_bytes(frame[12:14], "big") == self.tpid
         )
 
+    def _poll(self, condition: Callable[[], bool], what: str) -> None:
+        """wait_until() pauses too long for what is timed. This takes a third of a CPU at most."""
+        deadline = time.monotonic() + PATIENCE
+        while True:
+            start = time.thread_time()
+            if condition():
+                return
+            self.router.check_daemons()
+            assert time.monotonic() < deadline, f"waited {PATIENCE:g} s for {what}"
+            time.sleep(max(PROBE_PAUSE, 2 * (time.thread_time() - start)))
+
     def _one_copy_each(self, circuits: Sequence[int]) -> bool:
         self.listen()
         expected = Counter(self.stimulate(circuits))
         return self.copies() == expected
 
     def wait_forwarding(self) -> None:
-        _poll(lambda: self._one_copy_each([0, self.size - 1]), "the first and the last circuit")
-        _poll(lambda: self._one_copy_each(range(self.size)), "every circuit")
+        self._poll(lambda: self._one_copy_each([0, self.size - 1]), "the first and the last circuit")
+        self._poll(lambda: self._one_copy_each(range(self.size)), "every circuit")
 
     def load(self) -> None:
         self.router.load(self.services())
@@ -181,7 +181,7 @@ class ManyServices(LargePe):
     def load(self) -> None:
         super().load()
         for service in (0, self.size - 1):
-            _poll(lambda: self._reaches_core(service), f"service {service} to send")
+            self._poll(lambda: self._reaches_core(service), f"service {service} to send")
 
     def _reaches_core(self, service: int) -> bool:
         self.peer.listen()
@@ -192,7 +192,7 @@ class ManyServices(LargePe):
     def delete(self) -> None:
         others = link_count(self.router) - self.size
         self.router.load("".join(f"no vpls s{n:05}\n" for n in range(self.size)))
-        _poll(lambda: link_count(self.router) <= others, "the bridges to go")
+        self._poll(lambda: link_count(self.router) <= others, "the bridges to go")
         assert self.router.show("vpls", "zebra") == {}
 
 
@@ -232,4 +232,4 @@ class ManyCircuits(LargePe):
 
     def delete(self) -> None:
         self.router.load(self._service(lambda circuit: f"no {circuit}"))
-        _poll(self._reaches_none, "the circuits to go")
+        self._poll(self._reaches_none, "the circuits to go")
