@@ -112,7 +112,9 @@ class LargePe:
         return self.copies() == expected
 
     def wait_forwarding(self) -> None:
-        self._poll(lambda: self._one_copy_each([0, self.size - 1]), "the first and the last circuit")
+        self._poll(
+            lambda: self._one_copy_each([0, self.size - 1]), "the first and the last circuit"
+        )
         self._poll(lambda: self._one_copy_each(range(self.size)), "every circuit")
 
     def load(self) -> None:
