@@ -105,9 +105,11 @@ class Stream:
             self._copies[name].update(int.from_bytes(number, "big") for number in numbers)
 
     def _last_has_arrived(self) -> bool:
-        """Wherever the one before it did."""
+        """Wherever one of the 30 before it did."""
         self._collect()
-        return all(got[self.sent - 1] >= got[self.sent - 2] for got in self._copies.values())
+        recent = range(self.sent - 30, self.sent)
+        reached = (got for got in self._copies.values() if any(got[number] for number in recent))
+        return all(got[self.sent - 1] for got in reached)
 
     def _wait_frames(self) -> None:
         goal = self.sent + 3

@@ -61,7 +61,7 @@ def test_the_programs_are_instrumented_just_when_that_is_asked_for():
     prefix = Path(os.environ["PREFIX"])
     ours = [prefix / "sbin/frr-netconf", *prefix.glob("lib/frr/modules/etree/*.so")]
     stock = [prefix / "sbin" / name for name in ("mgmtd", "zebra", "bgpd", "ldpd")]
-    assert len(ours) == 5
+    assert len(ours) == 6
     for path in (*ours, *stock, prefix / "bin/vtysh", prefix / "lib/libfrr.so"):
         assert (b"__asan_report_load" in path.read_bytes()) == ALL_SANITIZED, path
     for path in ours:

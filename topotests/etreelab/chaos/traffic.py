@@ -18,6 +18,7 @@ from .convergence import Convergence
 from .model import CIRCUITS, SITES, Circuit, Membership, World, leak
 
 INTERVAL = 0.01
+REMEMBERED_FLIGHTS = 10000
 NUMBER = re.compile(rb"<chaos (\d+)>")
 
 
@@ -30,6 +31,16 @@ class Probe(NamedTuple):
         return f"{self.sender} to {self.target or 'all'}"
 
 
+Roles = dict[Circuit, set[Membership | None]]
+
+
+class Flight(NamedTuple):
+    probe: Probe
+    # What each circuit could be when the frame was sent.
+    possible: Roles
+    copies: Counter[Circuit]
+
+
 def _stamp(number: int) -> bytes:
     return b"<chaos %d>" % number
 
@@ -40,8 +51,9 @@ def _sender_on(cpu: int) -> ThreadPoolExecutor:
 
 class Traffic:
     """
-    Flows in the background for the length of a `with`. A frame's whole flight
-    is under `lock`, as is each change to what its circuits may be.
+    Flows in the background for the length of a `with`. A frame is sent under `lock`,
+    as is each change to what its circuits may be. A sequenced frame can arrive later,
+    and is then judged by what they could be at either time.
     """
 
     def __init__(self, sites: dict[Circuit, Site], world: World) -> None:
@@ -53,6 +65,7 @@ class Traffic:
         self.convergence = Convergence(world)
         self._sites = sites
         self._ports = {site.port: circuit for circuit, site in sites.items()}
+        self._flights: dict[int, Flight] = {}
         self._faults: list[str] = []
         self._stopping = threading.Event()
         self._possible = {circuit: {world.members.get(circuit)} for circuit in CIRCUITS}
@@ -105,8 +118,8 @@ class Traffic:
         A batch is sent in order, and beside the next one, which has another CPU.
         """
         with self.lock:
-            flying: dict[int, Probe] = {}
-            frames = [[self._launch(probe, flying) for probe in batch] for batch in batches]
+            first, possible = self.sent, dict(self._possible)
+            frames = [[self._launch(probe, possible) for probe in batch] for batch in batches]
             sending = []
             for cpu, batch in zip(cycle(self._senders), frames):
                 sending.append(self._senders[cpu].submit(send_together, batch))
@@ -114,15 +127,15 @@ class Traffic:
             for each in sending:
                 each.result()
 
-            copies: dict[int, Counter[Circuit]] = {number: Counter() for number in flying}
             for port, circuit in self._ports.items():
                 for frame in port.take(b"<chaos "):
-                    self._receive(circuit, frame, flying, copies)
-        return list(copies.values())
+                    self._receive(circuit, frame)
+            return [self._flights[number].copies.copy() for number in range(first, self.sent)]
 
-    def _launch(self, probe: Probe, flying: dict[int, Probe]) -> tuple[Port, bytes]:
+    def _launch(self, probe: Probe, possible: Roles) -> tuple[Port, bytes]:
         number, self.sent = self.sent, self.sent + 1
-        flying[number] = probe
+        self._flights[number] = Flight(probe, possible, Counter())
+        self._flights.pop(number - REMEMBERED_FLIGHTS, None)
         return self._sites[probe.sender].port, self._frame(probe.sender, probe, number)
 
     def _frame(self, at: Circuit, probe: Probe, number: int) -> bytes:
@@ -133,23 +146,17 @@ class Traffic:
             destination, _stamp(number)
         )
 
-    def _receive(
-        self,
-        on_port: Circuit,
-        frame: bytes,
-        flying: dict[int, Probe],
-        copies: dict[int, Counter[Circuit]],
-    ) -> None:
+    def _receive(self, on_port: Circuit, frame: bytes) -> None:
         number, tags = int(NUMBER.findall(frame)[0]), parse(frame).tags
         receiver = on_port._replace(vlan=tags[0].vlan if on_port.vlan and tags else 0)
-        if number not in flying or receiver not in self._sites:
+        if number not in self._flights or receiver not in self._sites:
             self._add_fault(f"a stray frame at {receiver}: {frame.hex()}")
             return
-        probe = flying[number]
+        probe, possible, copies = self._flights[number]
         self.delivered += 1
-        copies[number][receiver] += 1
-        fault = self._leak(probe.sender, receiver)
-        if not fault and (receiver == probe.sender or copies[number][receiver] > 1):
+        copies[receiver] += 1
+        fault = self._leak(probe.sender, receiver, possible)
+        if not fault and (receiver == probe.sender or copies[receiver] > 1):
             fault = "a frame came back, or came twice"
         changed = frame != self._frame(receiver, probe, number)
         if not fault and changed and not self._may_be_corrupted(probe.sender, receiver):
@@ -158,9 +165,9 @@ class Traffic:
             ends = " and ".join(map(self._describe, (probe.sender, receiver)))
             self._add_fault(f"{fault}: number {number}, {probe}, came out at {receiver}; {ends}")
 
-    def _leak(self, sender: Circuit, receiver: Circuit) -> str | None:
+    def _leak(self, sender: Circuit, receiver: Circuit, earlier: Roles) -> str | None:
         """None if any roles that the two may have would let the frame pass."""
-        pairs = product(self._possible[sender], self._possible[receiver])
+        pairs = product(*(self._possible[end] | earlier[end] for end in (sender, receiver)))
         verdicts = [leak(self._as_read(role, sender, receiver), other) for role, other in pairs]
         return verdicts[0] if all(verdicts) else None
 
