@@ -77,9 +77,9 @@ bool fib_port_intact(int ifindex, int bridge)
 	return fake_master_of(ifindex) == bridge;
 }
 
-bool fib_port_in_use(int ifindex)
+bool fib_port_in_use(int ifindex, bool whole)
 {
-	return fake_master_of(ifindex);
+	return whole && fake_master_of(ifindex);
 }
 
 /* The real one takes the programs off, whichever bridge the port is in by now. */

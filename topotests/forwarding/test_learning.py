@@ -179,6 +179,7 @@ def test_mac_limit(service, pe):
     for limit in (6, 2):
         pe.configure(f"mac-limit {limit}")
         wait_until(lambda: pe.state()["macLimit"] == limit)
+        assert not pe.state()["macLimitAlarm"]
         for _ in range(10):
             service.send("third", new_mac())
         assert len(pe.macs()) == limit

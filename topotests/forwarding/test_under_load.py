@@ -237,6 +237,19 @@ def test_sequencing_from_two_cpus_loses_nothing_to_the_order(pes, lines):
     assert set(pes[0].drops() + pes[1].drops()) <= {"queueFull"}
 
 
+def test_a_sequenced_flow_that_changes_its_cpu_keeps_its_order(pes):
+    start_sequencing(pes)
+    near, far = (pe.root for pe in pes)
+    marker = new_marker()
+    frames = [near.frame(far.mac, marker + number.to_bytes(2, "big")) for number in range(600)]
+    far.port.listen()
+    for first in range(0, len(frames), 10):
+        with on_cpu(-(first // 10 % 2)):
+            for frame in frames[first : first + 10]:
+                near.port.send(frame)
+    assert far.port.wait_received(marker, len(frames)) == frames
+
+
 def test_fq_codel_on_the_core_keeps_the_sequence(pes):
     """It serves a new flow before one that has a queue."""
     core = pes[0].core

@@ -155,6 +155,23 @@ def circuit_state(pe, interface):
     return next(each for each in pe.state()["circuits"] if each["interface"] == interface)["state"]
 
 
+@pytest.mark.parametrize("circuit", ["vpls-hub", "vpls-hub-peer vlan 5", "vpls1"])
+def test_our_own_links_cannot_be_circuits(pes, sites, circuit):
+    pe1, _ = pes
+    before = attached_programs(pe1.router)
+    pe1.configure(f"attachment {circuit}", service="red")
+    wait_until(lambda: "in-use" in [each["state"] for each in pe1.state("red")["circuits"]])
+    assert attached_programs(pe1.router) == before
+    wait_whole(pes, sites)
+
+
+@pytest.mark.parametrize("link", ["vpls-hub", "vpls-hub-peer"])
+def test_the_offloads_of_the_hub_are_put_back(pes, link):
+    router = pes[0].router
+    router.run(f"ethtool -K {link} tx on")
+    wait_until(lambda: "tx-checksumming: off" in router.run(f"ethtool -k {link}"))
+
+
 def test_a_renamed_circuit_is_let_go_and_taken_again_under_its_name(pes, sites):
     pe1, _ = pes
     pe1.router.run("ip link set eth2 down; ip link set eth2 name other up")

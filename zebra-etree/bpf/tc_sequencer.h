@@ -91,19 +91,22 @@ static __always_inline int send_in_sequence(struct __sk_buff *skb, const struct 
 	__u32 length = skb->len;
 	int action;
 
-	if (all)
-		trailer->cpu = numbering_cpu(all, &to->slot->state.sequence_owner);
-	if (!all || !all->links[DP_LINK_SEQUENCER] || trailer->cpu == bpf_get_smp_processor_id())
+	if (!all || !all->links[DP_LINK_SEQUENCER])
 		return number_and_send(skb, trailer);
+	trailer->cpu = numbering_cpu(all, &to->slot->state.sequence_owner);
 	queue = queue_of(all, trailer->cpu);
+	/* Its flow may have just moved here from another CPU, and have frames in the queue. */
+	if (trailer->cpu == bpf_get_smp_processor_id() && queue->depth <= 0)
+		return number_and_send(skb, trailer);
 	if (queue->depth >= DP_SEQUENCER_QUEUE / 2)
 		return ACT_REFUSED;
 	if (bpf_skb_change_tail(skb, length + sizeof(*trailer), 0) ||
 	    bpf_skb_store_bytes(skb, length, trailer, sizeof(*trailer), 0))
 		return drop(to->entry.service, DP_NO_MEMORY);
+	__sync_fetch_and_add(&queue->depth, 1);
 	action = transmit(skb, all->links[DP_LINK_SEQUENCER], true);
-	if (action != ACT_REFUSED)
-		__sync_fetch_and_add(&queue->depth, 1);
+	if (action == ACT_REFUSED)
+		__sync_fetch_and_add(&queue->depth, -1);
 	return action;
 }
 

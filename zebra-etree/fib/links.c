@@ -6,6 +6,7 @@
 #include <netpacket/packet.h>
 
 #include "zebra-etree/fib/backend.h"
+#include "zebra-etree/fib/endpoints.h"
 #include "zebra-etree/fib/links.h"
 #include "zebra-etree/fib/programs.h"
 #include "zebra-etree/frr/zebra.h"
@@ -35,12 +36,17 @@ static int veth_at(enum dp_link link)
 }
 
 /* A veth runs GRO only on what comes from an end that could not have sent it whole. */
-static int set_up_hub(int hub, int peer)
+static int set_hub_offloads(int hub, int peer)
 {
 	char name[IFNAMSIZ], peer_name[IFNAMSIZ];
 
 	if (!if_indextoname(hub, name) || !if_indextoname(peer, peer_name))
 		return -errno;
+	return link_disable_offloads(name) ?: link_disable_offloads(peer_name) ?: link_enable_gro(name);
+}
+
+static int set_up_hub(int hub, int peer)
+{
 	if (probe_socket < 0)
 		frr_with_privs (&zserv_privs)
 			probe_socket = socket(AF_PACKET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC,
@@ -50,9 +56,7 @@ static int set_up_hub(int hub, int peer)
 	return ATTACH(hub, INGRESS, LINK, hub_ingress)
 	       ?: ATTACH(peer, INGRESS, LINK, hub_ingress)
 	       ?: ATTACH(hub, EGRESS, LINK, hub_egress)
-	       ?: link_disable_offloads(name)
-	       ?: link_disable_offloads(peer_name)
-	       ?: link_enable_gro(name);
+	       ?: set_hub_offloads(hub, peer);
 }
 
 /* Each entry has a kernel thread. */
@@ -149,16 +153,30 @@ static bool link_intact(int ifindex)
 	return link_get_master(ifindex) >= 0 && !tc_error(ifindex, TC_SLOT_VPLS_LINK);
 }
 
+/* DP_LINK_COUNT if it is none of them. */
+static enum dp_link veth_of(int ifindex)
+{
+	enum dp_link link = 0;
+
+	while (link < DP_LINK_COUNT && (!ifindex || veth_at(link) != ifindex))
+		link++;
+	return link;
+}
+
 bool fib_veth_lost(int ifindex)
 {
-	for (enum dp_link link = 0; link < DP_LINK_COUNT; link++) {
-		if (!ifindex || veth_at(link) != ifindex || link_intact(ifindex))
-			continue;
-		zlog_warn("VPLS: link %s is gone; making it again", veth_names[link]);
-		remove_veth(link & ~1);
-		return true;
+	enum dp_link link = veth_of(ifindex);
+
+	if (link == DP_LINK_COUNT)
+		return false;
+	if (link_intact(ifindex)) {
+		/* The change may have been to its offloads. */
+		set_hub_offloads(veth_at(DP_LINK_HUB), veth_at(DP_LINK_HUB_PEER));
+		return false;
 	}
-	return false;
+	zlog_warn("VPLS: link %s is gone; making it again", veth_names[link]);
+	remove_veth(link & ~1);
+	return true;
 }
 
 void fib_probe(uint32_t endpoint, uint32_t remote_label)
@@ -243,9 +261,11 @@ bool fib_port_intact(int ifindex, int bridge)
 	return link_get_master(ifindex) == bridge && !tc_error(ifindex, TC_SLOT_VPLS_LINK);
 }
 
-bool fib_port_in_use(int ifindex)
+bool fib_port_in_use(int ifindex, bool whole)
 {
-	return link_get_master(ifindex) > 0;
+	return veth_of(ifindex) != DP_LINK_COUNT ||
+	       fib_endpoint(fib_endpoint_of_link(ifindex))->kind == DP_ENDPOINT_HOST ||
+	       (whole && link_get_master(ifindex) > 0);
 }
 
 void fib_port_leave(int ifindex, int bridge)

@@ -285,7 +285,7 @@ const char *explain_circuit(const struct vpls_circuit *circuit, char text[EXPLAI
 	case CIRCUIT_ABSENT:
 		return "There is no such interface yet.";
 	case CIRCUIT_IN_USE:
-		return "The interface belongs to another bridge, bond or VRF. Take it out of that.";
+		return "The interface belongs to another bridge, bond or VRF. Take it out of that. The PE's own vpls links cannot be circuits.";
 	case CIRCUIT_FAILED:
 		if (circuit->service->fault[0])
 			return "The service has no data path.";

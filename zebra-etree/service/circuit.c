@@ -306,7 +306,7 @@ static void sync_attachment(struct vpls_circuit *circuit, unsigned int *joins)
 		return;
 	if (!circuit->id)
 		finish_leaving(ifp->ifindex);
-	if (!circuit->id && is_whole_port(circuit) && fib_port_in_use(ifp->ifindex)) {
+	if (!circuit->id && fib_port_in_use(ifp->ifindex, is_whole_port(circuit))) {
 		set_state(circuit, CIRCUIT_IN_USE, 0);
 		service_retry(circuit->service);
 		return;

@@ -349,10 +349,13 @@ void service_adopt_links(struct vpls_service *service)
 
 void service_configure(struct vpls_service *service, const struct lyd_node *dnode)
 {
+	uint32_t old_mac_limit = service->settings.mac_limit;
 	const struct vpls_protocol *protocol;
 
 	settings_free(&service->settings);
 	service->settings = settings_read(dnode);
+	if (service->settings.mac_limit != old_mac_limit)
+		service->macs.alarm_heard[DP_EVENT_MAC_LIMIT] = 0;
 	service->hold_down_until = MIN(service->hold_down_until,
 				       clock_msec() + service->settings.hold_down);
 	service->label_retry_at = 0;
