@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The data path's tables, read and filled from outside, as zebra-etree/bpf/tables.h lays them out."""
+"""The tables of zebra-etree/bpf/tables.h, read and filled from outside."""
 
 import ctypes
 import json

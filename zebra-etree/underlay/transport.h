@@ -53,6 +53,8 @@ struct transport {
 	struct transport_tree_item item;
 	struct ipaddr peer;
 	bool udp;
+	/* It is up by an earlier zebra's entry, as the RIB has no way yet. `paths` is empty. */
+	bool inherited;
 	struct transport_users_head users;
 	/* Its key in the data path. */
 	uint32_t id;
@@ -65,8 +67,6 @@ struct transport {
 	int write_error;
 	/* transport_error(), as its users were last told. */
 	int reported_error;
-	/* It is up by an earlier zebra's entry, as the RIB has no way yet. `paths` is empty. */
-	bool inherited;
 	/* Runs from the loss of its way. Meanwhile its pseudowires stay, whatever `state` is. */
 	struct event *rerouting;
 };
