@@ -179,6 +179,7 @@ class Network:
             self.forwarders_agree()
             self._check_pseudowires()
             self._check_sessions()
+            self._check_restarts()
             self.check_reachability()
             return True
 
@@ -186,6 +187,12 @@ class Network:
         self.check()
         self.traffic.convergence = Convergence(self.world)
         print(f"{clock()} quiet, and as the model says", flush=True)
+
+    def _check_restarts(self) -> None:
+        """Until its restart is complete, a forwarder that loses its sessions goes on forwarding."""
+        for pe in PES:
+            log = self.routers[pe].log("zebra").rpartition(" starting: vty@")[2]
+            assert "adopted the data path" not in log or "the restart is complete" in log, pe
 
     def _check_sessions(self) -> None:
         for pe, peer in permutations(ROUTERS, 2):
