@@ -13,7 +13,6 @@ import random
 import socket
 import statistics
 import struct
-import subprocess
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -24,6 +23,7 @@ from etreelab.crowd import frames_counted, packet_socket
 from etreelab.floods import WidePe
 from etreelab.frames import BROADCAST, EXPERIMENTAL, MPLS, Tag, ethernet, parse
 from etreelab.load import batches_from, on_cpu, send_each
+from etreelab.maps import bpftool
 from etreelab.sites import Site, Stream, new_mac, new_marker
 from etreelab.sockets import transfer
 from etreelab.vpls import ROOT, SERVICE, ForeignPe, Pe
@@ -274,22 +274,18 @@ def sequencer_of(pe):
     """The ifindex of its veth and the id of the CPU map, whose kernel thread ends with it."""
     link = json.loads(pe.router.run("ip -json link show vpls-seq-peer"))[0]
     assert "xdp" in link and "LOWER_UP" in link["flags"]
-    ids = bpftool(f"prog show id {link['xdp']['prog']['id']}")["map_ids"]
+    ids = bpftool("prog", "show", "id", link["xdp"]["prog"]["id"])["map_ids"]
     (cpu_map,) = cpu_maps() & set(ids)
     return link["ifindex"], cpu_map
 
 
-def bpftool(command):
-    return json.loads(subprocess.check_output(["bpftool", "--json", *command.split()]))
-
-
 def cpu_maps():
-    return {each["id"] for each in bpftool("map show") if each.get("type") == "cpumap"}
+    return {each["id"] for each in bpftool("map", "show") if each.get("type") == "cpumap"}
 
 
 def cpus_of(cpu_map):
     """Each has a kernel thread."""
-    entries = bpftool(f"map dump id {cpu_map}")
+    entries = bpftool("map", "dump", "id", cpu_map)
     return [each for each in entries if isinstance(each.get("value"), list)]
 
 
