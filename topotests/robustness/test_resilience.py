@@ -2,6 +2,8 @@
 """Daemons that die, links that are taken away, and churn; pe1's zebra runs under ASan."""
 
 import re
+import socket
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
@@ -72,6 +74,26 @@ def test_the_service_comes_back_after_a_restart(pes, sites, no_leak, daemon, kil
     pe1.configure("no attachment eth1")
     wait_until(lambda: pe2.wait(pe1)["modes"] == ["optimized"])
     assert not pe2.root.reaches(pe1.root)
+
+
+def test_zebra_stops_cleanly_while_clients_connect(pes):
+    router = pes[0].router
+
+    def connect_until_refused(connected):
+        for _ in range(10_000):
+            with socket.socket(socket.AF_UNIX) as client:
+                if client.connect_ex(str(router.path("/run/frr/zserv.api"))):
+                    return
+            connected.append(True)
+
+    for _ in range(3):
+        connected = []
+        with ThreadPoolExecutor() as pool:
+            clients = pool.submit(connect_until_refused, connected)
+            wait_until(lambda: len(connected) > 20, "zebra to be busy with them")
+            router.stop("zebra")
+        clients.result()
+        router.start("zebra")
 
 
 def test_local_frames_keep_flowing_and_leaves_stay_apart_while_zebra_is_dead(pes, sites):
