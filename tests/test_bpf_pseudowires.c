@@ -249,6 +249,17 @@ START_TEST(a_frame_that_the_sequencer_has_no_room_for_is_counted_and_takes_no_nu
 }
 END_TEST
 
+/* A depth that is too low would let a frame overtake those in the queue. */
+START_TEST(the_kernels_own_frames_do_not_shorten_a_sequencer_queue)
+{
+	struct dp_cpu_queue *first = &backend_globals()->sequencer_queues[0];
+
+	*first = *number_on_another_cpu();
+	ck_assert(!rig_forwards(FROM_SEQUENCER, frame_of(OUTWARD PAYLOAD "%040x", 0)));
+	ck_assert_int_eq(first->depth, 1);
+}
+END_TEST
+
 START_TEST(sequencing_keeps_the_window_of_rfc_4385)
 {
 	rig.far.pw.flags |= SEQUENCED;
@@ -543,6 +554,7 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, sequence_numbers_skip_zero, 0, 2);
 	tcase_add_test(tests,
 		       a_frame_that_the_sequencer_has_no_room_for_is_counted_and_takes_no_number);
+	tcase_add_test(tests, the_kernels_own_frames_do_not_shorten_a_sequencer_queue);
 	tcase_add_test(tests, sequencing_keeps_the_window_of_rfc_4385);
 	tcase_add_test(tests, sequencing_follows_a_peer_that_starts_again);
 	tcase_add_test(tests, a_runt_is_padded_and_a_stub_is_dropped);

@@ -23,6 +23,9 @@ struct {
 	__type(value, __u32);
 } sequencer_cpus SEC(".maps");
 
+/* The kernel sends frames of its own on the veth too, such as MLD reports. */
+#define TRAILER_MAGIC 0x7796c0de
+
 struct trailer {
 	__u32 endpoint;
 	__u32 ifindex;
@@ -32,6 +35,7 @@ struct trailer {
 	/* See transmit(). */
 	__u16 confirm;
 	__u16 cpu;
+	__u32 magic;
 };
 
 /* RFC 4385 §4.1: 1 to 65535 and round again; 0 means not in use. */
@@ -100,10 +104,12 @@ static __always_inline int send_in_sequence(struct __sk_buff *skb, const struct 
 		return number_and_send(skb, trailer);
 	if (queue->depth >= DP_SEQUENCER_QUEUE / 2)
 		return ACT_REFUSED;
+	trailer->magic = TRAILER_MAGIC;
 	if (bpf_skb_change_tail(skb, length + sizeof(*trailer), 0) ||
 	    bpf_skb_store_bytes(skb, length, trailer, sizeof(*trailer), 0))
 		return drop(to->entry.service, DP_NO_MEMORY);
-	__sync_fetch_and_add(&queue->depth, 1);
+	if (__sync_fetch_and_add(&queue->depth, 1) <= 0)
+		queue->active = coarse_msec();
 	action = transmit(skb, all->links[DP_LINK_SEQUENCER], true);
 	if (action == ACT_REFUSED)
 		__sync_fetch_and_add(&queue->depth, -1);
@@ -117,11 +123,14 @@ static __always_inline int sequencer_receive(struct __sk_buff *skb)
 	struct dp_cpu_queue *queue;
 	struct trailer trailer;
 
-	if (!all || bpf_skb_load_bytes(skb, length, &trailer, sizeof(trailer)))
+	if (!all || bpf_skb_load_bytes(skb, length, &trailer, sizeof(trailer)) ||
+	    trailer.magic != TRAILER_MAGIC)
 		return TC_ACT_SHOT;
 	queue = queue_of(all, trailer.cpu);
 	queue->active = coarse_msec();
-	__sync_fetch_and_add(&queue->depth, -1);
+	/* A frame that has outstayed QUEUE_IDLE_MSEC has been written off already. */
+	if (queue->depth > 0)
+		__sync_fetch_and_add(&queue->depth, -1);
 	return bpf_skb_change_tail(skb, length, 0) ? TC_ACT_SHOT : number_and_send(skb, &trailer);
 }
 
