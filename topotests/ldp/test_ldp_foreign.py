@@ -67,7 +67,10 @@ def one_meaning_for_each_label(topology):
 def up(pe, peer):
     pe.serve([peer], ETREE, ROOT, LEAF)
     peer.map(ldp.TAGGED, SAME_VLANS)
-    return pe.wait(peer)
+    entry = pe.wait(peer)
+    # Until then the peer's last word may be the "not forwarding" of the PE's first mapping.
+    wait_equal(peer.received_status, 0)
+    return entry
 
 
 def last_mapping(peer):
