@@ -59,7 +59,7 @@ static void describe_pe(struct state *pe)
 
 	frr_each (edge_vnis, &edge_vnis, vni)
 		describe_vni(add_vni(vnis, vni->id), vni);
-	state_add_counter(pe, "macs", "MACs asked for now", mac_requests_count(&mac_requests));
+	state_add_counter(pe, "macs", "MACs asked for now", mac_request_count);
 	state_add_counter(pe, "requestLimit", "Request limit", on_demand_config.request_limit);
 	state_add_counter(pe, "requestRate", "Request rate (a second)",
 			  on_demand_config.request_rate);
@@ -69,7 +69,7 @@ static void describe_pe(struct state *pe)
 	state_add_counter(pe, "aged", "Requests aged out", table->aged);
 	state_add_counter(pe, "evicted", "Unanswered requests evicted", table->evicted);
 	state_add_counter(pe, "refused", "Requests refused for lack of room", table->refused);
-	state_add_counter(pe, "moves", "MACs found to have moved here", on_demand_pe_moves());
+	state_add_counter(pe, "moves", "MACs found to have moved here", table->moves);
 	state_add_counter(pe, "rateLimited", "Frames that made no request: rate",
 			  edge.rate_limited);
 	state_add_counter(pe, "overLimit", "Frames that made no request: limit", edge.over_limit);
@@ -84,7 +84,8 @@ static void describe_relay(struct state *relay)
 
 	state_add_text(relay, "state", status.fault ? "down" : "up");
 	state_add_text(relay, "fault", status.fault);
-	state_add_number(state_text_only(relay), "udpPort", on_demand_config.udp_port);
+	state_add_number(state_text_only(relay), "udpPort",
+			 ntohs(on_demand_config.programs.udp_port));
 	state_add_counter(relay, "defaultEntries", "Default entries",
 			  darr_len(on_demand_config.default_entries));
 	state_add_counter(relay, "macs", "MACs with a known owner", status.owners);
@@ -100,42 +101,34 @@ static void describe_relay(struct state *relay)
 			  frames->sender_is_owner);
 }
 
-/* Unless `all`, without the figures of a role that is off. */
-static struct state *summary(bool all)
-{
-	struct state *root = state_add_object(NULL, NULL), *pe = state_add_object(root, "pe");
-
-	state_add_text(pe, "state", on_demand_role_name(on_demand_pe_role()));
-	if (all || on_demand_pe_role() != ON_DEMAND_ROLE_OFF)
-		describe_pe(pe);
-	if (all || darr_len(on_demand_config.default_entries))
-		describe_relay(state_add_object(root, "relay"));
-	return root;
-}
-
-/* The model has a few of those values, side by side. */
-static void describe_for_model(struct state *state, const void *unused)
-{
-	static const char *const paths[][2] = {
-		{ "pe", "pe/state" },
-		{ "macs", "pe/macs" },
-		{ "requests", "pe/requests" },
-		{ "relayed", "relay/relayed" },
-	};
-	struct state *all = summary(true);
-	const struct state *fault = state_get(all, "relay/fault");
-
-	for (size_t i = 0; i < array_size(paths); i++)
-		state_add_text(state, paths[i][0], state_get(all, paths[i][1])->text);
-	if (fault && state_number(all, "relay/defaultEntries"))
-		state_add_text(state, "relay-fault", fault->text);
-	state_free(all);
-}
+static const char *const role_names[] = {
+	[EVPN_RECORD_ROLE_OFF] = "off",
+	[EVPN_RECORD_ROLE_WAITING] = "waiting",
+	[EVPN_RECORD_ROLE_ASKING] = "asking",
+};
 
 DEFPY(show_evpn_on_demand, show_evpn_on_demand_cmd, "show evpn on-demand [json$json]",
       SHOW_STR ON_DEMAND_STR JSON_STR)
 {
-	return state_show(vty, summary(false), json ? NULL : summary_form);
+	struct state *root = state_add_object(NULL, NULL), *pe = state_add_object(root, "pe");
+
+	state_add_text(pe, "state", role_names[on_demand_role]);
+	if (on_demand_role != EVPN_RECORD_ROLE_OFF)
+		describe_pe(pe);
+	if (darr_len(on_demand_config.default_entries))
+		describe_relay(state_add_object(root, "relay"));
+	return state_show(vty, root, json ? NULL : summary_form);
+}
+
+/* The model has only a few of those values. */
+static void describe_for_model(struct state *state, const void *unused)
+{
+	state_add_text(state, "pe", role_names[on_demand_role]);
+	state_add_number(state, "macs", mac_request_count);
+	state_add_number(state, "requests", mac_request_counters.asked);
+	state_add_number(state, "relayed", relay_status().counters.relayed);
+	if (darr_len(on_demand_config.default_entries))
+		state_add_text(state, "relayFault", relay_status().fault);
 }
 
 static const char *state_name(const struct mac_request *request)
@@ -147,10 +140,10 @@ static const char *state_name(const struct mac_request *request)
 	return request->asked_at ? "unanswered" : "queued";
 }
 
-static void add_request(struct state *macs, const struct edge_vni *vni, struct mac_request *request)
+static void add_request(struct state *macs, struct mac_request *request)
 {
 	const struct ethaddr *address = (const struct ethaddr *)request->key.mac;
-	const struct in_addr vtep = evpn_mac_facts(vni->zevpn, address).remote_vtep;
+	const struct in_addr vtep = evpn_mac_facts(request->vni->zevpn, address).remote_vtep;
 	char key[ETHER_ADDR_STRLEN];
 	struct state *state = state_add_object(macs, prefix_mac2str(address, key, sizeof(key)));
 
@@ -167,17 +160,15 @@ DEFPY(show_evpn_on_demand_mac, show_evpn_on_demand_mac_cmd,
       SHOW_STR ON_DEMAND_STR "The MACs asked for\n" VNI_STR JSON_STR)
 {
 	struct state *root = state_add_object(NULL, NULL);
-	const struct edge_vni *vni = NULL;
 	struct mac_request *request;
+	struct edge_vni *vni;
 
-	frr_each (mac_requests, &mac_requests, request) {
-		if (id && request->key.vni != id)
+	frr_each (edge_vnis, &edge_vnis, vni) {
+		if ((id && vni->id != id) || !mac_requests_count(&vni->requests))
 			continue;
-		if (!vni || vni->id != request->key.vni) {
-			vni = edge_vni_find(request->key.vni);
-			add_vni(root, vni->id);
-		}
-		add_request(root->last, vni, request);
+		add_vni(root, vni->id);
+		frr_each (mac_requests, &vni->requests, request)
+			add_request(root->last, request);
 	}
 	return state_show(vty, root, json ? NULL : requests_form);
 }
@@ -186,11 +177,15 @@ DEFPY(clear_evpn_on_demand_mac, clear_evpn_on_demand_mac_cmd,
       "clear evpn on-demand mac [vni (1-16777215)$id]",
       CLEAR_STR ON_DEMAND_STR "Give up the MACs asked for, except local ones\n" VNI_STR)
 {
+	struct edge_vni *vni;
+
 	if (id && !edge_vni_find(id)) {
 		vty_out(vty, "%% VNI %s is not up\n", id_str);
 		return CMD_WARNING;
 	}
-	mac_requests_clear(id, false);
+	frr_each (edge_vnis, &edge_vnis, vni)
+		if (!id || vni->id == id)
+			mac_requests_clear(vni, false);
 	return CMD_SUCCESS;
 }
 

@@ -2,46 +2,38 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "lib/northbound.h"
 
 #include "zebra-etree/on_demand/config.h"
 
 struct on_demand_config on_demand_config;
 
+static uint32_t number(const struct lyd_node *dnode, const char *leaf)
+{
+	return yang_str2uint32(dnode ? yang_dnode_get_string(dnode, "%s", leaf)
+				     : yang_get_default_string(ON_DEMAND_XPATH "/%s", leaf));
+}
+
 static int read_default_entry(const struct lyd_node *dnode, void *arg)
 {
-	struct evpn_default_entry *entry = darr_appendz(on_demand_config.default_entries);
+	struct evpn_record entry = { EVPN_RECORD_RELAY_ADD, number(dnode, "vni") };
 
-	entry->vni = yang_dnode_get_uint32(dnode, "vni");
 	if (yang_dnode_exists(dnode, "next-hop"))
-		yang_dnode_get_ipv4(&entry->next_hop, dnode, "next-hop");
+		yang_dnode_get_ipv4(&entry.address, dnode, "next-hop");
 	if (yang_dnode_exists(dnode, "route-target"))
-		vpls_rt_parse(yang_dnode_get_string(dnode, "route-target"), &entry->target);
+		vpls_rt_parse(yang_dnode_get_string(dnode, "route-target"), &entry.target);
+	darr_push(on_demand_config.default_entries, entry);
 	return YANG_ITER_CONTINUE;
 }
 
 void on_demand_config_read(const struct lyd_node *dnode)
 {
-	on_demand_config.ageing = yang_dnode_get_uint32(dnode, "ageing");
-	on_demand_config.request_limit = yang_dnode_get_uint32(dnode, "request-limit");
-	on_demand_config.request_rate = yang_dnode_get_uint32(dnode, "request-rate");
-	on_demand_config.mobility_wait = yang_dnode_get_uint16(dnode, "mobility-wait");
-	on_demand_config.udp_port = yang_dnode_get_uint16(dnode, "udp-port");
+	on_demand_config.ageing = number(dnode, "ageing");
+	on_demand_config.request_limit = number(dnode, "request-limit");
+	on_demand_config.request_rate = number(dnode, "request-rate");
+	on_demand_config.mobility_wait = number(dnode, "mobility-wait");
+	on_demand_config.programs.interval = EVPN_SECOND / on_demand_config.request_rate;
+	on_demand_config.programs.udp_port = htons(number(dnode, "udp-port"));
 	darr_free(on_demand_config.default_entries);
-	yang_dnode_iterate(read_default_entry, NULL, dnode, "default-entry");
-}
-
-void on_demand_config_export(struct evpn_settings *settings)
-{
-	settings->interval = EVPN_SECOND / on_demand_config.request_rate;
-	settings->udp_port = htons(on_demand_config.udp_port);
-}
-
-void on_demand_config_load_defaults(void)
-{
-	on_demand_config.ageing = yang_get_default_uint32(ON_DEMAND_XPATH "/ageing");
-	on_demand_config.request_limit = yang_get_default_uint32(ON_DEMAND_XPATH "/request-limit");
-	on_demand_config.request_rate = yang_get_default_uint32(ON_DEMAND_XPATH "/request-rate");
-	on_demand_config.mobility_wait = yang_get_default_uint16(ON_DEMAND_XPATH "/mobility-wait");
-	on_demand_config.udp_port = yang_get_default_uint16(ON_DEMAND_XPATH "/udp-port");
+	if (dnode)
+		yang_dnode_iterate(read_default_entry, NULL, dnode, "default-entry");
 }

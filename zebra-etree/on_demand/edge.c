@@ -99,7 +99,7 @@ static bool may_steer(const struct edge_vni *vni, struct in_addr local)
 	const struct ipsec_flow flow = {
 		.local = { .ipa_type = IPADDR_V4, .ipaddr_v4 = local },
 		.peer = { .ipa_type = IPADDR_V4, .ipaddr_v4 = vni->relay },
-		.port = on_demand_config.udp_port,
+		.port = ntohs(on_demand_config.programs.udp_port),
 	};
 
 	return vni->relay.s_addr && !ipsec_check(&flow).covered;
@@ -158,7 +158,7 @@ void edge_reconcile(void)
 	struct edge_vni *vni;
 
 	if (object)
-		on_demand_config_export(&object->bss->settings);
+		object->bss->settings = on_demand_config.programs;
 	frr_each (edge_vnis, &edge_vnis, vni)
 		edge_reconcile_vni(vni);
 }
@@ -187,7 +187,6 @@ void edge_start(void (*missed)(const void *key))
 	loader_load(&loader);
 	hook_register(route_changed, prefix_changed);
 	hook_register(ipsec_policies_changed, policies_changed);
-	edge_reconcile();
 }
 
 void edge_stop(void)
@@ -230,7 +229,7 @@ void edge_forget(const struct evpn_mac_key *key)
 void edge_set_full(bool full)
 {
 	if (object)
-		object->bss->settings.full = full;
+		object->bss->full = full;
 }
 
 struct evpn_edge_counters edge_counters(void)

@@ -3,13 +3,13 @@
 #ifndef ETREE_ZEBRA_ON_DEMAND_EDGE_H
 #define ETREE_ZEBRA_ON_DEMAND_EDGE_H
 
-#include "lib/prefix.h"
 #include "lib/typesafe.h"
 
 #include "zebra-etree/frr/evpn.h"
 #include "zebra-etree/on_demand/bpf/evpn_maps.h"
 
 PREDECL_RBTREE_UNIQ(edge_vnis);
+PREDECL_RBTREE_UNIQ(mac_requests);
 
 /* One for each layer 2 VNI that is up, whether or not MACs are asked for. */
 struct edge_vni {
@@ -18,7 +18,8 @@ struct edge_vni {
 	struct zebra_evpn *zevpn;
 	/* The next hop of the default entry, or 0.0.0.0. */
 	struct in_addr relay;
-	/* The place in the queue of its newest request. */
+	/* See requests.h. `last_turn` is the place in the queue of the newest. */
+	struct mac_requests_head requests;
 	uint64_t last_turn;
 	/* Some local MACs have not been asked for. */
 	bool owes_local_macs;
@@ -46,11 +47,11 @@ const char *edge_vni_fault(const struct edge_vni *vni);
 void edge_start(void (*missed)(const void *key));
 void edge_stop(void);
 
-/* Brings the kernel up to date, and tries again what has failed. */
+/* Attaches the program, brings it up to date, and tries again what has failed. */
 void edge_reconcile(void);
 void edge_reconcile_vni(struct edge_vni *vni);
 
-/* The next three act on the program's entry for a MAC. The time is 0 without one. */
+/* These act on the program's entry for a MAC. The time is 0 without one. */
 void edge_track(const struct evpn_mac_key *key, bool resolved);
 void edge_forget(const struct evpn_mac_key *key);
 uint64_t edge_last_frame(const struct evpn_mac_key *key);

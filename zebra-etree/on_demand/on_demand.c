@@ -14,36 +14,22 @@
 
 static void take_record(const struct evpn_record *record)
 {
-	switch (record->kind) {
-	case EVPN_RECORD_ROLE_OFF:
-		on_demand_pe_set_role(ON_DEMAND_ROLE_OFF);
-		break;
-	case EVPN_RECORD_ROLE_WAITING:
-		on_demand_pe_set_role(ON_DEMAND_ROLE_WAITING);
-		break;
-	case EVPN_RECORD_ROLE_ASKING:
-		on_demand_pe_set_role(ON_DEMAND_ROLE_ASKING);
-		break;
-	case EVPN_RECORD_OWNER:
-	case EVPN_RECORD_MEMBER_ADD:
-	case EVPN_RECORD_MEMBER_DELETE:
+	if (record->kind <= EVPN_RECORD_ROLE_ASKING)
+		on_demand_pe_set_role(record->kind);
+	else
 		relay_update(record);
-		break;
-	default:
-		break;
-	}
 }
 
 static void forget_speaker(void)
 {
 	on_demand_speaker_set(NULL);
-	on_demand_pe_set_role(ON_DEMAND_ROLE_OFF);
+	on_demand_pe_set_role(EVPN_RECORD_ROLE_OFF);
 	relay_stop();
 }
 
 static bool receive_records(struct zserv *client, uint32_t type, struct stream *payload)
 {
-	if (client != on_demand_speaker()) {
+	if (client != on_demand_speaker) {
 		forget_speaker();
 		on_demand_speaker_set(client);
 		relay_reconcile();
@@ -53,8 +39,11 @@ static bool receive_records(struct zserv *client, uint32_t type, struct stream *
 
 static int client_closed(struct zserv *client)
 {
-	if (client == on_demand_speaker())
+	if (client == on_demand_speaker)
 		forget_speaker();
+	/* zebra drops bgpd's routes without a word, and announces each VNI to the next bgpd. */
+	if (client_protocol(client) == ZEBRA_ROUTE_BGP)
+		on_demand_pe_forget_vnis();
 	return 0;
 }
 
@@ -84,7 +73,7 @@ static void remove_leftovers(struct event *event)
 
 static int start(struct event_loop *loop)
 {
-	on_demand_config_load_defaults();
+	on_demand_config_read(NULL);
 	/* Events run only once the pid file's lock shows that no other zebra is here. */
 	event_add_event(loop, remove_leftovers, NULL, 0, NULL);
 	return 0;
@@ -93,7 +82,7 @@ static int start(struct event_loop *loop)
 void on_demand_init(void)
 {
 	nb_register_module(&northbound);
-	on_demand_pe_init();
+	evpn_watch(&on_demand_pe_callbacks);
 	opaque_register(EVPN_MESSAGE_RECORDS, EVPN_MESSAGE_RECORDS, receive_records);
 	hook_register(client_closed, client_closed);
 	hook_register(frr_late_init, start);
@@ -102,6 +91,7 @@ void on_demand_init(void)
 void on_demand_finish(void)
 {
 	forget_speaker();
-	on_demand_pe_finish();
+	evpn_unwatch(&on_demand_pe_callbacks);
+	on_demand_pe_forget_vnis();
 	darr_free(on_demand_config.default_entries);
 }

@@ -17,20 +17,24 @@
 /* A remote path with one of these is not the old place of a MAC that has moved. */
 #define NO_MOVE_FLAGS (ZEBRA_MACIP_TYPE_STICKY | ZEBRA_MACIP_TYPE_GW | ZEBRA_MACIP_TYPE_SYNC_PATH)
 
-static enum on_demand_role role;
-static uint64_t moves;
+enum evpn_record_kind on_demand_role = EVPN_RECORD_ROLE_OFF;
 static struct event *tick_timer;
+
+static bool is_on(void)
+{
+	return on_demand_role != EVPN_RECORD_ROLE_OFF;
+}
 
 /* `hold` is for a MAC that BGP does not have yet. Returns whether it is held. */
 static bool ask_for_local(struct edge_vni *vni, const struct ethaddr *mac, bool hold)
 {
-	struct mac_request *request = mac_request_find(vni->id, mac);
+	struct mac_request *request = mac_request_find(vni, mac);
 	const enum evpn_mac_place before = request ? request->place : EVPN_MAC_UNKNOWN;
 
 	if (before == EVPN_MAC_LOCAL)
 		return request->held;
 	if (!request)
-		request = mac_request_add(vni->id, mac, EVPN_MAC_LOCAL);
+		request = mac_request_add(vni, mac, EVPN_MAC_LOCAL);
 	if (!request) {
 		vni->owes_local_macs = true;
 		return false;
@@ -38,64 +42,55 @@ static bool ask_for_local(struct edge_vni *vni, const struct ethaddr *mac, bool 
 
 	mac_request_set_place(request, EVPN_MAC_LOCAL);
 	if (before == EVPN_MAC_UNKNOWN || request->by_data)
-		mac_request_queue(request);
-	request->by_data = false;
+		mac_request_ask_by_orf(request);
 	request->held = hold && before == EVPN_MAC_UNKNOWN;
 	return request->held;
+}
+
+/* zebra no longer has the MAC in that place. */
+static void mac_left(struct edge_vni *vni, const struct ethaddr *mac, enum evpn_mac_place place)
+{
+	struct mac_request *request = mac_request_find(vni, mac);
+
+	if (request && request->place == place)
+		mac_request_set_place(request, EVPN_MAC_UNKNOWN);
 }
 
 static int local_mac_changed(uint32_t id, const struct ethaddr *address, const struct ipaddr *ip,
 			     bool add)
 {
-	struct edge_vni *vni = role == ON_DEMAND_ROLE_OFF ? NULL : edge_vni_find(id);
-	struct mac_request *request;
+	bool hold = on_demand_role == EVPN_RECORD_ROLE_ASKING && on_demand_config.mobility_wait;
+	struct edge_vni *vni = edge_vni_find(id);
 	struct evpn_mac_facts mac;
 
-	if (!vni)
+	if (vni && !add && !ip)
+		mac_left(vni, address, EVPN_MAC_LOCAL);
+	if (!vni || !add || !is_on())
 		return 0;
-	if (!add) {
-		request = mac_request_find(id, address);
-		if (!ip && request && request->place == EVPN_MAC_LOCAL)
-			mac_request_set_place(request, EVPN_MAC_UNKNOWN);
-		return 0;
-	}
-
 	mac = evpn_mac_facts(vni->zevpn, address);
-	return mac.local_host &&
-	       ask_for_local(vni, address,
-			     role == ON_DEMAND_ROLE_ASKING && on_demand_config.mobility_wait &&
-				     !mac.sticky);
+	return mac.local_host && ask_for_local(vni, address, hold && !mac.sticky);
 }
 
+/* What was asked by data is asked again, since that reflector no longer relays. */
 static void set_relay(struct edge_vni *vni, struct in_addr relay)
 {
+	struct mac_request *request;
+
 	if (IPV4_ADDR_SAME(&vni->relay, &relay))
 		return;
 	vni->relay = relay;
 	edge_reconcile_vni(vni);
-	mac_requests_ask_again(vni->id);
-}
-
-/* Returns whether the route is where the MAC was before it came here. */
-static bool answer_local(struct mac_request *request, struct zebra_evpn *zevpn, uint8_t flags,
-			 uint32_t seq)
-{
-	const bool moved = request->held && !CHECK_FLAG(flags, NO_MOVE_FLAGS);
-
-	if (moved) {
-		evpn_mac_raise_sequence(zevpn, (const struct ethaddr *)request->key.mac, seq + 1);
-		moves++;
-	}
-	mac_request_release(request);
-	return moved;
+	frr_each (mac_requests, &vni->requests, request)
+		if (request->by_data)
+			mac_request_ask_by_orf(request);
 }
 
 static int remote_mac_added(struct zebra_evpn *zevpn, const struct ethaddr *address,
 			    struct in_addr vtep, uint8_t flags, uint32_t seq)
 {
 	struct edge_vni *vni = edge_vni_find(evpn_facts(zevpn).vni);
-	struct mac_request *request = mac_request_find(evpn_facts(zevpn).vni, address);
 	const struct evpn_mac_facts mac = evpn_mac_facts(zevpn, address);
+	struct mac_request *request;
 
 	if (!vni)
 		return 0;
@@ -103,76 +98,70 @@ static int remote_mac_added(struct zebra_evpn *zevpn, const struct ethaddr *addr
 		set_relay(vni, vtep);
 		return 1;
 	}
-	if (request && mac.local_host && answer_local(request, zevpn, flags, seq))
+
+	request = mac_request_find(vni, address);
+	if (request && mac.local_host && request->held && !CHECK_FLAG(flags, NO_MOVE_FLAGS)) {
+		/* The route is where the MAC was before it came here. */
+		evpn_mac_raise_sequence(zevpn, address, seq + 1);
+		mac_request_counters.moves++;
+		mac_request_release(request);
 		return 1;
+	}
+	if (request && mac.local_host)
+		mac_request_release(request);
 	if (CHECK_FLAG(flags, ZEBRA_MACIP_TYPE_SYNC_PATH))
 		return 0;
 
-	if (request) {
+	if (request)
 		mac_request_set_place(request, EVPN_MAC_REMOTE);
-		return 0;
-	}
-
 	/* While a MAC is given up, one reflector's path stands in for the other's: no news. */
-	if (role != ON_DEMAND_ROLE_OFF && vni->relay.s_addr && !mac.remote)
-		mac_requests_adopt(vni->id, address);
+	if (!request && is_on() && vni->relay.s_addr && !mac.remote)
+		mac_request_adopt(vni, address);
 	return 0;
 }
 
 static int remote_mac_deleted(struct zebra_evpn *zevpn, const struct ethaddr *address)
 {
 	struct edge_vni *vni = edge_vni_find(evpn_facts(zevpn).vni);
-	struct mac_request *request = mac_request_find(evpn_facts(zevpn).vni, address);
 
 	if (vni && is_zero_mac(address))
 		set_relay(vni, (struct in_addr){});
-	else if (request && request->place == EVPN_MAC_REMOTE)
-		mac_request_set_place(request, EVPN_MAC_UNKNOWN);
+	else if (vni)
+		mac_left(vni, address, EVPN_MAC_REMOTE);
 	return 0;
 }
 
 static void vni_remove(struct edge_vni *vni)
 {
-	mac_requests_clear(vni->id, true);
+	mac_requests_clear(vni, true);
 	edge_vni_delete(vni);
 }
 
-static void vnis_remove_all(void)
+void on_demand_pe_forget_vnis(void)
 {
-	struct edge_vni *vni;
-
-	frr_each_safe (edge_vnis, &edge_vnis, vni)
-		vni_remove(vni);
+	while (edge_vnis_count(&edge_vnis))
+		vni_remove(edge_vnis_first(&edge_vnis));
 }
 
 /* Makes up for what happened in the VNI before it was followed. */
 static void vni_catch_up(struct edge_vni *vni)
 {
-	const struct evpn_record record = { .kind = EVPN_RECORD_RESEND_DEFAULT, .vni = vni->id };
-
 	vni->owes_local_macs = true;
-	if (role != ON_DEMAND_ROLE_OFF)
-		on_demand_speaker_send(&record);
+	if (is_on())
+		on_demand_speaker_send(
+			&(struct evpn_record){ EVPN_RECORD_RESEND_DEFAULT, vni->id });
 }
 
 static int vni_changed(struct zebra_evpn *zevpn, bool up)
 {
-	struct edge_vni *vni = up ? edge_vni_get(zevpn) : edge_vni_find(evpn_facts(zevpn).vni);
+	struct edge_vni *vni = edge_vni_get(zevpn);
 
 	if (up) {
 		vni_catch_up(vni);
 		edge_reconcile_vni(vni);
-	} else if (vni) {
+	} else {
 		vni_remove(vni);
 	}
-	return 0;
-}
-
-/* zebra drops bgpd's routes without a word, and announces each VNI to the next bgpd. */
-static int client_closed(struct zserv *client)
-{
-	if (client_protocol(client) == ZEBRA_ROUTE_BGP)
-		vnis_remove_all();
 	return 0;
 }
 
@@ -200,71 +189,28 @@ static void tick(struct event *event)
 	}
 }
 
-static void start(void)
+void on_demand_pe_set_role(enum evpn_record_kind role)
 {
+	const bool was_on = is_on();
 	struct edge_vni *vni;
 
-	edge_start(mac_requests_missed);
-	frr_each (edge_vnis, &edge_vnis, vni)
-		vni_catch_up(vni);
-	tick(NULL);
+	on_demand_role = role;
+	if (is_on() && !was_on) {
+		edge_start(mac_requests_missed);
+		frr_each (edge_vnis, &edge_vnis, vni)
+			vni_catch_up(vni);
+		tick(NULL);
+	} else if (was_on && !is_on()) {
+		event_cancel(&tick_timer);
+		frr_each (edge_vnis, &edge_vnis, vni)
+			mac_requests_clear(vni, true);
+		edge_stop();
+	}
 }
 
-static void stop(void)
-{
-	event_cancel(&tick_timer);
-	mac_requests_clear(0, true);
-	edge_stop();
-}
-
-void on_demand_pe_set_role(enum on_demand_role new_role)
-{
-	const bool was_on = role != ON_DEMAND_ROLE_OFF;
-
-	role = new_role;
-	if (!was_on && role != ON_DEMAND_ROLE_OFF)
-		start();
-	else if (was_on && role == ON_DEMAND_ROLE_OFF)
-		stop();
-}
-
-const char *on_demand_role_name(enum on_demand_role which)
-{
-	static const char *const names[] = {
-		[ON_DEMAND_ROLE_OFF] = "off",
-		[ON_DEMAND_ROLE_WAITING] = "waiting",
-		[ON_DEMAND_ROLE_ASKING] = "asking",
-	};
-
-	return names[which];
-}
-
-enum on_demand_role on_demand_pe_role(void)
-{
-	return role;
-}
-
-uint64_t on_demand_pe_moves(void)
-{
-	return moves;
-}
-
-static const struct evpn_callbacks callbacks = {
+const struct evpn_callbacks on_demand_pe_callbacks = {
 	.vni_changed = vni_changed,
 	.local_mac_changed = local_mac_changed,
 	.remote_mac_added = remote_mac_added,
 	.remote_mac_deleted = remote_mac_deleted,
 };
-
-void on_demand_pe_init(void)
-{
-	evpn_watch(&callbacks);
-	hook_register(client_closed, client_closed);
-}
-
-void on_demand_pe_finish(void)
-{
-	on_demand_pe_set_role(ON_DEMAND_ROLE_OFF);
-	evpn_unwatch(&callbacks);
-	vnis_remove_all();
-}

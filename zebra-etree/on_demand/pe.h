@@ -3,24 +3,14 @@
 #ifndef ETREE_ZEBRA_ON_DEMAND_PE_H
 #define ETREE_ZEBRA_ON_DEMAND_PE_H
 
-enum on_demand_role {
-	/* No neighbour is configured to be asked. */
-	ON_DEMAND_ROLE_OFF,
-	/* None of them is up with the ORFs negotiated. */
-	ON_DEMAND_ROLE_WAITING,
-	ON_DEMAND_ROLE_ASKING,
-};
+#include "lib/evpn_message.h"
+#include "zebra-etree/frr/evpn.h"
 
-/* As in the YANG model. */
-const char *on_demand_role_name(enum on_demand_role which);
+/* The EVPN_RECORD_ROLE that bgpd has last sent. */
+extern enum evpn_record_kind on_demand_role;
+void on_demand_pe_set_role(enum evpn_record_kind role);
 
-enum on_demand_role on_demand_pe_role(void);
-void on_demand_pe_set_role(enum on_demand_role new_role);
-
-/* How many local MACs turned out to have moved here from another PE. */
-uint64_t on_demand_pe_moves(void);
-
-void on_demand_pe_init(void);
-void on_demand_pe_finish(void);
+extern const struct evpn_callbacks on_demand_pe_callbacks;
+void on_demand_pe_forget_vnis(void);
 
 #endif

@@ -46,12 +46,12 @@ static bool overflow_logged;
 
 /* Both are 0 without a device. */
 static int device_index;
-static uint16_t device_port;
+static __be16 device_port;
 static int error;
 static struct event *check_timer;
 
-/* A darr: what bgpd has been told. */
-static struct evpn_default_entry *announced;
+/* A dynamic array of the default entries that bgpd has been told of. */
+static struct evpn_record *announced;
 
 static void device_delete(void)
 {
@@ -67,8 +67,7 @@ static int device_create(void)
 {
 	struct rtnl_request request;
 	struct nlmsghdr *message = &request.header;
-	struct nlattr *info;
-	struct nlattr *data;
+	struct nlattr *info, *data;
 
 	rtnl_begin_link(&request, RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL, 0, EVPN_RELAY_DEVICE);
 	info = mnl_attr_nest_start(message, IFLA_LINKINFO);
@@ -76,7 +75,7 @@ static int device_create(void)
 	data = mnl_attr_nest_start(message, IFLA_INFO_DATA);
 	mnl_attr_put_u8(message, IFLA_VXLAN_COLLECT_METADATA, 1);
 	mnl_attr_put_u8(message, IFLA_VXLAN_LEARNING, 0);
-	mnl_attr_put_u16(message, IFLA_VXLAN_PORT, htons(on_demand_config.udp_port));
+	mnl_attr_put_u16(message, IFLA_VXLAN_PORT, on_demand_config.programs.udp_port);
 	mnl_attr_nest_end(message, data);
 	mnl_attr_nest_end(message, info);
 	return rtnl_send(&request, NULL, NULL);
@@ -87,7 +86,7 @@ static int device_reconcile(void)
 {
 	int result;
 
-	if (device_port != on_demand_config.udp_port ||
+	if (device_port != on_demand_config.programs.udp_port ||
 	    device_index != link_index(EVPN_RELAY_DEVICE)) {
 		device_delete();
 		result = device_create();
@@ -98,7 +97,7 @@ static int device_reconcile(void)
 				   object->progs.evpn_relay);
 		if (result)
 			return result;
-		device_port = on_demand_config.udp_port;
+		device_port = on_demand_config.programs.udp_port;
 	}
 	return link_set_flag(device_index, IFF_UP, true);
 }
@@ -118,52 +117,29 @@ static void pass_on_request(const void *report)
 
 DEFINE_LOADER(loader, evpn_relay_bpf, object, .ring = "reports", .received = pass_on_request);
 
-static void unload(void)
+static bool holds(const struct evpn_record *entries, const struct evpn_record *wanted)
 {
-	struct member *member;
-
-	loader_close(&loader);
-	while ((member = members_pop(&members)))
-		XFREE(MTYPE_EVPN_MEMBER, member);
-	owner_count = 0;
-	overflow_logged = false;
-}
-
-static bool holds(const struct evpn_default_entry *entries, const struct evpn_default_entry *wanted)
-{
-	const struct evpn_default_entry *entry;
+	const struct evpn_record *entry;
 
 	darr_foreach_p (entries, entry)
-		if (!memcmp(entry, wanted, sizeof(*entry)))
+		if (entry->vni == wanted->vni &&
+		    IPV4_ADDR_SAME(&entry->address, &wanted->address) &&
+		    !memcmp(&entry->target, &wanted->target, sizeof(entry->target)))
 			return true;
 	return false;
 }
 
-/* Sends a record for each of `entries` that `others` lacks. */
-static void send_difference(enum evpn_record_kind kind, const struct evpn_default_entry *entries,
-			    const struct evpn_default_entry *others)
+static void announce(const struct evpn_record *entries)
 {
-	const struct evpn_default_entry *entry;
+	const struct evpn_record *entry;
 
-	darr_foreach_p (entries, entry) {
-		const struct evpn_record record = {
-			.kind = kind,
-			.vni = entry->vni,
-			.address = entry->next_hop,
-			.target = entry->target,
-		};
-
-		if (!holds(others, entry))
-			on_demand_speaker_send(&record);
-	}
-}
-
-static void announce(const struct evpn_default_entry *entries)
-{
-	const struct evpn_default_entry *entry;
-
-	send_difference(EVPN_RECORD_RELAY_DELETE, announced, entries);
-	send_difference(EVPN_RECORD_RELAY_ADD, entries, announced);
+	darr_foreach_p (announced, entry)
+		if (!holds(entries, entry))
+			on_demand_speaker_send(
+				&(struct evpn_record){ EVPN_RECORD_RELAY_DELETE, entry->vni });
+	darr_foreach_p (entries, entry)
+		if (!holds(announced, entry))
+			on_demand_speaker_send(entry);
 	darr_free(announced);
 	darr_foreach_p (entries, entry)
 		darr_push(announced, *entry);
@@ -171,59 +147,54 @@ static void announce(const struct evpn_default_entry *entries)
 
 static const char *fault(void)
 {
-	if (!on_demand_speaker())
+	if (!on_demand_speaker)
 		return "bgpd is not running with the etree module";
 	if (error == -EADDRINUSE || error == -EEXIST)
 		return "another VXLAN device has the UDP port";
 	return error ? safe_strerror(-error) : NULL;
 }
 
-static void check(struct event *event);
-
-/* Returns whether the relay has begun or ceased to work. */
-static bool bring_up(void)
+/* `timer` is NULL after a change of the configuration. */
+static void bring_up(struct event *timer)
 {
 	const int before = error;
 
 	error = loader_load(&loader);
+	/* A program that does not load now will not load in a moment. */
 	if (!error) {
-		on_demand_config_export(&object->bss->settings);
+		event_add_timer(zebra_loop(), bring_up, NULL, CHECK_SECONDS, &check_timer);
+		object->bss->settings = on_demand_config.programs;
 		error = device_reconcile();
 	}
 	if (error && error != before)
 		zlog_warn("No EVPN default entry is advertised, since the relay failed: %s",
 			  fault());
-
-	/* A program that does not load now will not load in a moment. */
-	if (object)
-		event_add_timer(zebra_loop(), check, NULL, CHECK_SECONDS, &check_timer);
-	return !error != !before;
-}
-
-static void check(struct event *event)
-{
-	if (bring_up())
+	if (!timer || error != before)
 		announce(error ? NULL : on_demand_config.default_entries);
 }
 
 void relay_stop(void)
 {
+	struct member *member;
+
 	event_cancel(&check_timer);
 	announce(NULL);
 	if (link_index(EVPN_RELAY_DEVICE) > 0)
 		device_delete();
-	unload();
+	loader_close(&loader);
+	while ((member = members_pop(&members)))
+		XFREE(MTYPE_EVPN_MEMBER, member);
+	owner_count = 0;
+	overflow_logged = false;
 	error = 0;
 }
 
 void relay_reconcile(void)
 {
-	if (!on_demand_speaker() || !darr_len(on_demand_config.default_entries)) {
+	if (on_demand_speaker && darr_len(on_demand_config.default_entries))
+		bring_up(NULL);
+	else
 		relay_stop();
-		return;
-	}
-	bring_up();
-	announce(error ? NULL : on_demand_config.default_entries);
 }
 
 static void owner_update(const struct evpn_record *record)

@@ -19,7 +19,7 @@ struct relay_status {
 /* Follows the configuration. bgpd is told of a default entry only while frames are relayed. */
 void relay_reconcile(void);
 
-/* Takes an OWNER or MEMBER record. */
+/* Takes an OWNER or MEMBER record, and ignores others. */
 void relay_update(const struct evpn_record *record);
 
 struct relay_status relay_status(void);

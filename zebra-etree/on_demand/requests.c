@@ -20,8 +20,6 @@ DEFINE_MTYPE_STATIC(ZEBRA, EVPN_REQUEST, "EVPN on-demand request");
 
 int mac_request_compare(const struct mac_request *a, const struct mac_request *b)
 {
-	if (a->key.vni != b->key.vni)
-		return numcmp(a->key.vni, b->key.vni);
 	return memcmp(a->key.mac, b->key.mac, ETH_ALEN);
 }
 
@@ -33,7 +31,7 @@ static int turn_compare(const struct mac_request *a, const struct mac_request *b
 DECLARE_RBTREE_NONUNIQ(request_queue, struct mac_request, queue_item, turn_compare);
 DECLARE_DLIST(request_unanswered, struct mac_request, unanswered_item);
 
-struct mac_requests_head mac_requests = INIT_RBTREE_UNIQ(mac_requests);
+uint32_t mac_request_count;
 struct mac_request_counters mac_request_counters;
 
 static struct request_queue_head queue = INIT_RBTREE_NONUNIQ(queue);
@@ -65,12 +63,6 @@ static const struct ethaddr *mac_of(const struct evpn_mac_key *key)
 	return (const struct ethaddr *)key->mac;
 }
 
-/* A VNI's requests go before the VNI does. */
-static struct edge_vni *vni_of(const struct mac_request *request)
-{
-	return edge_vni_find(request->key.vni);
-}
-
 static enum evpn_mac_place place_in_zebra(const struct edge_vni *vni, const struct ethaddr *address)
 {
 	const struct evpn_mac_facts mac = evpn_mac_facts(vni->zevpn, address);
@@ -80,25 +72,16 @@ static enum evpn_mac_place place_in_zebra(const struct edge_vni *vni, const stru
 	return mac.remote ? EVPN_MAC_REMOTE : EVPN_MAC_UNKNOWN;
 }
 
-static bool at_limit(void)
-{
-	return mac_requests_count(&mac_requests) >= on_demand_config.request_limit;
-}
-
 bool mac_requests_have_room(void)
 {
-	return !at_limit() || request_unanswered_count(&unanswered);
+	return mac_request_count < on_demand_config.request_limit ||
+	       request_unanswered_count(&unanswered);
 }
 
 static void tell_speaker(enum evpn_record_kind kind, const struct mac_request *request)
 {
-	const struct evpn_record record = {
-		.kind = kind,
-		.vni = request->key.vni,
-		.mac = *mac_of(&request->key),
-	};
-
-	on_demand_speaker_send(&record);
+	on_demand_speaker_send(
+		&(struct evpn_record){ kind, request->key.vni, *mac_of(&request->key) });
 }
 
 void mac_request_release(struct mac_request *request)
@@ -108,7 +91,7 @@ void mac_request_release(struct mac_request *request)
 	request->held = false;
 	event_cancel(&request->hold_timer);
 	if (request->place == EVPN_MAC_LOCAL)
-		evpn_mac_advertise(vni_of(request)->zevpn, mac_of(&request->key));
+		evpn_mac_advertise(request->vni->zevpn, mac_of(&request->key));
 }
 
 static void hold_expired(struct event *event)
@@ -149,9 +132,9 @@ static void serve_queue(struct event *event)
 	}
 }
 
-void mac_request_queue(struct mac_request *request)
+static void enqueue(struct mac_request *request)
 {
-	struct edge_vni *vni = vni_of(request);
+	struct edge_vni *vni = request->vni;
 
 	if (request->turn)
 		return;
@@ -159,6 +142,12 @@ void mac_request_queue(struct mac_request *request)
 	request->turn = vni->last_turn;
 	request_queue_add(&queue, request);
 	event_add_event(zebra_loop(), serve_queue, NULL, 0, &queue_event);
+}
+
+void mac_request_ask_by_orf(struct mac_request *request)
+{
+	request->by_data = false;
+	enqueue(request);
 }
 
 static void request_delete(struct mac_request *request)
@@ -171,7 +160,8 @@ static void request_delete(struct mac_request *request)
 	dequeue(request);
 	if (request->place == EVPN_MAC_UNKNOWN)
 		request_unanswered_del(&unanswered, request);
-	mac_requests_del(&mac_requests, request);
+	mac_requests_del(&request->vni->requests, request);
+	mac_request_count--;
 	XFREE(MTYPE_EVPN_REQUEST, request);
 	edge_set_full(!mac_requests_have_room());
 }
@@ -181,7 +171,7 @@ static bool make_room(enum evpn_mac_place place)
 {
 	struct mac_request *oldest = request_unanswered_first(&unanswered);
 
-	if (!at_limit())
+	if (mac_request_count < on_demand_config.request_limit)
 		return true;
 	if (!oldest)
 		return false;
@@ -192,24 +182,23 @@ static bool make_room(enum evpn_mac_place place)
 	return true;
 }
 
-static struct mac_request *request_new(uint32_t vni, const struct ethaddr *mac,
+static struct mac_request *request_new(struct edge_vni *vni, const struct ethaddr *mac,
 				       enum evpn_mac_place place)
 {
 	struct mac_request *request = XCALLOC(MTYPE_EVPN_REQUEST, sizeof(*request));
 
-	request->key = key_of(vni, mac);
-	request->place = place;
-	request->used_at = now();
-	mac_requests_add(&mac_requests, request);
-	if (place == EVPN_MAC_UNKNOWN)
-		request_unanswered_add_tail(&unanswered, request);
-	else
-		edge_track(&request->key, place == EVPN_MAC_REMOTE);
+	*request =
+		(struct mac_request){ .vni = vni, .key = key_of(vni->id, mac), .used_at = now() };
+	mac_requests_add(&vni->requests, request);
+	mac_request_count++;
+	request_unanswered_add_tail(&unanswered, request);
+	mac_request_set_place(request, place);
 	edge_set_full(!mac_requests_have_room());
+	enqueue(request);
 	return request;
 }
 
-struct mac_request *mac_request_add(uint32_t vni, const struct ethaddr *mac,
+struct mac_request *mac_request_add(struct edge_vni *vni, const struct ethaddr *mac,
 				    enum evpn_mac_place place)
 {
 	if (make_room(place))
@@ -218,11 +207,17 @@ struct mac_request *mac_request_add(uint32_t vni, const struct ethaddr *mac,
 	return NULL;
 }
 
-struct mac_request *mac_request_find(uint32_t vni, const struct ethaddr *mac)
+/* The route is here already, so the limit cannot keep it out. */
+void mac_request_adopt(struct edge_vni *vni, const struct ethaddr *mac)
 {
-	const struct mac_request wanted = { .key = key_of(vni, mac) };
+	make_room(EVPN_MAC_REMOTE);
+	request_new(vni, mac, EVPN_MAC_REMOTE)->by_data = true;
+}
 
-	return mac_requests_find(&mac_requests, &wanted);
+struct mac_request *mac_request_find(struct edge_vni *vni, const struct ethaddr *mac)
+{
+	return mac_requests_find(&vni->requests,
+				 &(struct mac_request){ .key = key_of(vni->id, mac) });
 }
 
 void mac_request_set_place(struct mac_request *request, enum evpn_mac_place place)
@@ -245,73 +240,32 @@ void mac_request_set_place(struct mac_request *request, enum evpn_mac_place plac
 	edge_set_full(!mac_requests_have_room());
 }
 
-/* A second's worth is waiting already. The next frame reports the MAC again. */
-static bool is_backlogged(const struct edge_vni *vni)
+void mac_requests_missed(const void *key)
 {
-	return vni->last_turn >= current_turn + on_demand_config.request_rate;
-}
-
-void mac_requests_missed(const void *report)
-{
-	const struct evpn_mac_key *key = report;
-	const struct edge_vni *vni = edge_vni_find(key->vni);
+	struct edge_vni *vni = edge_vni_find(((const struct evpn_mac_key *)key)->vni);
+	const struct ethaddr *mac = mac_of(key);
 	struct mac_request *request = NULL;
 
-	if (mac_request_find(key->vni, mac_of(key)))
+	if (vni && mac_request_find(vni, mac))
 		return;
-	if (vni && is_backlogged(vni))
+	/* If a second's worth is waiting already, the next frame reports the MAC again. */
+	if (vni && vni->last_turn >= current_turn + on_demand_config.request_rate)
 		mac_request_counters.refused++;
 	else if (vni)
-		request = mac_request_add(vni->id, mac_of(key), place_in_zebra(vni, mac_of(key)));
-	if (!request) {
+		request = mac_request_add(vni, mac, place_in_zebra(vni, mac));
+	if (request)
+		request->by_data = vni->port.relay_ifindex && request->place != EVPN_MAC_LOCAL;
+	else
 		edge_forget(key);
-		return;
-	}
-	request->by_data = vni->port.relay_ifindex && request->place != EVPN_MAC_LOCAL;
-	mac_request_queue(request);
 }
 
-/* The route is here already, so the limit cannot keep it out. */
-void mac_requests_adopt(uint32_t vni, const struct ethaddr *mac)
+void mac_requests_clear(struct edge_vni *vni, bool local_too)
 {
 	struct mac_request *request;
 
-	make_room(EVPN_MAC_REMOTE);
-	request = request_new(vni, mac, EVPN_MAC_REMOTE);
-	request->by_data = true;
-	mac_request_queue(request);
-}
-
-static struct mac_request *first_of_vni(uint32_t vni)
-{
-	const struct mac_request start = { .key.vni = vni };
-
-	return mac_requests_find_gteq(&mac_requests, &start);
-}
-
-void mac_requests_ask_again(uint32_t vni)
-{
-	struct mac_request *request = first_of_vni(vni);
-
-	for (; request && request->key.vni == vni;
-	     request = mac_requests_next(&mac_requests, request)) {
-		if (request->by_data)
-			mac_request_queue(request);
-		request->by_data = false;
-	}
-}
-
-void mac_requests_clear(uint32_t vni, bool local_too)
-{
-	struct mac_request *next = first_of_vni(vni);
-
-	while (next && (!vni || next->key.vni == vni)) {
-		struct mac_request *request = next;
-
-		next = mac_requests_next(&mac_requests, request);
+	frr_each_safe (mac_requests, &vni->requests, request)
 		if (local_too || request->place != EVPN_MAC_LOCAL)
 			request_delete(request);
-	}
 	if (!request_queue_count(&queue))
 		event_cancel(&queue_event);
 }
@@ -327,13 +281,13 @@ static void request_age(struct mac_request *request, uint64_t time)
 	if (request->place == EVPN_MAC_UNKNOWN && !request->by_data &&
 	    time >= request->asked_at + ASK_AGAIN_TIME && !request->turn &&
 	    edge_last_frame(&request->key) > request->asked_at + ANSWER_TIME)
-		mac_request_queue(request);
+		enqueue(request);
 
 	if (time < request->used_at + on_demand_config.ageing * EVPN_SECOND)
 		return;
 
 	/* zebra may have refused a route that its hook announced. */
-	mac_request_set_place(request, place_in_zebra(vni_of(request), mac_of(&request->key)));
+	mac_request_set_place(request, place_in_zebra(request->vni, mac_of(&request->key)));
 	if (request->place == EVPN_MAC_LOCAL) {
 		request->used_at = time;
 	} else if (mac_request_idle_seconds(request) >= on_demand_config.ageing) {
@@ -346,8 +300,10 @@ void mac_requests_age(void)
 {
 	const uint64_t time = now();
 	struct mac_request *request;
+	struct edge_vni *vni;
 
-	frr_each_safe (mac_requests, &mac_requests, request)
-		request_age(request, time);
+	frr_each (edge_vnis, &edge_vnis, vni)
+		frr_each_safe (mac_requests, &vni->requests, request)
+			request_age(request, time);
 	edge_set_full(!mac_requests_have_room());
 }

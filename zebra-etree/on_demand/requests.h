@@ -3,11 +3,8 @@
 #ifndef ETREE_ZEBRA_ON_DEMAND_REQUESTS_H
 #define ETREE_ZEBRA_ON_DEMAND_REQUESTS_H
 
-#include "lib/frrevent.h"
-
 #include "zebra-etree/on_demand/edge.h"
 
-PREDECL_RBTREE_UNIQ(mac_requests);
 PREDECL_RBTREE_NONUNIQ(request_queue);
 PREDECL_DLIST(request_unanswered);
 
@@ -22,6 +19,8 @@ struct mac_request {
 	struct request_queue_item queue_item;
 	struct request_unanswered_item unanswered_item;
 
+	/* Its requests go before it does. */
+	struct edge_vni *vni;
 	struct evpn_mac_key key;
 	enum evpn_mac_place place;
 	bool by_data;
@@ -45,38 +44,30 @@ struct mac_request_counters {
 	uint64_t aged;
 	uint64_t evicted;
 	uint64_t refused;
+	/* Local MACs that turned out to have moved here from another PE. */
+	uint64_t moves;
 };
 
-extern struct mac_requests_head mac_requests;
+/* In all VNIs. */
+extern uint32_t mac_request_count;
 extern struct mac_request_counters mac_request_counters;
 
-struct mac_request *mac_request_find(uint32_t vni, const struct ethaddr *mac);
-
-/* Makes a request, which is still to be queued. Returns NULL at the limit. */
-struct mac_request *mac_request_add(uint32_t vni, const struct ethaddr *mac,
+struct mac_request *mac_request_find(struct edge_vni *vni, const struct ethaddr *mac);
+/* Makes a request, and queues it. Returns NULL at the limit. */
+struct mac_request *mac_request_add(struct edge_vni *vni, const struct ethaddr *mac,
 				    enum evpn_mac_place place);
-void mac_request_queue(struct mac_request *request);
+/* Takes on a route that a reflector sent in answer to a frame, so that it ages. */
+void mac_request_adopt(struct edge_vni *vni, const struct ethaddr *mac);
+void mac_request_ask_by_orf(struct mac_request *request);
 void mac_request_set_place(struct mac_request *request, enum evpn_mac_place place);
-
 /* Gives BGP the local MAC, if it was held. */
 void mac_request_release(struct mac_request *request);
-
 uint64_t mac_request_idle_seconds(struct mac_request *request);
 
 /* Takes a struct evpn_mac_key from the program. */
 void mac_requests_missed(const void *key);
-
-/* Takes on a route that a reflector sent in answer to a frame, so that it ages. */
-void mac_requests_adopt(uint32_t vni, const struct ethaddr *mac);
-
-/* Asks by ORF for what was asked by data, since that reflector no longer relays. */
-void mac_requests_ask_again(uint32_t vni);
-
-/* Gives up the MACs of a VNI, or with 0, of all. */
-void mac_requests_clear(uint32_t vni, bool local_too);
-
+void mac_requests_clear(struct edge_vni *vni, bool local_too);
 bool mac_requests_have_room(void);
-
 /* To be called every second. */
 void mac_requests_age(void);
 

@@ -4,7 +4,7 @@
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/on_demand/speaker.h"
 
-static struct zserv *speaker;
+struct zserv *on_demand_speaker;
 static struct stream *batch;
 static size_t batch_count;
 static struct event *flush_event;
@@ -12,13 +12,13 @@ static struct event *flush_event;
 static void flush(struct event *event)
 {
 	event_cancel(&flush_event);
-	opaque_send(speaker, batch);
+	opaque_send(on_demand_speaker, batch);
 	batch = NULL;
 }
 
 void on_demand_speaker_send(const struct evpn_record *record)
 {
-	if (!speaker)
+	if (!on_demand_speaker)
 		return;
 	if (!batch) {
 		batch = opaque_begin(EVPN_MESSAGE_RECORDS);
@@ -35,10 +35,5 @@ void on_demand_speaker_set(struct zserv *client)
 	event_cancel(&flush_event);
 	stream_free(batch);
 	batch = NULL;
-	speaker = client;
-}
-
-struct zserv *on_demand_speaker(void)
-{
-	return speaker;
+	on_demand_speaker = client;
 }

@@ -6,9 +6,9 @@
 #include "lib/evpn_message.h"
 #include "zebra-etree/frr/opaque.h"
 
-/* NULL while bgpd is away. What was queued for the last client is dropped. */
+/* NULL while bgpd is away. Setting it drops what was queued for the last one. */
+extern struct zserv *on_demand_speaker;
 void on_demand_speaker_set(struct zserv *client);
-struct zserv *on_demand_speaker(void);
 
 /* Records given during one event leave as one message. */
 void on_demand_speaker_send(const struct evpn_record *record);

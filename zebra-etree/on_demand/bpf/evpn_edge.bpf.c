@@ -23,6 +23,8 @@ SPARSE_HASH(ports, __u32, struct evpn_port, EVPN_PORTS_MAX);
 SPARSE_HASH(uses, struct evpn_mac_key, struct evpn_use, EVPN_USES_MAX);
 
 struct evpn_edge_counters counters;
+/* zebra has no room for another MAC. */
+bool full;
 
 struct tunnel_header {
 	struct iphdr ip;
@@ -201,7 +203,7 @@ int evpn_edge(struct __sk_buff *skb)
 			use->last_frame = now;
 		if (use->resolved)
 			return TC_ACT_UNSPEC;
-	} else if (settings.full) {
+	} else if (full) {
 		/* Steering it would bring a route that there is no room for. */
 		COUNT(over_limit);
 		return TC_ACT_UNSPEC;

@@ -41,8 +41,6 @@ struct evpn_settings {
 	/* One second divided by the request rate. */
 	__u64 interval;
 	__be16 udp_port;
-	/* A PE has no room for another MAC. */
-	bool full;
 };
 
 struct evpn_edge_counters {
