@@ -6,7 +6,7 @@
 #include "lib/module.h"
 
 #include "cfm/zebra/module.h"
-#include "zebra-etree/service/mac_alarm.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/signalling/bgp/link.h"
 #include "zebra-etree/fib/fib.h"
 #include "zebra-etree/base/debug.h"
@@ -32,7 +32,7 @@
 #include "zebra-etree/underlay/ports.h"
 #include "zebra-etree/service/reconcile.h"
 #include "zebra-etree/service/restart.h"
-#include "zebra-etree/signalling/bgp/protocol.h"
+#include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/signalling/static/protocol.h"
 #include "zebra-etree/underlay/transport.h"
 

@@ -21,6 +21,7 @@ static void report(struct fake_signalling *state, struct vpls_service *service)
 		.size = FAKE_PEERS,
 		.service = service->index,
 		.protocol = protocol->id,
+		.set = &service->labels[protocol->id],
 	};
 
 	state->syncs++;
@@ -47,14 +48,9 @@ static void report(struct fake_signalling *state, struct vpls_service *service)
 
 static void retire(struct fake_signalling *state, struct vpls_service *service)
 {
-	if (state->labels)
-		labels_retire(state->labels, service->settings.hold_down);
+	labels_retire_unneeded(&service->labels[state - fake_signalling],
+			       service->settings.hold_down);
 	state->labels = NULL;
-}
-
-static void adopt_labels(struct vpls_service *service, struct label_range *range)
-{
-	fake_signalling[range->protocol].labels = range;
 }
 
 static void withdraw_macs(struct vpls_service *service, const struct ethaddr *macs)
@@ -83,6 +79,7 @@ static void withdraw_macs(struct vpls_service *service, const struct ethaddr *ma
 	static void adopt_##id(struct vpls_service *service, const void *area)                     \
 	{                                                                                          \
 		fake_signalling[id].cookie = *(const uint32_t *)area;                              \
+		fake_signalling[id].labels = label_set_first(&service->labels[id]);                \
 		fake_signalling[id].recovering = true;                                             \
 	}                                                                                          \
 	static bool recovering_##id(struct vpls_service *service)                                  \
@@ -100,9 +97,9 @@ DEFINE_FUNCTIONS(1)
 #define PROTOCOL(number)                                                                           \
 	{                                                                                          \
 		.name = "fake" #number, .id = (number), .joins = joins_##number,                   \
-		.find_lacks = find_lacks_##number, .sync = report_##number,                        \
+		.describe = find_lacks_##number, .sync = report_##number,                          \
 		.retire_labels = retire_##number, .stop = retire_##number,                         \
-		.record = record_##number, .adopt = adopt_##number, .adopt_labels = adopt_labels,  \
+		.record = record_##number, .adopt = adopt_##number,                                \
 		.recovering = recovering_##number,                                                 \
 		.withdraw_macs = (number) ? withdraw_macs : NULL,                                  \
 	}

@@ -9,8 +9,7 @@
 #include "lib/vpls_message.h"
 #include "zebra-etree/signalling/static/protocol.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
-#include "zebra-etree/signalling/bgp/protocol.h"
-#include "zebra-etree/signalling/bgp/blocks.h"
+#include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/fib/fib.h"
 #include "zebra-etree/mgmt/explain.h"
 #include "zebra-etree/underlay/transport.h"
@@ -104,14 +103,14 @@ static const char *explain_label(const struct vpls_pseudowire *pw, char *text)
 			pw->remote.local_label);
 	return SAY(
 		"No label block could be had for VE ID %u: the label range is used up, the BPF map of labels is full, the service has its %d blocks, or all services together have their %d labels. Widen mpls label dynamic-block, or change label-block size.",
-		bgp_remote_of(&pw->remote).ve_id, VPLS_BLOCKS_MAX, SITE_LABELS_SHARED);
+		pw->remote.number, VPLS_BLOCKS_MAX, SITE_LABELS_SHARED);
 }
 
 static const char *explain_collision(const struct vpls_pseudowire *pw, char *text)
 {
 	uint16_t own = bgp_settings_of(pw->service)->ve_id;
 
-	if (bgp_remote_of(&pw->remote).ve_id == own)
+	if (pw->remote.number == own)
 		return SAY(
 			"Both PEs have VE ID %u. Give each its own ve-id, or set multi-homed if they serve one site.",
 			own);
@@ -123,19 +122,17 @@ static const char *explain_standby(const struct vpls_pseudowire *pw, char *text)
 {
 	const struct bgp_settings *settings = bgp_settings_of(pw->service);
 
-	if (pw->remote.protocol == &bgp_protocol &&
-	    bgp_remote_of(&pw->remote).ve_id == settings->ve_id)
+	if (pw->remote.protocol == &bgp_protocol && pw->remote.number == settings->ve_id)
 		return SAY(
 			"Both PEs serve site %u, with preference %u here and %u there, and need no pseudowire between them.",
-			settings->ve_id, settings->site_preference,
-			bgp_remote_of(&pw->remote).preference);
+			settings->ve_id, settings->site_preference, pw->remote.site_preference);
 	if (pw->service->standby)
 		return SAY(
 			"This PE, with preference %u, does not forward for site %u now. Raise site-preference to make it.",
 			settings->site_preference, settings->ve_id);
 	return SAY(
 		"Another PE forwards for site %u; this peer's preference is %u. Nothing needs to change.",
-		bgp_remote_of(&pw->remote).ve_id, bgp_remote_of(&pw->remote).preference);
+		pw->remote.number, pw->remote.site_preference);
 }
 
 static const char *pw_type_name(uint8_t encapsulation)
@@ -157,14 +154,14 @@ static const char *explain_ldp_reason(const struct vpls_pseudowire *pw, enum vpl
 	case VPLS_NO_REMOTE_LABEL:
 		return SAY(
 			"The peer has given no label for PW ID %u. Check its pw-id; without PW status, this is also how it tells of a fault.",
-			ldp_remote_of(remote).pw_id);
+			remote->pw_id);
 	case VPLS_LABEL_RELEASED:
 		return SAY(
 			"The peer has released our label for PW ID %u. Look for the cause there.",
-			ldp_remote_of(remote).pw_id);
+			remote->pw_id);
 	case VPLS_DUPLICATE_PW_ID:
 		return SAY("Another pseudowire to %pIA has PW ID %u. Give each its own pw-id.",
-			   &remote->pe.address, ldp_remote_of(remote).pw_id);
+			   &remote->pe.address, remote->pw_id);
 	case VPLS_ENCAPSULATION_MISMATCH:
 		if (remote->local.has_vlans && remote->pe.has_vlans)
 			return SAY(
@@ -177,8 +174,7 @@ static const char *explain_ldp_reason(const struct vpls_pseudowire *pw, enum vpl
 		return SAY("ldpd could get no label. Widen mpls label dynamic-block.");
 	case VPLS_REMOTE_DOWN:
 		return SAY("The peer's PW status is %#x: %s. Look for the cause there.",
-			   ldp_remote_of(remote).status,
-			   vpls_ldp_status_names(ldp_remote_of(remote).status, names));
+			   remote->pw_status, vpls_ldp_status_names(remote->pw_status, names));
 	case VPLS_REMOTE_STANDBY:
 		return SAY(
 			"The peer holds this pseudowire in standby (PW status 0x20), as another of a redundant set is active. Change its preference there to use this one.");
@@ -235,7 +231,7 @@ const char *explain_reason(const struct vpls_pseudowire *pw, enum vpls_reason re
 	case VPLS_OUT_OF_RANGE:
 		return SAY(
 			"No label block of the peer's (VE ID %u) covers our VE ID %u. Widen its range, or choose a ve-id inside it.",
-			bgp_remote_of(&pw->remote).ve_id, bgp_settings_of(service)->ve_id);
+			pw->remote.number, bgp_settings_of(service)->ve_id);
 	case VPLS_INVALID_LABEL:
 		return SAY(
 			"The peer gives us label %u, which is reserved or too large. Correct its label base.",

@@ -6,7 +6,6 @@
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/kernel/netfilter.h"
-#include "zebra-etree/signalling/ldp/link.h"
 #include "zebra-etree/mgmt/warnings.h"
 
 #define TAG_SIZE 4
@@ -61,7 +60,7 @@ static void check_bridged_members(const struct vpls_service *service, char ***wa
 		return;
 	darr_foreach_p (l2vpn->members, member) {
 		strlcpy(id.ifname, member->ifname, sizeof(id.ifname));
-		if (ldp_bridge_holds(&l2vpn->bridge, id.ifname))
+		if (ldp_bridge_port(&l2vpn->bridge, id.ifname))
 			check_mtu(service, &id, warnings);
 	}
 }

@@ -2,7 +2,7 @@
 /* The notifications of frr-etree. */
 #include <zebra.h>
 
-#include "zebra-etree/service/mac_alarm.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/mgmt/mgmt.h"
 #include "zebra-etree/mgmt/yang.h"
 #include "zebra-etree/mgmt/vpls_state.h"

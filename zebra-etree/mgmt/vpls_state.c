@@ -4,13 +4,12 @@
 #include "lib/darr.h"
 #include "lib/vrf.h"
 
-#include "zebra-etree/service/mac_alarm.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/fib/fib.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/mgmt/explain.h"
 #include "zebra-etree/mgmt/vpls_state.h"
 #include "zebra-etree/mgmt/warnings.h"
-#include "zebra-etree/signalling/bgp/protocol.h"
 #include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/underlay/transport.h"
@@ -82,18 +81,18 @@ static void add_pseudowire_name(struct state *state, const struct vpls_remote *r
 static void add_site(struct state *state, const struct bgp_site *site)
 {
 	struct state *blocks = state_add_list(state, "labelBlocks", "label-block");
-	const struct local_block *local;
+	const struct label_range *range;
 	char rd[VPLS_RD_TEXT_SIZE];
 
-	darr_foreach_p (site->blocks, local) {
+	frr_each (label_set_const, site->blocks, range) {
 		struct state *block = state_add_object(blocks, NULL);
 
-		state_add_number(block, "offset", local->block.offset);
-		state_add_number(block, "size", local->block.size);
-		state_add_number(block, "base", local->block.base);
+		state_add_number(block, "offset", range->offset);
+		state_add_number(block, "size", range->size);
+		state_add_number(block, "base", range->base);
 	}
 	state_add_text(state, "rd", vpls_rd_format(&site->rd, rd));
-	state_add_number(state, "routeCount", site->routes.path_count);
+	state_add_number(state, "routeCount", route_tree_count(&site->routes.tree));
 	state_add_number(state, "staleRouteCount", site->routes.stale_count);
 	state_add_flag(state, "routeLimitAlarm", site->routes.over_limit);
 	state_add_flag(state_text_only(state), "elected", site->forwarder);
@@ -221,7 +220,7 @@ void describe_pseudowire(struct state *state, const void *object)
 	const struct vpls_remote *remote = &pw->remote;
 	struct state *text_only = state_text_only(state);
 	time_t age = monotime(NULL) - pw->last_change;
-	uint32_t pw_id = ldp_remote_of(remote).pw_id;
+	uint32_t pw_id = remote->pw_id;
 	char interval[MONOTIME_STRLEN];
 
 	add_pseudowire_name(state, remote);
@@ -248,7 +247,7 @@ void describe_pseudowire(struct state *state, const void *object)
 	state_add_number(text_only, "localVeId", bgp_settings_of(pw->service)->ve_id);
 	state_add_number(text_only, "localPreference",
 			 bgp_settings_of(pw->service)->site_preference);
-	state_add_number(text_only, "remotePreference", bgp_remote_of(remote).preference);
+	state_add_number(text_only, "remotePreference", remote->site_preference);
 	state_add_flag(text_only, "anyTag", agreement->any_tag);
 	state_add_text(text_only, "lastChange",
 		       frrtime_to_interval(age, interval, sizeof(interval)));

@@ -3,8 +3,7 @@
 
 #include "lib/vrf.h"
 
-#include "zebra-etree/service/mac_alarm.h"
-#include "zebra-etree/signalling/bgp/protocol.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
@@ -55,7 +54,7 @@ char **pseudowire_warnings(const struct vpls_pseudowire *pw)
 			"The core carries %u octets of payload, less than the service MTU of %u. Raise the core's MTU by %u.",
 			carried, mtu, mtu - carried);
 	add_isolation_warnings(pw, &warnings);
-	if (bgp_remote_of(&pw->remote).flags_disagree)
+	if (pw->remote.flags_disagree)
 		add_warning(
 			&warnings,
 			"The peer's control flags disagree with its E-Tree community, so it may be a flow-label peer. Use etree encoding rfc7796 with it.");

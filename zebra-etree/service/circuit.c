@@ -149,6 +149,7 @@ static int program(struct vpls_circuit *circuit, bool open)
 	struct circuit_record record = { .implied = circuit->settings.implied };
 	int error = fib_endpoint_write(&circuit->id, &wanted, circuit);
 
+	circuit->service->circuit_opened |= !error && !old.flags && open;
 	if (old.flags && !open)
 		mac_table_flush(circuit->service, circuit->id);
 	if (!error && old.kind && old.role != wanted.role && is_whole_port(circuit))
@@ -206,13 +207,7 @@ static void detach(struct vpls_circuit *circuit)
 	hook_call(vpls_circuits_changed);
 }
 
-/* From here on it has an id, and detach() undoes what has been done. */
-static int take_port(const struct vpls_circuit *circuit)
-{
-	return is_whole_port(circuit) ? join_bridge(circuit) : port_hold_trunk(circuit->ifindex);
-}
-
-/* It is blocked at first. */
+/* It is blocked at first. Once it has an id, detach() undoes what has been done. */
 static int attach(struct vpls_circuit *circuit, int ifindex)
 {
 	struct dp_endpoint entry;
@@ -221,17 +216,23 @@ static int attach(struct vpls_circuit *circuit, int ifindex)
 	entry = describe(circuit, false);
 	if (is_whole_port(circuit))
 		port_disinherit(ifindex);
-	return fib_endpoint_write(&circuit->id, &entry, circuit) ?: take_port(circuit);
+	return fib_endpoint_write(&circuit->id, &entry, circuit)
+		       ?: (is_whole_port(circuit) ? join_bridge(circuit)
+						  : port_hold_trunk(ifindex));
 }
 
-static struct vpls_circuit *circuit_new(struct vpls_service *service, const struct circuit_id *id)
+static struct vpls_circuit *circuit_get(struct vpls_service *service,
+					const struct circuit_settings *settings)
 {
-	struct vpls_circuit *circuit = XCALLOC(MTYPE_VPLS_CIRCUIT, sizeof(*circuit));
+	struct vpls_circuit *circuit = circuit_find(service, &settings->id);
 
-	circuit->service = service;
-	circuit->settings.id = *id;
-	circuit_tree_add(&service->circuits, circuit);
-	circuit_index_add(&all_circuits, circuit);
+	if (!circuit) {
+		circuit = XCALLOC(MTYPE_VPLS_CIRCUIT, sizeof(*circuit));
+		*circuit = (struct vpls_circuit){ .service = service, .settings.id = settings->id };
+		circuit_tree_add(&service->circuits, circuit);
+		circuit_index_add(&all_circuits, circuit);
+	}
+	circuit->settings = *settings;
 	return circuit;
 }
 
@@ -239,23 +240,24 @@ void circuit_adopt(struct vpls_service *service, uint32_t endpoint,
 		   const struct circuit_record *record)
 {
 	const struct dp_endpoint *entry = fib_endpoint(endpoint);
-	struct circuit_id id = { .vlan = entry->circuit.vlan,
-				 .inner_vlan = entry->circuit.inner_vlan };
+	struct circuit_settings settings = {
+		.id = { .vlan = entry->circuit.vlan, .inner_vlan = entry->circuit.inner_vlan },
+		.leaf = entry->role == DP_ROLE_LEAF,
+		.implied = record->implied,
+	};
 	struct vpls_circuit *circuit;
 
-	strlcpy(id.ifname, record->ifname, sizeof(id.ifname));
-	if (!service->bridge.ifindex || circuit_find(service, &id))
+	strlcpy(settings.id.ifname, record->ifname, IFNAMSIZ);
+	if (!service->bridge.ifindex || circuit_find(service, &settings.id))
 		return;
 
-	circuit = circuit_new(service, &id);
-	circuit->settings.leaf = entry->role == DP_ROLE_LEAF;
-	circuit->settings.implied = record->implied;
+	circuit = circuit_get(service, &settings);
 	circuit->state = entry->flags ? CIRCUIT_UP : CIRCUIT_BLOCKED;
 	circuit->ifindex = (int)entry->circuit.ifindex;
 	circuit->id = endpoint;
 	circuit->recorded = *record;
 	fib_endpoint_adopt(endpoint, circuit);
-	if (!is_whole_port(circuit) && take_port(circuit))
+	if (!is_whole_port(circuit) && port_hold_trunk(circuit->ifindex))
 		detach(circuit);
 }
 
@@ -266,7 +268,7 @@ void circuits_adopt_ports(struct vpls_service *service)
 	frr_each (circuit_tree, &service->circuits, circuit)
 		if (circuit->id && is_whole_port(circuit) &&
 		    (!fib_port_intact(circuit->ifindex, service->bridge.ifindex) ||
-		     take_port(circuit)))
+		     join_bridge(circuit)))
 			detach(circuit);
 }
 
@@ -280,15 +282,13 @@ static void fail(struct vpls_circuit *circuit, int error)
 	service_retry(circuit->service);
 }
 
-static bool is_stale(const struct vpls_circuit *circuit, const struct interface *ifp)
+static bool keeps_port(const struct vpls_circuit *circuit, const struct interface *ifp)
 {
 	const struct vpls_service *service = circuit->service;
 
-	if (!circuit->id)
-		return false;
-	return !ifp || ifp->ifindex != circuit->ifindex ||
-	       (service->check_links && is_whole_port(circuit) &&
-		!fib_port_intact(circuit->ifindex, service->bridge.ifindex));
+	return ifp && ifp->ifindex == circuit->ifindex &&
+	       (!service->check_links || !is_whole_port(circuit) ||
+		fib_port_intact(circuit->ifindex, service->bridge.ifindex));
 }
 
 static void sync_attachment(struct vpls_circuit *circuit, unsigned int *joins)
@@ -296,7 +296,7 @@ static void sync_attachment(struct vpls_circuit *circuit, unsigned int *joins)
 	const struct interface *ifp = interface_find(circuit->settings.id.ifname);
 	int error = 0;
 
-	if (is_stale(circuit, ifp))
+	if (circuit->id && !keeps_port(circuit, ifp))
 		detach(circuit);
 	if (!ifp) {
 		set_state(circuit, CIRCUIT_ABSENT, 0);
@@ -348,6 +348,7 @@ void circuits_program(struct vpls_service *service)
 {
 	struct vpls_circuit *circuit;
 
+	service->circuit_opened = false;
 	frr_each (circuit_tree, &service->circuits, circuit) {
 		bool ready = circuit->state >= CIRCUIT_BLOCKED;
 		bool open = ready && service_forwards(service);
@@ -368,17 +369,29 @@ void circuits_detach(struct vpls_service *service)
 		detach(circuit);
 }
 
+void circuit_imply(struct vpls_service *service, const char *ifname)
+{
+	struct vpls_circuit root = { .settings.implied = true };
+
+	strlcpy(root.settings.id.ifname, ifname, IFNAMSIZ);
+	for (struct vpls_circuit *other = circuit_tree_find_gteq(&service->circuits, &root);
+	     other && strmatch(other->settings.id.ifname, ifname);
+	     other = circuit_tree_next(&service->circuits, other))
+		if (other->kept)
+			return;
+	circuit_get(service, &root.settings)->kept = true;
+}
+
 void circuits_configure(struct vpls_service *service)
 {
 	const struct circuit_settings *settings;
 	struct vpls_circuit *circuit;
 
-	darr_foreach_p (service->settings.circuits, settings) {
-		circuit = circuit_find(service, &settings->id)
-				  ?: circuit_new(service, &settings->id);
-		circuit->settings = *settings;
-		circuit->kept = true;
-	}
+	darr_foreach_p (service->settings.circuits, settings)
+		circuit_get(service, settings)->kept = true;
+	protocols_each (protocol)
+		if (protocol->add_circuits && !service->deleted)
+			protocol->add_circuits(service);
 
 	frr_each_safe (circuit_tree, &service->circuits, circuit) {
 		if (circuit->kept) {
@@ -401,4 +414,14 @@ bool circuits_all_down(const struct vpls_service *service)
 		if (circuit->state >= CIRCUIT_BLOCKED)
 			return false;
 	return circuit_tree_count(&service->circuits) > 0;
+}
+
+bool circuits_have_role(const struct vpls_service *service, bool leaf)
+{
+	const struct vpls_circuit *circuit;
+
+	frr_each (circuit_tree_const, &service->circuits, circuit)
+		if (circuit->settings.leaf == leaf)
+			return true;
+	return false;
 }

@@ -6,9 +6,6 @@
 #ifndef ETREE_ZEBRA_SERVICE_CIRCUIT_H
 #define ETREE_ZEBRA_SERVICE_CIRCUIT_H
 
-#include "lib/hook.h"
-#include "lib/typesafe.h"
-
 #include "zebra-etree/service/service.h"
 
 enum circuit_state {
@@ -75,8 +72,10 @@ void circuit_adopt(struct vpls_service *service, uint32_t endpoint,
 		   const struct circuit_record *record);
 /* After that, and after the bridge: takes over the whole ports among them. */
 void circuits_adopt_ports(struct vpls_service *service);
-/* Matches the circuits to the settings. Those that are gone stop forwarding at once. */
+/* Matches the circuits to the settings and the protocols. Those that are gone stop at once. */
 void circuits_configure(struct vpls_service *service);
+/* During that: makes the interface a root, unless the settings have a circuit on it. */
+void circuit_imply(struct vpls_service *service, const char *ifname);
 /* Attaches those whose interfaces exist, and notes their links' state. */
 void circuits_attach(struct vpls_service *service);
 /* Writes their roles, and opens or blocks them. */
@@ -87,5 +86,6 @@ bool circuits_remove_ports(void);
 
 /* It has circuits, and none could forward. */
 bool circuits_all_down(const struct vpls_service *service);
+bool circuits_have_role(const struct vpls_service *service, bool leaf);
 
 #endif

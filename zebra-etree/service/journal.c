@@ -19,45 +19,27 @@ DEFINE_HOOK(vpls_pseudowire_changed, (const struct pseudowire_change *change), (
 #define DELAY_MSEC_MAX 5000
 #define BACKLOG_MAX    262144
 
-PREDECL_DLIST(backlog);
-
-struct entry {
-	struct backlog_item item;
-	int64_t due;
-	struct pseudowire_change change;
-	char service[];
-};
-
-DECLARE_DLIST(backlog, struct entry, item);
+DECLARE_DLIST(backlog, struct pseudowire_change, item);
 
 static struct backlog_head backlog = INIT_DLIST(backlog);
 static int64_t last_change;
 static uint32_t burst_count;
 static struct event *teller;
 
-static void log_down(const struct pseudowire_change *change)
-{
-	char *names = NULL;
-
-	for (enum vpls_reason reason = 0; reason < VPLS_REASON_COUNT; reason++)
-		if (change->reasons & VPLS_REASON_BIT(reason))
-			darr_in_strcatf(names, "%s%s", names ? ", " : "", vpls_reason_name(reason));
-	zlog_notice("vpls %s: pseudowire to %pIA is down: %s", change->service, &change->peer,
-		    names);
-	darr_free(names);
-}
-
 static void tell_oldest(void)
 {
-	struct entry *entry = backlog_pop(&backlog);
-	const struct pseudowire_change *change = &entry->change;
+	struct pseudowire_change *change = backlog_pop(&backlog);
+	char *names = NULL;
 
-	if (!change->reasons)
-		zlog_notice("vpls %s: pseudowire to %pIA is up", change->service, &change->peer);
-	else if (change->logged)
-		log_down(change);
+	for (enum vpls_reason reason = 0; change->logged && reason < VPLS_REASON_COUNT; reason++)
+		if (change->reasons & VPLS_REASON_BIT(reason))
+			darr_in_strcatf(names, "%s%s", names ? ", " : "", vpls_reason_name(reason));
+	if (change->logged)
+		zlog_notice("vpls %s: pseudowire to %pIA is %s%s", change->service, &change->peer,
+			    names ? "down: " : "up", names ?: "");
+	darr_free(names);
 	hook_call(vpls_pseudowire_changed, change);
-	XFREE(MTYPE_VPLS_CHANGE, entry);
+	XFREE(MTYPE_VPLS_CHANGE, change);
 }
 
 static int64_t msec_until_due(void)
@@ -74,26 +56,30 @@ static void tell_backlog(struct event *event)
 				     &teller);
 }
 
-void journal_add(struct pseudowire_change change)
+void journal_add(const struct vpls_pseudowire *pw, bool logged)
 {
-	size_t size = strlen(change.service) + 1;
-	struct entry *entry = XMALLOC(MTYPE_VPLS_CHANGE, sizeof(*entry) + size);
+	struct pseudowire_change *change = XMALLOC(MTYPE_VPLS_CHANGE, sizeof(*change));
 	int64_t now = clock_msec();
 
 	if (now >= last_change + LULL_MSEC && !backlog_count(&backlog))
 		burst_count = 0;
 	last_change = now;
 
-	memcpy(entry->service, change.service, size);
-	entry->due = now + DELAY_MSEC_MAX;
-	entry->change = change;
-	entry->change.service = entry->service;
-	backlog_add_tail(&backlog, entry);
+	*change = (struct pseudowire_change){
+		.due = now + DELAY_MSEC_MAX,
+		.peer = pw->remote.address,
+		.protocol = pw->remote.protocol,
+		.number = pw->remote.number,
+		.logged = logged,
+		.reasons = pw->agreement.reasons,
+	};
+	strlcpy(change->service, pw->service->name, sizeof(change->service));
+	backlog_add_tail(&backlog, change);
 
 	if (burst_count < PROMPT_COUNT || backlog_count(&backlog) > BACKLOG_MAX) {
 		burst_count++;
 		tell_oldest();
-	} else if (!teller) {
+	} else {
 		event_add_timer_msec(zebra_loop(), tell_backlog, NULL, LULL_MSEC, &teller);
 	}
 }

@@ -8,12 +8,14 @@
 #ifndef ETREE_ZEBRA_SERVICE_JOURNAL_H
 #define ETREE_ZEBRA_SERVICE_JOURNAL_H
 
-#include "lib/hook.h"
+#include "zebra-etree/service/pseudowire.h"
 
-#include "zebra-etree/service/protocol.h"
+PREDECL_DLIST(backlog);
 
 struct pseudowire_change {
-	const char *service;
+	struct backlog_item item;
+	int64_t due;
+	char service[SERVICE_NAME_SIZE];
 	struct ipaddr peer;
 	const struct vpls_protocol *protocol;
 	uint32_t number;
@@ -25,7 +27,7 @@ struct pseudowire_change {
 /* It went up or down, or is down for other reasons than before. */
 DECLARE_HOOK(vpls_pseudowire_changed, (const struct pseudowire_change *change), (change));
 
-void journal_add(struct pseudowire_change change);
+void journal_add(const struct vpls_pseudowire *pw, bool logged);
 void journal_finish(void);
 
 #endif

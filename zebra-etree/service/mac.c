@@ -32,8 +32,6 @@ static int id_cmp(const void *a, const void *b)
 
 static bool withdraws_macs(const struct vpls_service *service)
 {
-	const struct vpls_protocol *protocol;
-
 	protocols_each (protocol)
 		if (protocol->withdraw_macs && service_runs(service, protocol))
 			return true;
@@ -42,8 +40,6 @@ static bool withdraws_macs(const struct vpls_service *service)
 
 static void withdraw_listed(struct vpls_service *service)
 {
-	const struct vpls_protocol *protocol;
-
 	protocols_each (protocol)
 		if (protocol->withdraw_macs && service_runs(service, protocol))
 			protocol->withdraw_macs(service, service->macs.listed);

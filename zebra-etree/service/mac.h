@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Flushing a service's learnt MACs. fib/macs.h reads the table. */
+/* A service's learnt MACs: flushing them, and their alarms. fib/macs.h reads the table. */
 #ifndef ETREE_ZEBRA_SERVICE_MAC_H
 #define ETREE_ZEBRA_SERVICE_MAC_H
 
@@ -16,5 +16,12 @@ void mac_table_sync(struct vpls_service *service);
 void mac_table_clear(struct vpls_service *service, const struct ethaddr *mac);
 /* DP_NO_ENDPOINT for an address that is not known. */
 uint32_t mac_table_endpoint(const struct vpls_service *service, const struct ethaddr *mac);
+
+/* An alarm begins. It ends once it has been quiet for a while. */
+DECLARE_HOOK(vpls_mac_alarm, (struct vpls_service * service, const struct dp_event *event),
+	     (service, event));
+
+bool mac_alarm_active(const struct vpls_service *service, enum dp_event_type type);
+void mac_alarms_init(void);
 
 #endif

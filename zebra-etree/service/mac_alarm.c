@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/* The alarms that the programs raise about a MAC table: a full one, and an address that flaps. */
 #include <zebra.h>
 
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/service/circuit.h"
-#include "zebra-etree/service/mac_alarm.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/service/pseudowire.h"
 
 #define ENDPOINT_NAME_SIZE 64

@@ -15,7 +15,6 @@
 /* The octets that each has in a service's restart record. */
 #define PROTOCOL_RECORD_SIZE 32
 
-struct label_range;
 struct vpls_service;
 
 /* Any of the functions may be NULL. */
@@ -44,18 +43,19 @@ struct vpls_protocol {
 	void (*remove)(struct vpls_service *service);
 	/* Whether it runs in a service whose `signalling` names another. */
 	bool (*joins)(const struct vpls_service *service);
-	/* Adds implied circuits to the settings. */
+	/* Calls circuit_imply(). */
 	void (*add_circuits)(struct vpls_service *service);
 	/* Hears the outcome of a reconciliation. */
 	void (*publish)(struct vpls_service *service);
 
-	/* These two are called for the one that `signalling` names. */
+	/* Of the one that `signalling` names. */
 	struct in_addr (*router_id)(void);
-	/* Overrides what the protocol has settings of its own for. */
-	void (*describe)(const struct vpls_service *service, struct vpls_pe *local);
 
-	/* Adds the name of each setting that it needs to service->lacks. */
-	void (*find_lacks)(struct vpls_service *service);
+	/*
+	 * Overrides in service->local what it has settings of its own for, and adds
+	 * the name of each setting that it needs to service->lacks.
+	 */
+	void (*describe)(struct vpls_service *service);
 	/* Advertises service->local, notes that in the history, and reports every remote PE. */
 	void (*sync)(struct vpls_service *service);
 	/* What a frame means has changed, so the labels that peers know must go. */
@@ -65,12 +65,10 @@ struct vpls_protocol {
 	/* The service is inactive, gone or signalled otherwise. */
 	void (*stop)(struct vpls_service *service);
 
-	/* Writes what the next zebra needs, and reads what the last one wrote. */
+	/* Writes what the next zebra needs. */
 	void (*record)(const struct vpls_service *service, void *area);
+	/* Reads that, once the service has its labels, circuits and pseudowires again. */
 	void (*adopt)(struct vpls_service *service, const void *area);
-	void (*adopt_labels)(struct vpls_service *service, struct label_range *range);
-	/* The service has its circuits and pseudowires again. */
-	void (*adopted)(struct vpls_service *service);
 	/* After that: whether it may have more remote PEs to report yet. */
 	bool (*recovering)(struct vpls_service *service);
 };

@@ -8,8 +8,6 @@
 #include "zebra-etree/service/journal.h"
 #include "zebra-etree/service/mac.h"
 #include "zebra-etree/service/pseudowire.h"
-#include "zebra-etree/underlay/labels/labels.h"
-#include "zebra-etree/underlay/transport.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_PSEUDOWIRE, "VPLS pseudowire");
 
@@ -34,11 +32,6 @@ struct vpls_pseudowire *pseudowire_find(struct vpls_service *service,
 struct vpls_pseudowire *pseudowire_at_endpoint(const struct vpls_service *service, uint32_t id)
 {
 	return fib_endpoint_owner(id, service->index, DP_ENDPOINT_PSEUDOWIRE);
-}
-
-struct vpls_pseudowire *pseudowire_on_label(const struct vpls_service *service, uint32_t label)
-{
-	return pseudowire_at_endpoint(service, fib_label_endpoint(label));
 }
 
 struct vpls_pseudowire *pseudowire_next_to(struct vpls_service *service,
@@ -76,30 +69,22 @@ uint32_t pseudowires_up(const struct vpls_service *service)
 	return count;
 }
 
-/* One that is down for another reason may be waiting for us, so then we must not say down. */
-static bool all_under_ipsec(const struct vpls_service *service)
-{
-	const struct vpls_pseudowire *pw;
-	bool any = false;
-
-	frr_each (pseudowire_tree_const, &service->pseudowires, pw) {
-		if (pw->remote.local_label == VPLS_NO_LABEL)
-			continue;
-		if (!(pw->agreement.reasons & VPLS_REASON_BIT(VPLS_IPSEC_POLICY)))
-			return false;
-		any = true;
-	}
-	return any;
-}
-
 bool pseudowires_all_failed(const struct vpls_service *service)
 {
 	const struct vpls_pseudowire *pw;
+	uint32_t labelled = 0, under_ipsec = 0;
 
-	frr_each (pseudowire_tree_const, &service->pseudowires, pw)
+	frr_each (pseudowire_tree_const, &service->pseudowires, pw) {
 		if (pw->error)
 			return !pseudowires_up(service);
-	return all_under_ipsec(service);
+		if (pw->remote.local_label == VPLS_NO_LABEL)
+			continue;
+		labelled++;
+		under_ipsec += !!(pw->agreement.reasons & VPLS_REASON_BIT(VPLS_IPSEC_POLICY));
+	}
+	/* One that is down for another reason may be waiting for us, so then we must not say down.
+	 */
+	return labelled && under_ipsec == labelled;
 }
 
 uint32_t pseudowire_payload_max(const struct vpls_pseudowire *pw)
@@ -151,7 +136,7 @@ static bool receives_on(uint32_t label, uint32_t id, const struct vpls_protocol 
 
 	if (fib_label_endpoint(label) != id || fib_endpoint(id)->pw.local_label != label)
 		return false;
-	return protocol->foreign_labels || (range && !range->releaser);
+	return protocol->foreign_labels || (range && range->set);
 }
 
 void pseudowire_adopt(struct vpls_service *service, uint32_t id,
@@ -183,36 +168,23 @@ void pseudowire_adopt(struct vpls_service *service, uint32_t id,
 	fib_endpoint_adopt(id, pw);
 }
 
-/* Each change is logged once. A hold-down at the start is no news. */
-static bool worth_logging(struct vpls_pseudowire *pw, bool was_up)
-{
-	uint32_t lasting = pw->agreement.reasons & ~VPLS_REASON_BIT(VPLS_HOLD_DOWN);
-	bool news = pw->up || was_up || (lasting & ~pw->logged_reasons);
-
-	pw->logged_reasons = pw->up ? 0 : pw->logged_reasons | lasting;
-	return news;
-}
-
 static void publish_state(struct vpls_pseudowire *pw)
 {
-	bool was_up = pw->up;
+	uint32_t reasons = pw->agreement.reasons;
+	/* Each change is logged once. A hold-down at the start is no news. */
+	uint32_t lasting = reasons & ~VPLS_REASON_BIT(VPLS_HOLD_DOWN);
+	bool flips = pw->up != !reasons;
 
-	pw->up = !pw->agreement.reasons;
-	if (pw->up == was_up && pw->agreement.reasons == pw->published_reasons)
+	if (!flips && reasons == pw->published_reasons)
 		return;
-	pw->published_reasons = pw->agreement.reasons;
-	if (pw->up != was_up) {
+	if (flips) {
 		pw->last_change = monotime(NULL);
-		pw->flaps += was_up;
+		pw->flaps += pw->up;
 	}
-	journal_add((struct pseudowire_change){
-		.service = pw->service->name,
-		.peer = pw->remote.address,
-		.protocol = pw->remote.protocol,
-		.number = pw->remote.number,
-		.logged = worth_logging(pw, was_up),
-		.reasons = pw->agreement.reasons,
-	});
+	pw->up = !reasons;
+	journal_add(pw, flips || (lasting & ~pw->logged_reasons));
+	pw->published_reasons = reasons;
+	pw->logged_reasons = pw->up ? 0 : pw->logged_reasons | lasting;
 }
 
 static uint32_t reason_if(bool condition, enum vpls_reason reason)
@@ -223,11 +195,10 @@ static uint32_t reason_if(bool condition, enum vpls_reason reason)
 /* Two pseudowires to one PE would bring it every broadcast twice. */
 static bool is_overridden(struct vpls_pseudowire *pw)
 {
-	struct vpls_remote key = { .address = pw->remote.address };
-
-	protocols_each (key.protocol)
-		if (key.protocol->manual && key.protocol != pw->remote.protocol &&
-		    pseudowire_find(pw->service, &key))
+	protocols_each (protocol)
+		if (protocol->manual && protocol != pw->remote.protocol &&
+		    pseudowire_find(pw->service,
+				    &(struct vpls_remote){ pw->remote.address, protocol }))
 			return true;
 	return false;
 }
@@ -235,13 +206,14 @@ static bool is_overridden(struct vpls_pseudowire *pw)
 static uint32_t local_reasons(struct vpls_pseudowire *pw)
 {
 	struct vpls_service *service = pw->service;
-	bool signalled = !pw->remote.protocol->manual;
+	bool held_down = !pw->remote.protocol->manual &&
+			 service_waits_until(service, service->hold_down_until);
 	uint32_t label = pw->remote.remote_label;
 
 	return reason_if(service->lacks, VPLS_SERVICE_INACTIVE) |
 	       reason_if(service->standby, VPLS_STANDBY) |
 	       reason_if(service->fault[0] || pw->error, VPLS_DATAPLANE_FAILED) |
-	       reason_if(signalled && service_holding_down(service), VPLS_HOLD_DOWN) |
+	       reason_if(held_down, VPLS_HOLD_DOWN) |
 	       reason_if(transport_ipsec(pw->transport, &service->local.address).covered,
 			 VPLS_IPSEC_POLICY) |
 	       reason_if(is_overridden(pw), VPLS_DUPLICATE_PEER) |
@@ -408,7 +380,7 @@ static bool awaits_report(const struct vpls_pseudowire *pw)
 	return pw->inherited && pw->service->recovering && !pw->remote.protocol->manual;
 }
 
-static void free_unreported(struct vpls_service *service)
+void pseudowires_program(struct vpls_service *service)
 {
 	struct vpls_pseudowire *pw;
 
@@ -418,13 +390,6 @@ static void free_unreported(struct vpls_service *service)
 		else if (!awaits_report(pw))
 			pseudowire_free(pw);
 	}
-}
-
-void pseudowires_program(struct vpls_service *service)
-{
-	struct vpls_pseudowire *pw;
-
-	free_unreported(service);
 	frr_each (pseudowire_tree, &service->pseudowires, pw) {
 		negotiate(pw);
 		program(pw);
@@ -439,10 +404,4 @@ void pseudowires_uninstall(struct vpls_service *service)
 		uninstall(pw);
 		fib_endpoint_free(&pw->id);
 	}
-}
-
-void pseudowires_finish(struct vpls_service *service)
-{
-	free_unreported(service);
-	pseudowire_tree_fini(&service->pseudowires);
 }

@@ -28,10 +28,15 @@ struct vpls_remote {
 
 	/* It says that it is the designated forwarder of its site. */
 	bool forwarder;
+	/* See vpls_signal_flags_disagree(). */
+	bool flags_disagree;
 	/* This PE as this one peer sees it, under a protocol with per_peer_attributes. */
 	struct vpls_pe local;
-	/* The protocol's own. They outlast a restart of zebra. */
-	uint32_t details[2];
+
+	/* For the operator, and zero where the protocol has no such thing. */
+	uint32_t pw_id;
+	uint32_t pw_status;
+	uint32_t site_preference;
 };
 
 /* For the next zebra, while it is up. The protocol is given by its id alone. */
@@ -79,17 +84,14 @@ void pseudowire_report(struct vpls_service *service, const struct vpls_remote *r
 void pseudowire_adopt(struct vpls_service *service, uint32_t id,
 		      const struct pseudowire_record *record);
 
-/* Negotiates every pseudowire, and installs or removes it. */
+/* Frees those that have not been reported. Negotiates the others, and installs or removes them. */
 void pseudowires_program(struct vpls_service *service);
 void pseudowires_uninstall(struct vpls_service *service);
-void pseudowires_finish(struct vpls_service *service);
 
 /* By the key of `remote`; NULL if there is none. */
 struct vpls_pseudowire *pseudowire_find(struct vpls_service *service,
 					const struct vpls_remote *remote);
 struct vpls_pseudowire *pseudowire_at_endpoint(const struct vpls_service *service, uint32_t id);
-/* The one that receives on that label, or NULL. */
-struct vpls_pseudowire *pseudowire_on_label(const struct vpls_service *service, uint32_t label);
 /* The next to that address after `pw`, or the first if that is NULL. */
 struct vpls_pseudowire *pseudowire_next_to(struct vpls_service *service,
 					   const struct ipaddr *address,

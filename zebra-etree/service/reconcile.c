@@ -64,6 +64,13 @@ static struct ipaddr local_address(const struct vpls_service *service)
 	return id.ipaddr_v4.s_addr ? id : (struct ipaddr){ .ipa_type = IPADDR_NONE };
 }
 
+static bool is_wanted(const struct vpls_service *service, const struct vpls_protocol *protocol)
+{
+	return protocol == service_protocol(service) ||
+	       (protocol->joins && protocol->joins(service));
+}
+
+/* Derives service->local and service->lacks. */
 static void describe_local_pe(struct vpls_service *service)
 {
 	const struct vpls_settings *settings = &service->settings;
@@ -80,36 +87,20 @@ static void describe_local_pe(struct vpls_service *service)
 			pseudowires_all_failed(service),
 		.has_vlans = settings->etree,
 		.vlans = settings->vlans,
-		.leaf_only = settings->etree && !settings_have_role(settings, false),
+		.leaf_only = settings->etree && !circuits_have_role(service, false),
 		.can_map = settings->etree && settings->vlan_mapping,
 	};
-	if (service_protocol(service)->describe)
-		service_protocol(service)->describe(service, &service->local);
-}
-
-static bool is_wanted(const struct vpls_service *service, const struct vpls_protocol *protocol)
-{
-	return protocol == service_protocol(service) ||
-	       (protocol->joins && protocol->joins(service));
-}
-
-static void find_lacks(struct vpls_service *service)
-{
-	const struct vpls_protocol *protocol;
 
 	darr_free(service->lacks);
 	protocols_each (protocol)
-		if (protocol->find_lacks && is_wanted(service, protocol))
-			protocol->find_lacks(service);
-	if (!service->settings.etree && settings_have_role(&service->settings, true))
+		if (protocol->describe && is_wanted(service, protocol))
+			protocol->describe(service);
+	if (!settings->etree && circuits_have_role(service, true))
 		darr_push(service->lacks, "etree");
-	if (service->lacks)
-		service->recovering = false;
 }
 
 static bool still_recovering(struct vpls_service *service)
 {
-	const struct vpls_protocol *protocol;
 	bool awaited = false;
 
 	protocols_each (protocol) {
@@ -152,7 +143,6 @@ static void start_or_stop(struct vpls_service *service, const struct vpls_protoc
 
 static void write_record(struct vpls_service *service)
 {
-	const struct vpls_protocol *protocol;
 	struct service_record record;
 
 	memset(&record, 0, sizeof(record));
@@ -178,11 +168,11 @@ static void write_record(struct vpls_service *service)
 static void sync_signalling(struct vpls_service *service)
 {
 	const struct vpls_pe before = service->local;
-	const struct vpls_protocol *protocol;
 
 	service->recovering = service->recovering && still_recovering(service);
 	describe_local_pe(service);
-	find_lacks(service);
+	if (service->lacks)
+		service->recovering = false;
 	protocols_each (protocol)
 		start_or_stop(service, protocol, before);
 
@@ -222,17 +212,6 @@ static void sync_bridge(struct vpls_service *service)
 	service_retry(service);
 }
 
-static void configure_circuits(struct vpls_service *service)
-{
-	const struct vpls_protocol *protocol;
-
-	settings_drop_implied(&service->settings);
-	protocols_each (protocol)
-		if (protocol->add_circuits)
-			protocol->add_circuits(service);
-	circuits_configure(service);
-}
-
 static uint32_t endpoint_count(const struct vpls_service *service)
 {
 	return circuit_tree_count(&service->circuits) +
@@ -242,10 +221,9 @@ static uint32_t endpoint_count(const struct vpls_service *service)
 static void reconcile(struct vpls_service *service)
 {
 	bool all_failed = pseudowires_all_failed(service);
-	const struct vpls_protocol *protocol;
 
 	sync_bridge(service);
-	configure_circuits(service);
+	circuits_configure(service);
 	/* New circuits join blocked, and are opened last. */
 	circuits_attach(service);
 	service->check_links = false;
@@ -316,7 +294,6 @@ void services_interface_changed(const struct interface *ifp)
 void service_adopt(uint32_t index, const struct service_record *record)
 {
 	struct vpls_service *service = service_inherit(record->name, index);
-	const struct vpls_protocol *protocol;
 
 	service->recovering = true;
 	service->check_links = true;
@@ -325,13 +302,8 @@ void service_adopt(uint32_t index, const struct service_record *record)
 	service->local = record->local;
 	service->standby = record->standby;
 	service->hold_down_until = record->hold_down_until;
-
-	bridge_adopt(service, record->bridge_ifindex);
-
 	service->running = record->running;
-	protocols_each (protocol)
-		if (service_runs(service, protocol) && protocol->adopt)
-			protocol->adopt(service, record->protocols[protocol->id]);
+	bridge_adopt(service, record->bridge_ifindex);
 }
 
 void service_adopt_links(struct vpls_service *service)
@@ -350,7 +322,6 @@ void service_adopt_links(struct vpls_service *service)
 void service_configure(struct vpls_service *service, const struct lyd_node *dnode)
 {
 	uint32_t old_mac_limit = service->settings.mac_limit;
-	const struct vpls_protocol *protocol;
 
 	settings_free(&service->settings);
 	service->settings = settings_read(dnode);
@@ -365,7 +336,7 @@ void service_configure(struct vpls_service *service, const struct lyd_node *dnod
 	 * A commit may hand a port or a label from one service to another, so
 	 * all let go here, before any is reconciled.
 	 */
-	configure_circuits(service);
+	circuits_configure(service);
 	protocols_each (protocol)
 		if (protocol->configure)
 			protocol->configure(service, dnode);
@@ -377,8 +348,6 @@ void service_configure(struct vpls_service *service, const struct lyd_node *dnod
 
 void service_delete(struct vpls_service *service)
 {
-	const struct vpls_protocol *protocol;
-
 	fib_record_delete(FIB_SERVICE_RECORDS, service->index);
 	service_tree_del(service->inherited ? &inherited_services : &vpls_services, service);
 	service->inherited = service->recovering = false;
@@ -390,9 +359,11 @@ void service_delete(struct vpls_service *service)
 		if (protocol->remove)
 			protocol->remove(service);
 	}
+
+	/* With nothing noted, reported or configured, the usual steps remove all that it has. */
 	history_settle(&service->history);
 	settings_free(&service->settings);
-	pseudowires_finish(service);
+	pseudowires_program(service);
 	circuits_configure(service);
 }
 

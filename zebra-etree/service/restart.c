@@ -110,15 +110,13 @@ static void adopt_service(const void *key, const void *value, void *arg)
 	++*(unsigned int *)arg;
 }
 
-static void adopt_labels(struct label_range *range)
+static struct label_set_head *label_set_of(const struct label_range *range)
 {
 	struct vpls_service *service = service_at_index(range->service);
-	const struct vpls_protocol *protocol = vpls_protocols[range->protocol];
 
-	if (service && service_runs(service, protocol))
-		protocol->adopt_labels(service, range);
-	else
-		labels_retire(range, 0);
+	if (!service || !service_runs(service, vpls_protocols[range->protocol]))
+		return NULL;
+	return &service->labels[range->protocol];
 }
 
 static void adopt_endpoint(const void *key, const void *record, void *arg)
@@ -139,11 +137,9 @@ static bool service_exists(uint32_t index)
 
 static void tell_protocols(struct vpls_service *service)
 {
-	const struct vpls_protocol *protocol;
-
 	protocols_each (protocol)
-		if (service_runs(service, protocol) && protocol->adopted)
-			protocol->adopted(service);
+		if (service_runs(service, protocol) && protocol->adopt)
+			protocol->adopt(service, service->recorded.protocols[protocol->id]);
 }
 
 static void adopt(void)
@@ -153,7 +149,7 @@ static void adopt(void)
 
 	ports_adopt();
 	fib_records_walk(FIB_SERVICE_RECORDS, adopt_service, &count);
-	labels_adopt(adopt_labels);
+	labels_adopt(label_set_of);
 	fib_records_walk(FIB_ENDPOINT_RECORDS, adopt_endpoint, NULL);
 	fib_sweep(service_exists);
 	fib_labels_sweep(is_our_label);

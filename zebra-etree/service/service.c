@@ -6,7 +6,6 @@
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/service.h"
-#include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/underlay/ports.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SERVICE, "VPLS service");
@@ -69,7 +68,6 @@ uint32_t services_index_end(void)
 static struct vpls_service *service_new(const char *name, uint32_t index)
 {
 	struct vpls_service *service = XCALLOC(MTYPE_VPLS_SERVICE, sizeof(*service));
-	const struct vpls_protocol *protocol;
 
 	service->name = XSTRDUP(MTYPE_VPLS_SERVICE, name);
 	service->index = index;
@@ -197,11 +195,6 @@ static int retry_refused(void)
 void service_hold_down(struct vpls_service *service)
 {
 	service->hold_down_until = clock_msec() + service->settings.hold_down;
-}
-
-bool service_holding_down(struct vpls_service *service)
-{
-	return service_waits_until(service, service->hold_down_until);
 }
 
 bool service_forwards(const struct vpls_service *service)

@@ -19,6 +19,7 @@
 #include "zebra-etree/service/history.h"
 #include "zebra-etree/service/protocol.h"
 #include "zebra-etree/service/settings.h"
+#include "zebra-etree/underlay/labels/labels.h"
 
 PREDECL_RBTREE_UNIQ(service_tree);
 PREDECL_RBTREE_UNIQ(circuit_tree);
@@ -29,7 +30,7 @@ PREDECL_RBTREE_UNIQ(pseudowire_tree);
  * Raise this when any changes: a service's, a protocol's part of that, an endpoint's, a
  * label range's, or a struct inside one of them.
  */
-#define RECORDS_VERSION 2
+#define RECORDS_VERSION 3
 
 #define SERVICE_NAME_SIZE 64
 
@@ -92,10 +93,13 @@ struct vpls_service {
 	bool standby;
 	/* Why the data path could not be programmed; empty if it was. */
 	char fault[192];
+	/* A circuit has begun to forward in this reconciliation. */
+	bool circuit_opened;
 
-	/* By protocol id: a bit for each that is running, and each one's own state. */
+	/* By protocol id: a bit for each that is running, and each one's own state and labels. */
 	uint8_t running;
 	void *protocol_states[PROTOCOLS_MAX];
+	struct label_set_head labels[PROTOCOLS_MAX];
 	struct service_history history;
 	/* In clock_msec() time. */
 	int64_t paused_until;
@@ -124,9 +128,11 @@ extern struct service_tree_head vpls_services, inherited_services;
 /* By id, with NULL for an id that is not in use. */
 extern const struct vpls_protocol *vpls_protocols[PROTOCOLS_MAX];
 
+/* Declares `protocol` for the loop. */
 #define protocols_each(protocol)                                                                   \
 	for (size_t id_ = 0; id_ < PROTOCOLS_MAX; id_++)                                           \
-		if (((protocol) = vpls_protocols[id_]))
+		for (const struct vpls_protocol *protocol = vpls_protocols[id_]; protocol;         \
+		     protocol = NULL)
 
 /* Before there is any service. */
 void protocol_register(const struct vpls_protocol *protocol);
@@ -158,7 +164,6 @@ void service_retry_labels(struct vpls_service *service);
 
 /* Silences the signalled pseudowires, so that peers hear of a change before they meet it. */
 void service_hold_down(struct vpls_service *service);
-bool service_holding_down(struct vpls_service *service);
 /* Whether its circuits may carry frames. */
 bool service_forwards(const struct vpls_service *service);
 /* active, inactive, standby or failed. */

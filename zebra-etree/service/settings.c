@@ -120,22 +120,6 @@ void settings_free(struct vpls_settings *settings)
 	darr_free(settings->static_macs);
 }
 
-void settings_drop_implied(struct vpls_settings *settings)
-{
-	while (darr_len(settings->circuits) && darr_last(settings->circuits)->implied)
-		darr_setlen(settings->circuits, darr_len(settings->circuits) - 1);
-}
-
-bool settings_have_role(const struct vpls_settings *settings, bool leaf)
-{
-	const struct circuit_settings *circuit;
-
-	darr_foreach_p (settings->circuits, circuit)
-		if (circuit->leaf == leaf)
-			return true;
-	return false;
-}
-
 int circuit_id_cmp(const struct circuit_id *a, const struct circuit_id *b)
 {
 	return strverscmp(a->ifname, b->ifname)

@@ -23,7 +23,7 @@ struct circuit_settings {
 	uint16_t tpid;
 	/* 0 for none. */
 	uint32_t flood_limit;
-	/* Added by a protocol. These come last. */
+	/* Added by a protocol. */
 	bool implied;
 };
 
@@ -71,9 +71,6 @@ uint32_t setting_number(const struct lyd_node *parent, const char *name);
 bool setting_is(const struct lyd_node *parent, const char *name, const char *value);
 struct ipaddr setting_address(const struct lyd_node *parent, const char *name);
 bool setting_vlans(const struct lyd_node *parent, struct vpls_vlans *vlans);
-
-void settings_drop_implied(struct vpls_settings *settings);
-bool settings_have_role(const struct vpls_settings *settings, bool leaf);
 
 #define CIRCUIT_NAME_SIZE (IFNAMSIZ + sizeof(" vlan 65535 inner-vlan 65535"))
 

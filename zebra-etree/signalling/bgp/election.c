@@ -3,23 +3,19 @@
 
 #include "lib/darr.h"
 
-#include "lib/vpls_encoding.h"
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/service/restart.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/underlay/transport.h"
 
-/* A multi-homed site listens for redundant PEs at least so long, and for End-of-RIB at most so
- * long. */
+/* How long a multi-homed site listens: at least for redundant PEs, and at most for End-of-RIB. */
 #define LISTEN_MSEC	1000
 #define END_OF_RIB_MSEC 30000
 /* A new candidate waits for the service's hold-down, and at least so long. */
 #define CANDIDATE_MSEC 500
 /* How much later than we a redundant PE may hear the same news from a reflector. */
 #define SKEW_MSEC 200
-/* When our own link fails, the route to a redundant PE may go so long before those to our
- * neighbours. */
+/* When our link fails, the route to a redundant PE may go so long before our neighbours'. */
 #define ROUTES_SETTLE_MSEC 100
 /* The PEs of one VE ID that are considered. */
 #define SITE_PES_MAX 64
@@ -30,9 +26,9 @@ bool path_is_unreachable(const struct vpls_path *path)
 	return path->unreachable && !(restart_in_progress() && transport_up_to(&path->next_hop));
 }
 
-static void add_pe(struct site_pe **pes, const struct heard_route *route,
-		   const struct vpls_path *path, uint16_t own_ve_id)
+static void add_pe(struct site_pe **pes, const struct heard_route *route, uint16_t own_ve_id)
 {
+	const struct vpls_path *path = &route->path;
 	struct site_pe *known, pe = {
 		.candidate = vpls_candidate_from_route(&path->signal, path->local_pref,
 						       &path->next_hop),
@@ -55,18 +51,13 @@ static void add_pe(struct site_pe **pes, const struct heard_route *route,
 
 struct site_pe *site_pes_collect(struct bgp_site *site, const struct heard_route **route)
 {
-	const struct vpls_service *service = site->service;
 	uint16_t ve_id = (*route)->key.ve_id;
 	struct site_pe *pes = NULL;
 
 	for (; *route && (*route)->key.ve_id == ve_id;
 	     *route = route_tree_const_next(&site->routes.tree, *route))
-		for (size_t i = 0; i < (*route)->path_count; i++) {
-			const struct vpls_path *path = &(*route)->paths[i].path;
-
-			if (vpls_address_cmp(&path->next_hop, &service->local.address))
-				add_pe(&pes, *route, path, site->settings->ve_id);
-		}
+		if (vpls_address_cmp(&(*route)->path.next_hop, &site->service->local.address))
+			add_pe(&pes, *route, site->settings->ve_id);
 	return pes;
 }
 
@@ -221,18 +212,12 @@ static bool may_take_over(struct bgp_site *site)
 {
 	/* Stale routes say nothing of now, and nobody would hear that we forward. */
 	if (site->service->recovering || site->routes.stale_count ||
-	    (site->routes.path_count && !bgp_speaker.connected))
+	    (route_tree_count(&site->routes.tree) && !bgp_speaker.connected))
 		return false;
 	if (bgp_speaker.neighbors && !bgp_speaker.sessions && !site->election.only_neighbor_is_pe)
 		return false;
 	return !site->election.other_forwards &&
 	       !service_waits_until(site->service, site->election.opens_at);
-}
-
-static void log_role(const struct bgp_site *site)
-{
-	zlog_notice("vpls %s: this PE is now %s for VE ID %u", site->service->name,
-		    site->forwarder ? "the forwarder" : "standby", site->settings->ve_id);
 }
 
 static bool wins(const struct vpls_candidate *own, const struct site_pe *pes)
@@ -257,7 +242,8 @@ static void run_multi_homed(struct bgp_site *site, const struct site_pe *pes)
 	follow_local_pref(site, vpls_candidate_local_pref(&own), pes);
 	site->forwarder = !own.down && wins(&own, pes) && (site->forwarder || may_take_over(site));
 	if (site->forwarder != was_forwarder)
-		log_role(site);
+		zlog_notice("vpls %s: this PE is now %s for VE ID %u", site->service->name,
+			    site->forwarder ? "the forwarder" : "standby", site->settings->ve_id);
 }
 
 void election_run(struct bgp_site *site)

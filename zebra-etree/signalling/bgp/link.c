@@ -92,14 +92,6 @@ int64_t bgp_link_stale_msec(void)
 	return (int64_t)bgp_speaker.longest_restart_time * 2 * 1000;
 }
 
-static void send_welcome(void)
-{
-	struct stream *message = opaque_begin(VPLS_MESSAGE_WELCOME);
-
-	stream_putc(message, bgp_link_restarting());
-	opaque_send(bgpd, message);
-}
-
 /* bgpd withdraws what the replay lacks, so that waits for the configuration of adopted services. */
 static void end_replay(struct event *event)
 {
@@ -189,6 +181,7 @@ static bool receive_hello(struct zserv *client, uint32_t type, struct stream *pa
 {
 	struct vpls_speaker speaker = {};
 	bool whole = vpls_speaker_decode(payload, &speaker);
+	struct stream *welcome;
 
 	if (speaker.version && speaker.version != VPLS_MESSAGE_VERSION) {
 		zlog_err(
@@ -205,7 +198,9 @@ static bool receive_hello(struct zserv *client, uint32_t type, struct stream *pa
 	if (!speaker.connected)
 		note_sessions_lost();
 	bgpd = client;
-	send_welcome();
+	welcome = opaque_begin(VPLS_MESSAGE_WELCOME);
+	stream_putc(welcome, bgp_link_restarting());
+	opaque_send(bgpd, welcome);
 	sites->reset();
 	set_speaker(speaker);
 	end_replay(NULL);

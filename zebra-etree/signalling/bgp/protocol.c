@@ -1,16 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * BGP signalling (RFC 4761, RFC 7796 §6.2): a service's site (site.h) hears routes
+ * (routes.h), has label blocks (blocks.c), stands for election among the PEs that share
+ * its VE ID (election.h), and reports the remote PEs that follow from these (remotes.c).
+ *
+ * The blocks and the attributes that give them meaning are both kept here, in zebra,
+ * so that they can only ever change together. bgpd only carries them (link.h).
+ * Auto-discovery for LDP (RFC 6074) is left out.
+ */
 #include <zebra.h>
 
 #include "lib/darr.h"
 #include "lib/jhash.h"
 
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/signalling/bgp/blocks.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/signalling/bgp/protocol.h"
-#include "zebra-etree/signalling/bgp/rd.h"
-#include "zebra-etree/signalling/bgp/remotes.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SITE, "VPLS BGP site");
 
@@ -68,7 +73,7 @@ static void hear_routes(const struct vpls_routes *routes)
 
 	if (!site)
 		return;
-	if (routes->path_count && !site->routes.path_count && !bgp_speaker.converged)
+	if (routes->path_count && !route_tree_count(&site->routes.tree) && !bgp_speaker.converged)
 		hear_first_route(site);
 
 	election_hear(site, routes);
@@ -107,8 +112,9 @@ static void sweep_sites(bool in_time)
 	struct bgp_site *site;
 
 	frr_each (site_tree, &sites, site) {
-		if (!in_time && (site->routes.stale_count ||
-				 (site->service->recovering && !site->routes.path_count)))
+		if (!in_time &&
+		    (site->routes.stale_count ||
+		     (site->service->recovering && !route_tree_count(&site->routes.tree))))
 			election_listen_again(site);
 		heard_routes_sweep(&site->routes);
 		retry_ignored_routes(site);
@@ -143,7 +149,7 @@ static void advertise(struct bgp_site *site)
 	const struct vpls_service *service = site->service;
 	const struct bgp_settings *settings = site->settings;
 	struct vpls_candidate own = election_candidate(site);
-	const struct local_block *local;
+	const struct label_range *block;
 	struct vpls_advert advert = {
 		.service_id = site->id,
 		.rd = site->rd,
@@ -164,8 +170,9 @@ static void advertise(struct bgp_site *site)
 		advert.signal.layer2.flags |= VPLS_FLAG_FORWARDER;
 	advert.import_count = copy_targets(advert.imports, settings->imports);
 	advert.export_count = copy_targets(advert.exports, settings->exports);
-	darr_foreach_p (site->blocks, local)
-		advert.blocks[advert.block_count++] = local->block;
+	frr_each (label_set_const, site->blocks, block)
+		advert.blocks[advert.block_count++] =
+			(struct vpls_block){ block->offset, block->size, block->base };
 	bgp_link_advertise(&advert, &site->sent_advert);
 }
 
@@ -180,7 +187,7 @@ static struct bgp_site *site_get(struct vpls_service *service)
 	site->settings = bgp_settings_of(service);
 	site->id = ++last_site_id;
 	site->unannounced = true;
-	heard_routes_init(&site->routes);
+	site->blocks = &service->labels[BGP_PROTOCOL_ID];
 	site_tree_add(&sites, site);
 	return site;
 }
@@ -240,7 +247,7 @@ static void site_retire_labels(struct vpls_service *service)
 {
 	struct bgp_site *site = bgp_site_of(service);
 
-	site_blocks_drop_all(site);
+	labels_retire_unneeded(site->blocks, service->settings.hold_down);
 	site->unannounced = true;
 	/* No peer that is known only by stale routes can hear of the new labels. */
 	heard_routes_sweep(&site->routes);
@@ -251,8 +258,7 @@ static void site_stop(struct vpls_service *service)
 	struct bgp_site *site = bgp_site_of(service);
 
 	bgp_link_withdraw(site->id);
-	site_blocks_drop_all(site);
-	darr_free(site->blocks);
+	labels_retire_unneeded(site->blocks, service->settings.hold_down);
 	heard_routes_clear(&site->routes);
 	stream_free(site->sent_advert);
 	event_cancel(&site->resend_timer);
@@ -354,13 +360,12 @@ const struct vpls_protocol bgp_protocol = {
 	.configure = read_settings,
 	.remove = remove_service,
 	.router_id = bgp_router_id,
-	.find_lacks = find_lacks,
+	.describe = find_lacks,
 	.sync = site_sync,
 	.retire_labels = site_retire_labels,
 	.stop = site_stop,
 	.record = site_record,
 	.adopt = site_adopt,
-	.adopt_labels = site_blocks_adopt,
 	.recovering = site_recovering,
 };
 

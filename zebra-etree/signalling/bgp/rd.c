@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/* A service's route distinguisher: the one configured, or else one derived from its name. */
 #include <zebra.h>
 
 #include "lib/jhash.h"
 
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/signalling/bgp/rd.h"
+#include "zebra-etree/signalling/bgp/site.h"
 
 static bool numbers_stale;
 
@@ -13,18 +14,13 @@ void bgp_rds_renumber(void)
 	numbers_stale = true;
 }
 
-/* Without bgpd nothing is advertised, and any address will do for now. */
-static struct vpls_rd derived_rd(uint16_t number)
-{
-	return vpls_rd_from_address(bgp_speaker.router_id, number);
-}
-
 /*
  * A derived RD's number is a hash of the service's name. Clashes are settled in
  * name order, so that one configuration always gives the same numbers.
  */
 static void number_services(void)
 {
+	const struct vpls_rd derived = vpls_rd_from_address(bgp_speaker.router_id, 0);
 	bool *taken = XCALLOC(MTYPE_TMP, (UINT16_MAX + 1) * sizeof(*taken));
 	struct vpls_service *service;
 
@@ -32,7 +28,7 @@ static void number_services(void)
 	frr_each (service_tree, &vpls_services, service) {
 		const uint8_t *octets = bgp_settings_of(service)->rd.octets;
 
-		if (bgp_settings_of(service)->has_rd && octets[1] == derived_rd(0).octets[1])
+		if (bgp_settings_of(service)->has_rd && octets[1] == derived.octets[1])
 			taken[octets[6] << 8 | octets[7]] = true;
 	}
 
@@ -58,5 +54,8 @@ struct vpls_rd bgp_rd_of(const struct vpls_service *service)
 
 	if (numbers_stale)
 		number_services();
-	return state->settings.has_rd ? state->settings.rd : derived_rd(state->rd_number);
+	/* Without bgpd nothing is advertised, and any address will do for now. */
+	return state->settings.has_rd
+		       ? state->settings.rd
+		       : vpls_rd_from_address(bgp_speaker.router_id, state->rd_number);
 }

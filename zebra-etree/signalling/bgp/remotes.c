@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/* Turns the routes that a site has heard into reports of remote PEs. */
 #include <zebra.h>
 
 #include "lib/darr.h"
 
 #include "zebra-etree/service/circuit.h"
-#include "zebra-etree/signalling/bgp/blocks.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/signalling/bgp/protocol.h"
-#include "zebra-etree/signalling/bgp/remotes.h"
-#include "zebra-etree/underlay/transport.h"
 
 void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe)
 {
@@ -48,7 +45,8 @@ static void assign_labels(struct bgp_site *site, const struct site_pe *pe,
  */
 static bool meet_inherited(struct vpls_service *service, struct vpls_remote *remote)
 {
-	struct vpls_pseudowire *old = pseudowire_on_label(service, remote->local_label);
+	struct vpls_pseudowire *old =
+		pseudowire_at_endpoint(service, fib_label_endpoint(remote->local_label));
 
 	if (!old || !old->inherited || old->remote.protocol != &bgp_protocol)
 		return true;
@@ -76,8 +74,8 @@ static void report_pe(struct bgp_site *site, uint16_t ve_id, const struct site_p
 		.reasons = reasons,
 		.pe = vpls_pe_from_signal(signal, &pe->path->next_hop, settings->encoding),
 		.forwarder = signal->layer2.flags & VPLS_FLAG_FORWARDER,
-		.details = { pe->candidate.preference,
-			     vpls_signal_flags_disagree(signal, settings->encoding) },
+		.flags_disagree = vpls_signal_flags_disagree(signal, settings->encoding),
+		.site_preference = pe->candidate.preference,
 	};
 	bool own_site = ve_id == settings->ve_id;
 
@@ -98,13 +96,6 @@ static void report_pe(struct bgp_site *site, uint16_t ve_id, const struct site_p
 		remote.local_label = remote.remote_label = VPLS_NO_LABEL;
 	if (!service->recovering || meet_inherited(service, &remote))
 		pseudowire_report(service, &remote);
-}
-
-struct bgp_remote bgp_remote_of(const struct vpls_remote *remote)
-{
-	if (remote->protocol != &bgp_protocol)
-		return (struct bgp_remote){};
-	return (struct bgp_remote){ remote->number, remote->details[0], remote->details[1] };
 }
 
 void site_report_remotes(struct bgp_site *site)

@@ -17,24 +17,19 @@
 PREDECL_RBTREE_UNIQ(route_tree);
 PREDECL_RBTREE_UNIQ(origin_tree);
 
-struct heard_path {
-	struct vpls_path path;
-	/* It is from a former bgpd. */
-	bool stale;
-};
-
+/* One PE's path of a route. */
 struct heard_route {
 	struct route_tree_item item;
 	struct vpls_route_key key;
-	uint16_t path_count;
-	struct heard_path paths[];
+	struct vpls_path path;
+	/* It is from a former bgpd. */
+	bool stale;
 };
 
 struct heard_routes {
 	/* The routes of one VE ID are neighbours. */
 	struct route_tree_head tree;
 	struct origin_tree_head origins;
-	uint32_t path_count;
 	uint32_t stale_count;
 
 	/* A limit has kept out a route, last one of this PE's. */
@@ -45,13 +40,10 @@ struct heard_routes {
 int heard_route_cmp(const struct heard_route *a, const struct heard_route *b);
 DECLARE_RBTREE_UNIQ(route_tree, struct heard_route, item, heard_route_cmp);
 
-void heard_routes_init(struct heard_routes *routes);
-void heard_routes_clear(struct heard_routes *routes);
-
 /* Replaces the route's paths. A stale one stays until its own PE is heard. */
 void heard_routes_update(struct heard_routes *routes, const struct vpls_routes *report);
-
 void heard_routes_mark_stale(struct heard_routes *routes);
 void heard_routes_sweep(struct heard_routes *routes);
+void heard_routes_clear(struct heard_routes *routes);
 
 #endif

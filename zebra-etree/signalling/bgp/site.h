@@ -9,6 +9,10 @@
 
 #define BGP_PROTOCOL_ID 0
 
+/* Labels for BGP: what a service may always have, and what all together may have beyond that. */
+#define SITE_LABELS_ASSURED 128
+#define SITE_LABELS_SHARED  120000
+
 PREDECL_RBTREE_UNIQ(site_tree);
 
 struct bgp_settings {
@@ -41,12 +45,6 @@ struct election {
 	int64_t opens_at;
 };
 
-struct local_block {
-	struct vpls_block block;
-	struct label_range *labels;
-	bool needed;
-};
-
 struct bgp_site {
 	struct site_tree_item item;
 	struct vpls_service *service;
@@ -54,12 +52,10 @@ struct bgp_site {
 	uint32_t id;
 	struct vpls_rd rd;
 
-	/* A dynamic array, by offset. */
-	struct local_block *blocks;
+	struct label_set_head *blocks;
 	/* A block was refused in this reconciliation, so no more are asked for. */
 	bool labels_refused;
-	/* The labels in its blocks, and those that withdrawals have lately sent to quarantine. */
-	uint32_t label_count;
+	/* The labels that withdrawals have lately sent to quarantine. */
 	uint32_t churned_labels;
 	int64_t churned_at;
 
@@ -103,5 +99,24 @@ static inline struct bgp_site *bgp_site_of(const struct vpls_service *service)
 {
 	return bgp_service_of(service)->site;
 }
+
+extern const struct vpls_protocol bgp_protocol;
+
+void bgp_protocol_init(void);
+
+/* The label on which `ve_id` sends to us, from a block that is added if need be. */
+uint32_t site_label_for(struct bgp_site *site, uint16_t ve_id);
+/* Our own block is always there; others are for as long as a VE ID in them is heard. */
+void site_blocks_drop_unneeded(struct bgp_site *site);
+
+/* Peers read the frames of our VE ID by this advert. */
+void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe);
+/* After the site's own election. Adds the label blocks that their VE IDs need. */
+void site_report_remotes(struct bgp_site *site);
+
+/* May schedule other services, whose numbers have had to change. */
+struct vpls_rd bgp_rd_of(const struct vpls_service *service);
+/* The set of services or their RDs has changed, so the derived RDs may have. */
+void bgp_rds_renumber(void);
 
 #endif

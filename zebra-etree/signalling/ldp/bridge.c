@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The bridge that an l2vpn names. It is the user's, and its frames have no
+ * role, so the whole of it is one root circuit: a veth runs from a port that we
+ * add there to the service's own bridge.
+ */
 #include <zebra.h>
 
 #include "lib/darr.h"
@@ -62,16 +67,11 @@ void ldp_bridges_interface_changed(const struct interface *ifp)
 		service_schedule(service_at_index(name->service));
 }
 
-static const struct interface *port_of(const struct ldp_bridge *bridge, const char *ifname)
+const struct interface *ldp_bridge_port(const struct ldp_bridge *bridge, const char *ifname)
 {
 	const struct interface *ifp = bridge->ifindex ? interface_find(ifname) : NULL;
 
 	return ifp && link_get_master(ifp->ifindex) == bridge->ifindex ? ifp : NULL;
-}
-
-bool ldp_bridge_holds(const struct ldp_bridge *bridge, const char *ifname)
-{
-	return port_of(bridge, ifname);
 }
 
 /* The port leaves at once; deleting the veth can wait. */
@@ -90,7 +90,6 @@ void ldp_bridge_remove(struct ldp_bridge *bridge)
 {
 	disconnect(bridge);
 	unwatch(bridge);
-	darr_free(bridge->live_members);
 	*bridge = (struct ldp_bridge){};
 }
 
@@ -114,7 +113,7 @@ static const char *find_problem(const struct vpls_service *service, const struct
 		if (!circuit->leaf || strmatch(circuit->id.ifname, checked))
 			continue;
 		checked = circuit->id.ifname;
-		if (port_of(bridge, checked))
+		if (ldp_bridge_port(bridge, checked))
 			return "one of its ports is a leaf, which would pass for a root. Take that port out of it";
 	}
 	return NULL;
@@ -154,20 +153,24 @@ static int join(struct ldp_bridge *bridge, uint32_t mtu)
 }
 
 /* Returns false if the bridge has members, and all are down. */
-static bool survey_members(struct ldp_bridge *bridge, const struct ldp_name *members)
+static bool survey_members(struct ldp_bridge *bridge, struct ldp_name *members)
 {
-	const struct ldp_name *member;
-	bool any = false;
+	uint32_t ports = 0, live = 0, stayed = 0;
+	struct ldp_name *member;
 
-	darr_reset(bridge->live_members);
 	darr_foreach_p (members, member) {
-		const struct interface *ifp = port_of(bridge, member->ifname);
+		const struct interface *ifp = ldp_bridge_port(bridge, member->ifname);
+		int before = member->live;
 
-		any |= ifp != NULL;
-		if (ifp && if_is_operative(ifp))
-			darr_push(bridge->live_members, ifp->ifindex);
+		member->live = ifp && if_is_operative(ifp) ? ifp->ifindex : 0;
+		ports += ifp != NULL;
+		live += member->live != 0;
+		stayed += member->live && member->live == before;
 	}
-	return !any || darr_len(bridge->live_members);
+	bridge->member_opened |= stayed < live;
+	bridge->member_closed |= stayed < bridge->live_count;
+	bridge->live_count = live;
+	return !ports || live;
 }
 
 void ldp_bridge_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)

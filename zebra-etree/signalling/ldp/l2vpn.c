@@ -33,9 +33,9 @@ struct ldp_l2vpn *ldp_l2vpn_find(const char *name)
 	return l2vpn_tree_find(&ldp_l2vpns, &key);
 }
 
-const struct ldp_name *names_find(const struct ldp_name *names, const char *ifname)
+struct ldp_name *names_find(struct ldp_name *names, const char *ifname)
 {
-	const struct ldp_name *name;
+	struct ldp_name *name;
 
 	darr_foreach_p (names, name)
 		if (strmatch(name->ifname, ifname))
@@ -45,14 +45,12 @@ const struct ldp_name *names_find(const struct ldp_name *names, const char *ifna
 
 void names_set(struct ldp_name **names, const char *ifname, bool present)
 {
-	const struct ldp_name *found = names_find(*names, ifname);
-	struct ldp_name name = {};
+	struct ldp_name *name = names_find(*names, ifname) ?: darr_appendz(*names);
 
-	strlcpy(name.ifname, ifname, sizeof(name.ifname));
-	if (found)
-		darr_remove(*names, found - *names);
-	if (present)
-		darr_push(*names, name);
+	strlcpy(name->ifname, ifname, sizeof(name->ifname));
+	name->stale = false;
+	if (!present)
+		darr_remove(*names, name - *names);
 }
 
 static int peer_cmp(const struct l2vpn_zapi_pw *a, const struct l2vpn_zapi_pw *b, bool by_address)

@@ -3,10 +3,8 @@
 #ifndef ETREE_ZEBRA_SIGNALLING_LDP_L2VPN_H
 #define ETREE_ZEBRA_SIGNALLING_LDP_L2VPN_H
 
-#include "lib/typesafe.h"
-
 #include "lib/vpls_ldp.h"
-#include "zebra-etree/signalling/ldp/bridge.h"
+#include "zebra-etree/service/service.h"
 
 PREDECL_RBTREE_UNIQ(l2vpn_tree);
 PREDECL_RBTREE_UNIQ(ldp_pws);
@@ -16,6 +14,27 @@ struct ldp_name {
 	char ifname[IFNAMSIZ];
 	/* Only an earlier ldpd has reported it. */
 	bool stale;
+	/* Of a member: its ifindex while it is up and in the user's bridge, and otherwise 0. */
+	int live;
+};
+
+/* The connection to the bridge that an l2vpn names (bridge.c). */
+struct ldp_bridge {
+	/* The user's bridge, or 0 if there is none. */
+	int ifindex;
+	/* The veth's end on it, and the end that is a circuit; 0 while it is not connected. */
+	int port;
+	int circuit;
+	char circuit_name[IFNAMSIZ];
+	uint32_t mtu;
+	/* Why it is not, if it is named. */
+	const char *problem;
+	/* How many members are live, and what has happened since the peers were last told. */
+	uint32_t live_count;
+	bool member_opened;
+	bool member_closed;
+	/* A dynamic array: its name and its members', in the index of interfaces. */
+	struct watched_name *watched;
 };
 
 struct ldp_pseudowire {
@@ -44,8 +63,6 @@ struct ldp_l2vpn {
 	/* It stood alone under the last zebra too, so no vpls is waited for. */
 	bool alone_before;
 	struct ldp_bridge bridge;
-	/* A sorted dynamic array of the ports that customers were last reached by. */
-	int *open_ports;
 
 	/* While this runs, it and its members may be known only from an earlier ldpd or zebra. */
 	struct event *sweeper;
@@ -68,7 +85,15 @@ struct ldp_l2vpn *ldp_l2vpn_find(const char *name);
 void ldp_l2vpn_mark_redundant(struct ldp_l2vpn *l2vpn);
 
 /* For dynamic arrays. A name that is set again is no longer stale. */
-const struct ldp_name *names_find(const struct ldp_name *names, const char *ifname);
+struct ldp_name *names_find(struct ldp_name *names, const char *ifname);
 void names_set(struct ldp_name **names, const char *ifname, bool present);
+
+/* Takes over an earlier zebra's veth, if there was one. */
+void ldp_bridge_adopt(struct ldp_bridge *bridge, int port, int circuit);
+void ldp_bridge_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn);
+void ldp_bridge_remove(struct ldp_bridge *bridge);
+void ldp_bridges_interface_changed(const struct interface *ifp);
+/* NULL unless the user has made that interface one of its ports. */
+const struct interface *ldp_bridge_port(const struct ldp_bridge *bridge, const char *ifname);
 
 #endif

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/* The connection to ldpd (lib/l2vpn_zapi.h). */
 #include <zebra.h>
 
 #include "lib/darr.h"
@@ -7,11 +8,8 @@
 #include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/signalling/ldp/chunks.h"
-#include "zebra-etree/signalling/ldp/link.h"
-#include "zebra-etree/signalling/ldp/macs.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/underlay/ports.h"
-#include "zebra-etree/underlay/transport.h"
 
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_L2VPN, "VPLS l2vpn of ldpd");
 DEFINE_MTYPE_STATIC(ZEBRA, VPLS_LDP_PSEUDOWIRE, "VPLS pseudowire of ldpd");
@@ -46,18 +44,17 @@ void ldp_link_send(enum l2vpn_zapi_type type, const void *payload, size_t size)
 	opaque_send(ldpd, message);
 }
 
-static struct ldp_l2vpn *l2vpn_new(const struct l2vpn_zapi_config *config)
+/* ldpd has given up the pseudowire's local label, and may use it for anything. */
+static void drop_label(const struct ldp_pseudowire *pw)
 {
-	struct ldp_l2vpn *l2vpn = XCALLOC(MTYPE_VPLS_L2VPN, sizeof(*l2vpn));
-
-	l2vpn->config = *config;
-	l2vpn_tree_add(&ldp_l2vpns, l2vpn);
-	return l2vpn;
+	if (pw->report.local.label)
+		fib_label_remove(pw->report.local.label);
+	zebra_pw_mirror(&pw->report, false);
 }
 
 static void drop_pseudowire(struct ldp_l2vpn *l2vpn, struct ldp_pseudowire *pw)
 {
-	ldp_service_drop_label(pw);
+	drop_label(pw);
 	ldp_pws_del(&l2vpn->pseudowires, pw);
 	ldp_fecs_del(&ldp_fecs, pw);
 	XFREE(MTYPE_VPLS_LDP_PSEUDOWIRE, pw);
@@ -78,7 +75,6 @@ static void l2vpn_free(struct ldp_l2vpn *l2vpn)
 
 	event_cancel(&l2vpn->sweeper);
 	darr_free(l2vpn->members);
-	darr_free(l2vpn->open_ports);
 	XFREE(MTYPE_VPLS_L2VPN, l2vpn);
 }
 
@@ -106,11 +102,15 @@ static void set_stale(struct ldp_l2vpn *l2vpn, bool stale)
 			&l2vpn->sweeper);
 }
 
-struct ldp_l2vpn *ldp_l2vpn_inherit(const struct l2vpn_zapi_config *config)
+struct ldp_l2vpn *ldp_l2vpn_set(const struct l2vpn_zapi_config *config, bool stale)
 {
-	struct ldp_l2vpn *l2vpn = l2vpn_new(config);
+	struct ldp_l2vpn *known = ldp_l2vpn_find(config->name);
+	struct ldp_l2vpn *l2vpn = known ?: XCALLOC(MTYPE_VPLS_L2VPN, sizeof(*l2vpn));
 
-	set_stale(l2vpn, true);
+	l2vpn->config = *config;
+	if (!known)
+		l2vpn_tree_add(&ldp_l2vpns, l2vpn);
+	set_stale(l2vpn, stale);
 	return l2vpn;
 }
 
@@ -135,34 +135,13 @@ static void lose_ldpd(void)
 static bool receive_l2vpn(struct stream *payload, bool present)
 {
 	struct l2vpn_zapi_config config;
-	struct ldp_l2vpn *l2vpn;
 
 	if (!ldp_config_decode(payload, &config))
 		return false;
-	l2vpn = ldp_l2vpn_find(config.name);
-	if (present) {
-		l2vpn = l2vpn ?: l2vpn_new(&config);
-		l2vpn->config = config;
-		set_stale(l2vpn, false);
-		ldp_service_refresh(config.name);
-	} else if (l2vpn) {
-		l2vpn_free(l2vpn);
-	}
-	return true;
-}
-
-static bool receive_member(struct stream *payload, bool present)
-{
-	struct l2vpn_zapi_member member;
-	struct ldp_l2vpn *l2vpn;
-
-	if (!ldp_member_decode(payload, &member))
-		return false;
-	l2vpn = ldp_l2vpn_find(member.l2vpn);
-	if (l2vpn) {
-		names_set(&l2vpn->members, member.ifname, present);
-		ldp_service_refresh(member.l2vpn);
-	}
+	if (present)
+		ldp_service_refresh(ldp_l2vpn_set(&config, false)->config.name);
+	else if (ldp_l2vpn_find(config.name))
+		l2vpn_free(ldp_l2vpn_find(config.name));
 	return true;
 }
 
@@ -189,7 +168,7 @@ static bool receive_pseudowire(struct stream *payload)
 	if (pw) {
 		ldp_fecs_del(&ldp_fecs, pw);
 		if (pw->report.local.label != report.local.label)
-			ldp_service_drop_label(pw);
+			drop_label(pw);
 	} else {
 		pw = XCALLOC(MTYPE_VPLS_LDP_PSEUDOWIRE, sizeof(*pw));
 		pw->report.member = report.member;
@@ -202,20 +181,22 @@ static bool receive_pseudowire(struct stream *payload)
 	return true;
 }
 
-static bool receive_pseudowire_delete(struct stream *payload)
+static bool receive_member(struct stream *payload, enum l2vpn_zapi_type type)
 {
 	struct l2vpn_zapi_member member;
-	struct ldp_pseudowire *pw;
 	struct ldp_l2vpn *l2vpn;
 
 	if (!ldp_member_decode(payload, &member))
 		return false;
 	l2vpn = ldp_l2vpn_find(member.l2vpn);
-	pw = l2vpn ? find_pseudowire(l2vpn, &member) : NULL;
-	if (pw) {
-		drop_pseudowire(l2vpn, pw);
-		ldp_service_refresh(member.l2vpn);
-	}
+	if (!l2vpn)
+		return true;
+
+	if (type != L2VPN_ZAPI_PW_DELETE)
+		names_set(&l2vpn->members, member.ifname, type == L2VPN_ZAPI_MEMBER_ADD);
+	else if (find_pseudowire(l2vpn, &member))
+		drop_pseudowire(l2vpn, find_pseudowire(l2vpn, &member));
+	ldp_service_refresh(member.l2vpn);
 	return true;
 }
 
@@ -251,11 +232,10 @@ static bool receive(struct zserv *client, uint32_t type, struct stream *payload)
 		return receive_l2vpn(payload, type == L2VPN_ZAPI_UPDATE);
 	case L2VPN_ZAPI_MEMBER_ADD:
 	case L2VPN_ZAPI_MEMBER_DELETE:
-		return receive_member(payload, type == L2VPN_ZAPI_MEMBER_ADD);
+	case L2VPN_ZAPI_PW_DELETE:
+		return receive_member(payload, type);
 	case L2VPN_ZAPI_PW_UPDATE:
 		return receive_pseudowire(payload);
-	case L2VPN_ZAPI_PW_DELETE:
-		return receive_pseudowire_delete(payload);
 	case L2VPN_ZAPI_IFACE_ADD:
 	case L2VPN_ZAPI_IFACE_DELETE:
 		return receive_interface(payload, type == L2VPN_ZAPI_IFACE_ADD);

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/* MAC withdrawal (RFC 4762 §6.2), in both directions. */
 #include <zebra.h>
 
 #include "lib/darr.h"
 
-#include "zebra-etree/service/circuit.h"
 #include "zebra-etree/service/mac.h"
-#include "zebra-etree/signalling/ldp/macs.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 
 static void send_to_peers(struct vpls_service *service, const struct ldp_l2vpn *l2vpn,
@@ -38,38 +37,6 @@ void ldp_macs_withdraw(struct vpls_service *service, const struct ethaddr *macs)
 	}
 }
 
-static int port_cmp(const void *a, const void *b)
-{
-	return numcmp(*(const int *)a, *(const int *)b);
-}
-
-static bool any_missing_from(const int *ports, const int *sorted)
-{
-	const int *port;
-
-	darr_foreach_p (ports, port)
-		if (!sorted || !bsearch(port, sorted, darr_len(sorted), sizeof(*port), port_cmp))
-			return true;
-	return false;
-}
-
-/* Circuits count by their negated endpoints, and members of the bridge by their ifindexes. */
-static int *find_open_ports(const struct vpls_service *service, const struct ldp_bridge *bridge)
-{
-	const struct vpls_circuit *circuit;
-	const int *member;
-	int *ports = NULL;
-
-	frr_each (circuit_tree_const, &service->circuits, circuit)
-		if (circuit->state == CIRCUIT_UP)
-			darr_push(ports, -(int)circuit->id);
-	darr_foreach_p (bridge->live_members, member)
-		darr_push(ports, *member);
-	if (ports)
-		qsort(ports, darr_len(ports), sizeof(*ports), port_cmp);
-	return ports;
-}
-
 static void flush_as_asked(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 {
 	const struct vpls_pseudowire *spared = NULL;
@@ -91,19 +58,17 @@ static void flush_as_asked(struct vpls_service *service, struct ldp_l2vpn *l2vpn
 
 void ldp_macs_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 {
-	int *ports = find_open_ports(service, &l2vpn->bridge);
+	struct ldp_bridge *bridge = &l2vpn->bridge;
 
 	/* We do not know behind which port of the user's bridge an address is. */
-	if (l2vpn->bridge.circuit && any_missing_from(l2vpn->open_ports, ports))
-		mac_table_flush(service, fib_endpoint_of_link(l2vpn->bridge.circuit));
+	if (bridge->circuit && bridge->member_closed)
+		mac_table_flush(service, fib_endpoint_of_link(bridge->circuit));
 	flush_as_asked(service, l2vpn);
 
 	/* A site that was reached through another PE may be behind the new circuit. */
-	if (any_missing_from(ports, l2vpn->open_ports))
+	if (service->circuit_opened || bridge->member_opened)
 		send_to_peers(service, l2vpn, &(struct mac_withdrawal){});
-
-	darr_free(l2vpn->open_ports);
-	l2vpn->open_ports = ports;
+	bridge->member_opened = bridge->member_closed = false;
 }
 
 static void obey(struct ldp_pseudowire *pw, const struct mac_withdrawal *withdrawal)

@@ -4,11 +4,9 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/base/clock.h"
-#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/service/reconcile.h"
-#include "zebra-etree/signalling/ldp/macs.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 
 /* How long after zebra's start mgmtd may still be about to send a vpls. */
@@ -26,11 +24,6 @@ struct l2vpn_record {
 static_assert(sizeof(struct l2vpn_record) <= PROTOCOL_RECORD_SIZE, "it must fit");
 
 static int64_t started;
-
-static struct ldp_l2vpn *l2vpn_used_by(const struct vpls_service *service)
-{
-	return service_protocol(service) == &ldp_protocol ? ldp_l2vpn_find(service->name) : NULL;
-}
 
 /* Read from the model, so that they cannot differ from those of an empty `vpls`. */
 static void configure_defaults(const char *name)
@@ -81,28 +74,14 @@ static bool awaits_vpls(struct vpls_service *service, const struct ldp_l2vpn *l2
 	       service_waits_until(service, MAX(held, started + STARTUP_MSEC));
 }
 
-/* Unless the service has an attachment on that interface. */
-static void add_root(struct vpls_settings *settings, const char *ifname)
-{
-	struct circuit_settings root = { .implied = true };
-	const struct circuit_settings *circuit;
-
-	darr_foreach_p (settings->circuits, circuit)
-		if (strmatch(circuit->id.ifname, ifname))
-			return;
-	strlcpy(root.id.ifname, ifname, sizeof(root.id.ifname));
-	darr_push(settings->circuits, root);
-}
-
 static void add_circuits(struct vpls_service *service)
 {
 	struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
-	struct vpls_settings *settings = &service->settings;
 	const struct ldp_name *member;
 
 	if (!l2vpn)
 		return;
-	if (!l2vpn_used_by(service) || awaits_vpls(service, l2vpn)) {
+	if (service_protocol(service) != &ldp_protocol || awaits_vpls(service, l2vpn)) {
 		ldp_bridge_remove(&l2vpn->bridge);
 		return;
 	}
@@ -111,10 +90,10 @@ static void add_circuits(struct vpls_service *service)
 	if (zebra_is_ready())
 		ldp_bridge_sync(service, l2vpn);
 	if (l2vpn->bridge.port)
-		add_root(settings, l2vpn->bridge.circuit_name);
+		circuit_imply(service, l2vpn->bridge.circuit_name);
 	darr_foreach_p (l2vpn->members, member)
-		if (!ldp_bridge_holds(&l2vpn->bridge, member->ifname))
-			add_root(settings, member->ifname);
+		if (!ldp_bridge_port(&l2vpn->bridge, member->ifname))
+			circuit_imply(service, member->ifname);
 }
 
 /* An l2vpn outlasts its vpls. */
@@ -123,35 +102,14 @@ static void remove_service(struct vpls_service *service)
 	ldp_service_refresh(service->name);
 }
 
-static void find_lacks(struct vpls_service *service)
-{
-	if (!ldp_l2vpn_find(service->name))
-		darr_push(service->lacks, "l2vpn");
-}
-
-static void describe(const struct vpls_service *service, struct vpls_pe *local)
+static void describe(struct vpls_service *service)
 {
 	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
 
 	if (l2vpn)
-		local->mtu = l2vpn->config.mtu;
-}
-
-static struct vpls_remote remote_key(const struct ldp_pseudowire *pw)
-{
-	return (struct vpls_remote){
-		.address = pw->report.address,
-		.protocol = &ldp_protocol,
-		.number = pw->report.id,
-		.details = { pw->report.pwid, pw->report.remote.status },
-	};
-}
-
-struct ldp_remote ldp_remote_of(const struct vpls_remote *remote)
-{
-	if (remote->protocol != &ldp_protocol)
-		return (struct ldp_remote){};
-	return (struct ldp_remote){ remote->details[0], remote->details[1] };
+		service->local.mtu = l2vpn->config.mtu;
+	else
+		darr_push(service->lacks, "l2vpn");
 }
 
 /* A new ldpd numbers its pseudowires anew, and the old one must not stay beside it. */
@@ -170,8 +128,8 @@ static void note_advert(struct vpls_service *service, const struct vpls_remote *
 
 	/* The peer's own mapping says whether it expects a control word on its label. */
 	pe.control_word = true;
-	history_note(&service->history, &pe, keep_msec, "pw-id %u %pIA",
-		     ldp_remote_of(remote).pw_id, &remote->pe.address);
+	history_note(&service->history, &pe, keep_msec, "pw-id %u %pIA", remote->pw_id,
+		     &remote->pe.address);
 }
 
 static void report_pseudowires(struct vpls_service *service)
@@ -190,13 +148,19 @@ static void report_pseudowires(struct vpls_service *service)
 		const struct l2vpn_zapi_pw *report = &pw->report;
 		struct vpls_ldp_ends ends = vpls_ldp_ends(&service->local, l2vpn->config.pw_type,
 							  report);
-		struct vpls_remote remote = remote_key(pw);
+		const struct vpls_remote remote = {
+			.address = report->address,
+			.protocol = &ldp_protocol,
+			.number = report->id,
+			.pe = ends.remote,
+			.local = ends.local,
+			.local_label = report->local.label,
+			.remote_label = report->remote.label,
+			.reasons = ends.reasons | reasons,
+			.pw_id = report->pwid,
+			.pw_status = report->remote.status,
+		};
 
-		remote.pe = ends.remote;
-		remote.local = ends.local;
-		remote.local_label = report->local.label;
-		remote.remote_label = report->remote.label;
-		remote.reasons = ends.reasons | reasons;
 		note_advert(service, &remote);
 		if (service->recovering)
 			supersede_inherited(service, &remote.address);
@@ -208,16 +172,9 @@ static void report_pseudowires(struct vpls_service *service)
 struct vpls_pseudowire *ldp_service_pseudowire(struct vpls_service *service,
 					       const struct ldp_pseudowire *pw)
 {
-	const struct vpls_remote key = remote_key(pw);
+	const struct vpls_remote key = { pw->report.address, &ldp_protocol, pw->report.id };
 
 	return pseudowire_find(service, &key);
-}
-
-void ldp_service_drop_label(const struct ldp_pseudowire *pw)
-{
-	if (pw->report.local.label)
-		fib_label_remove(pw->report.local.label);
-	zebra_pw_mirror(&pw->report, false);
 }
 
 static void publish_pseudowire(struct vpls_service *service, const struct ldp_l2vpn *l2vpn,
@@ -270,19 +227,14 @@ static void adopt(struct vpls_service *service, const void *area)
 {
 	const struct l2vpn_record *record = area;
 	struct l2vpn_zapi_config config = { .mtu = record->mtu, .pw_type = record->pw_type };
+	const struct vpls_circuit *circuit;
 	struct ldp_l2vpn *l2vpn;
 
 	strlcpy(config.name, service->name, sizeof(config.name));
 	strlcpy(config.bridge, record->bridge, sizeof(config.bridge));
-	l2vpn = ldp_l2vpn_inherit(&config);
+	l2vpn = ldp_l2vpn_set(&config, true);
 	l2vpn->alone_before = !service->configured;
 	ldp_bridge_adopt(&l2vpn->bridge, record->port, record->circuit);
-}
-
-static void adopt_members(struct vpls_service *service)
-{
-	struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
-	const struct vpls_circuit *circuit;
 
 	frr_each (circuit_tree_const, &service->circuits, circuit) {
 		if (!circuit->settings.implied || circuit->ifindex == l2vpn->bridge.circuit)
@@ -309,14 +261,12 @@ const struct vpls_protocol ldp_protocol = {
 	.remove = remove_service,
 	.router_id = ldp_lsr_id,
 	.describe = describe,
-	.find_lacks = find_lacks,
 	.sync = report_pseudowires,
 	.add_circuits = add_circuits,
 	.publish = publish,
 	.withdraw_macs = ldp_macs_withdraw,
 	.record = record,
 	.adopt = adopt,
-	.adopted = adopt_members,
 	.recovering = recovering,
 };
 
@@ -328,7 +278,7 @@ void ldp_service_warnings(const struct vpls_service *service, char ***warnings)
 
 	if (!l2vpn)
 		return;
-	if (!l2vpn_used_by(service)) {
+	if (service_protocol(service) != &ldp_protocol) {
 		darr_push(
 			*warnings,
 			darr_strdup(

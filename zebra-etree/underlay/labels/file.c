@@ -13,26 +13,23 @@ static int64_t number_in(const json_object *object, const char *key)
 	return json_object_get_int64(json_object_object_get(object, key));
 }
 
-static bool read_range(const json_object *object, struct saved_range **ranges)
-{
-	int64_t base = number_in(object, "base"), size = number_in(object, "size");
-	int64_t until = number_in(object, "until");
-
-	if (base < MPLS_LABEL_UNRESERVED_MIN || base > MPLS_LABEL_MAX || size <= 0 ||
-	    size > MPLS_LABEL_MAX + 1 - base)
-		return false;
-	darr_push(*ranges, ((struct saved_range){ base, size, MAX(until, 0) }));
-	return true;
-}
-
 static bool read_ranges(const json_object *array, struct saved_range **ranges)
 {
 	bool whole = true;
 
 	if (!json_object_is_type(array, json_type_array))
 		return false;
-	for (size_t i = 0; i < json_object_array_length(array); i++)
-		whole &= read_range(json_object_array_get_idx(array, i), ranges);
+	for (size_t i = 0; i < json_object_array_length(array); i++) {
+		const json_object *object = json_object_array_get_idx(array, i);
+		int64_t base = number_in(object, "base"), size = number_in(object, "size");
+		int64_t until = number_in(object, "until");
+
+		if (base < MPLS_LABEL_UNRESERVED_MIN || base > MPLS_LABEL_MAX || size <= 0 ||
+		    size > MPLS_LABEL_MAX + 1 - base)
+			whole = false;
+		else
+			darr_push(*ranges, ((struct saved_range){ base, size, MAX(until, 0) }));
+	}
 	return whole;
 }
 
@@ -82,7 +79,7 @@ static json_object *json_of_ranges(const struct saved_range *ranges)
 	return array;
 }
 
-static json_object *json_of_file(const struct label_file *file)
+int label_file_write(const char *path, const struct label_file *file)
 {
 	json_object *json = json_object_new_object(), *incomplete;
 
@@ -94,12 +91,7 @@ static json_object *json_of_file(const struct label_file *file)
 		json_object_int_add(incomplete, "skipped", file->skipped);
 		json_object_object_add(json, "incomplete", incomplete);
 	}
-	return json;
-}
-
-int label_file_write(const char *path, const struct label_file *file)
-{
-	return state_file_write(path, json_of_file(file));
+	return state_file_write(path, json);
 }
 
 void label_file_clear(struct label_file *file)

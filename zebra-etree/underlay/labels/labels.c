@@ -12,21 +12,17 @@ DEFINE_MTYPE_STATIC(ZEBRA, VPLS_LABELS, "VPLS label range");
 DEFINE_HOOK(labels_freed, (), ());
 
 /* How long a retired range stays ours, beyond the hold-down. */
-#define DRAIN_MSEC 5000
+#define DRAIN_MSEC  5000
+#define RECORD_SIZE offsetof(struct label_range, set)
 
-/* For the next zebra, by its first label. A change needs a new RECORDS_VERSION. */
-struct range_record {
-	/* Of a retired range: when it may be released. */
-	int64_t retired_until;
-	uint32_t size;
-	uint32_t service;
-	uint32_t spare;
-	uint32_t offset;
-	uint32_t protocol;
-	uint32_t is_static;
-};
+static_assert(RECORD_SIZE <= DP_RANGE_RECORD_SIZE, "it must fit");
 
-static_assert(sizeof(struct range_record) <= DP_RANGE_RECORD_SIZE, "it must fit");
+int label_set_cmp(const struct label_range *a, const struct label_range *b)
+{
+	if (a->is_static)
+		return numcmp(a->base, b->base);
+	return numcmp(a->offset, b->offset) ?: numcmp(a->size, b->size);
+}
 
 /* Ranges never overlap, so one that does is the one sought. */
 static int range_cmp(const struct label_range *a, const struct label_range *b)
@@ -51,25 +47,16 @@ struct label_range *labels_find(uint32_t label)
 	return label_ranges_find(&ranges, &(struct label_range){ .base = label, .size = 1 });
 }
 
-/* Its owner, to zebra's label manager. */
-static uint8_t route_type(bool is_static)
+/* Static labels are staticd's to zebra's label manager, and blocks are bgpd's. */
+static bool book(const struct label_range *range)
 {
-	return is_static ? ZEBRA_ROUTE_STATIC : ZEBRA_ROUTE_BGP;
+	return range->is_static ? label_chunk_reserve(ZEBRA_ROUTE_STATIC, range->base, range->size)
+				: label_chunk_take_back(ZEBRA_ROUTE_BGP, range->base, range->size);
 }
 
-static int write_record(const struct label_range *range, int64_t retired_until)
+static int write_record(const struct label_range *range)
 {
-	struct range_record record = {
-		.size = range->size,
-		.service = range->service,
-		.retired_until = retired_until,
-		.protocol = range->protocol,
-		.is_static = range->is_static,
-		.offset = range->offset,
-		.spare = range->spare,
-	};
-
-	return fib_record_write(FIB_RANGE_RECORDS, range->base, &record, NULL, sizeof(record));
+	return fib_record_write(FIB_RANGE_RECORDS, range->base, range, NULL, RECORD_SIZE);
 }
 
 static void give_back(struct label_range *range)
@@ -84,12 +71,14 @@ static void give_back(struct label_range *range)
 		fib_label_remove(label);
 	label_chunk_release(range->base);
 	event_cancel(&range->releaser);
+	if (range->set)
+		label_set_del(range->set, range);
 	label_ranges_del(&ranges, range);
 	held -= range->size;
 	XFREE(MTYPE_VPLS_LABELS, range);
 }
 
-void labels_release(struct label_range *range)
+static void release(struct label_range *range)
 {
 	label_quarantine(range->base, range->size);
 	give_back(range);
@@ -100,6 +89,8 @@ static struct label_range *add(const struct label_range *wanted)
 	struct label_range *range = XMALLOC(MTYPE_VPLS_LABELS, sizeof(*range));
 
 	*range = *wanted;
+	if (range->set)
+		label_set_add(range->set, range);
 	label_ranges_add(&ranges, range);
 	held += range->size;
 	label_spare_set(range->base + range->size, range->spare, range->base);
@@ -113,7 +104,7 @@ static int enter(const struct label_range *range)
 
 	for (uint32_t i = 0; !error && i < range->size; i++)
 		error = fib_label_bind(range->base + i, range->service, DP_NO_ENDPOINT);
-	return error ?: write_record(range, 0);
+	return error ?: write_record(range);
 }
 
 static struct label_range *take(const struct label_range *wanted)
@@ -138,7 +129,7 @@ static struct label_range *take_away(const struct label_range *wanted)
 
 struct label_range *labels_allocate(struct label_range wanted, bool peers_informed)
 {
-	wanted.base = label_chunk_allocate(route_type(false), wanted.size, &wanted.spare,
+	wanted.base = label_chunk_allocate(ZEBRA_ROUTE_BGP, wanted.size, &wanted.spare,
 					   peers_informed);
 	return wanted.base ? take_away(&wanted) : NULL;
 }
@@ -147,88 +138,91 @@ struct label_range *labels_allocate(struct label_range wanted, bool peers_inform
 struct label_range *labels_allocate_spare(const struct label_range *first, uint16_t offset,
 					  uint32_t size)
 {
-	struct label_range wanted = {
-		.base = first->base + offset - first->offset,
-		.size = size,
-		.service = first->service,
-		.protocol = first->protocol,
-		.offset = offset,
-	};
-	struct label_range *former = labels_find(wanted.base);
+	struct label_range wanted = *first, *former;
 
+	wanted.base += offset - first->offset;
+	wanted.offset = offset;
+	wanted.size = size;
+	wanted.spare = 0;
 	for (uint32_t i = 0; i < size; i++)
 		if (label_spare_owner(wanted.base + i) != first->base)
 			return NULL;
-	if (former && former->releaser && former->service == first->service &&
-	    former->offset == offset)
-		labels_release(former);
-	return label_chunk_take_back(route_type(false), wanted.base, size) ? take(&wanted) : NULL;
+
+	former = labels_find(wanted.base);
+	if (former && !former->set && former->service == first->service && former->offset == offset)
+		release(former);
+	return book(&wanted) ? take(&wanted) : NULL;
 }
 
-struct label_range *labels_reserve(uint32_t service, uint8_t protocol, uint32_t label)
+struct label_range *labels_reserve(struct label_range wanted)
 {
-	struct label_range wanted = {
-		.base = label,
-		.size = 1,
-		.service = service,
-		.protocol = protocol,
-		.is_static = true,
-	};
-
-	return label_chunk_reserve(route_type(true), label, 1) ? take_away(&wanted) : NULL;
+	return book(&wanted) ? take_away(&wanted) : NULL;
 }
 
 static void release_retired(struct event *event)
 {
-	labels_release(EVENT_ARG(event));
+	release(EVENT_ARG(event));
 	hook_call(labels_freed);
 }
 
-static void release_at(struct label_range *range, int64_t deadline)
+static void retire(struct label_range *range, uint32_t hold_down)
 {
-	int64_t wait = deadline - clock_msec();
+	int64_t now = clock_msec();
 
-	write_record(range, deadline);
-	event_add_timer_msec(zebra_loop(), release_retired, range, MAX(wait, DRAIN_MSEC),
+	range->set = NULL;
+	range->retired_until = MAX(range->retired_until, now + hold_down + DRAIN_MSEC);
+	write_record(range);
+	event_add_timer_msec(zebra_loop(), release_retired, range, range->retired_until - now,
 			     &range->releaser);
 }
 
-void labels_retire(struct label_range *range, uint32_t hold_down)
+uint32_t labels_retire_unneeded(struct label_set_head *set, uint32_t hold_down)
 {
-	release_at(range, clock_msec() + hold_down + DRAIN_MSEC);
+	struct label_range *range;
+	uint32_t count = 0;
+
+	frr_each_safe (label_set, set, range) {
+		if (!range->needed) {
+			count += range->size;
+			retire(label_set_del(set, range), hold_down);
+		}
+		range->needed = false;
+	}
+	return count;
 }
 
-static void adopt(const void *key, const void *value, void *arg)
+void labels_release_unneeded(struct label_set_head *set)
 {
-	void (*const *owner)(struct label_range * range) = arg;
-	const struct range_record *record = value;
-	struct label_range *range, wanted = {
-		.base = *(const uint32_t *)key,
-		.size = record->size,
-		.service = record->service,
-		.protocol = record->protocol,
-		.is_static = record->is_static,
-		.offset = record->offset,
-		.spare = record->spare,
-	};
+	struct label_range *range;
 
-	if (!(wanted.is_static ? label_chunk_reserve
-			       : label_chunk_take_back)(route_type(wanted.is_static), wanted.base,
-							wanted.size)) {
+	frr_each_safe (label_set, set, range) {
+		if (range->needed)
+			range->needed = false;
+		else
+			release(range);
+	}
+}
+
+static void adopt(const void *key, const void *record, void *arg)
+{
+	struct label_set_head *(*const *set_of)(const struct label_range *range) = arg;
+	struct label_range wanted = {}, *range;
+
+	memcpy(&wanted, record, RECORD_SIZE);
+	if (!book(&wanted)) {
 		fib_record_delete(FIB_RANGE_RECORDS, wanted.base);
 		return;
 	}
+	wanted.set = wanted.retired_until ? NULL : (*set_of)(&wanted);
 	range = add(&wanted);
 	label_mark_in_use(range->base, range->size);
-	if (record->retired_until)
-		release_at(range, record->retired_until);
-	else
-		(*owner)(range);
+	if (!range->set)
+		retire(range, 0);
 }
 
-void labels_adopt(void (*owner)(struct label_range *range))
+void labels_adopt(struct label_set_head *(*set_of)(const struct label_range *range))
 {
-	fib_records_walk(FIB_RANGE_RECORDS, adopt, &owner);
+	fib_records_walk(FIB_RANGE_RECORDS, adopt, &set_of);
 }
 
 void labels_finish(void)
@@ -236,6 +230,6 @@ void labels_finish(void)
 	struct label_range *range;
 
 	frr_each_safe (label_ranges, &ranges, range)
-		labels_release(range);
+		release(range);
 	label_chunks_finish();
 }

@@ -16,9 +16,10 @@
 #include "lib/typesafe.h"
 
 PREDECL_RBTREE_UNIQ(label_ranges);
+PREDECL_RBTREE_UNIQ(label_set);
 
+/* What comes before `set` is its restart record, so a change needs a new RECORDS_VERSION. */
 struct label_range {
-	struct label_ranges_item item;
 	uint32_t base;
 	uint32_t size;
 	uint32_t service;
@@ -29,9 +30,21 @@ struct label_range {
 	uint16_t offset;
 	/* So many labels after it are kept for labels_allocate_spare(). */
 	uint32_t spare;
-	/* Runs while it is retired. */
+	/* Once it is retired: when it may be released, in clock_msec() time. */
+	int64_t retired_until;
+
+	/* All that this protocol uses in this service; NULL once it is retired. */
+	struct label_set_head *set;
+	struct label_set_item set_item;
+	/* Marks it for the next sweep of its set. */
+	bool needed;
+	struct label_ranges_item item;
 	struct event *releaser;
 };
+
+/* Blocks are found by offset and size. */
+int label_set_cmp(const struct label_range *a, const struct label_range *b);
+DECLARE_RBTREE_UNIQ(label_set, struct label_range, set_item, label_set_cmp);
 
 /* A retired range has been released. */
 DECLARE_HOOK(labels_freed, (), ());
@@ -44,19 +57,24 @@ struct label_range *labels_allocate(struct label_range wanted, bool peers_inform
 /* Takes the labels that those sites would have if the block `first` went on to them. */
 struct label_range *labels_allocate_spare(const struct label_range *first, uint16_t offset,
 					  uint32_t size);
-struct label_range *labels_reserve(uint32_t service, uint8_t protocol, uint32_t label);
+/* Takes just the labels that are wanted. */
+struct label_range *labels_reserve(struct label_range wanted);
 
-void labels_release(struct label_range *range);
-/* Releases them once peers, which hear of it within `hold_down` ms, have stopped using them. */
-void labels_retire(struct label_range *range, uint32_t hold_down);
+/*
+ * These two sweep a set: ranges that are not marked go, and the others lose their marks.
+ * The first waits until peers, which hear of it within `hold_down` ms, have stopped using
+ * them. It returns the number of labels.
+ */
+uint32_t labels_retire_unneeded(struct label_set_head *set, uint32_t hold_down);
+void labels_release_unneeded(struct label_set_head *set);
 
 /* How many we own, those in quarantine too. */
 uint32_t labels_held(void);
 /* The range that has the label, or NULL. */
 struct label_range *labels_find(uint32_t label);
 
-/* Takes back an earlier zebra's ranges, and gives those that are not retired to `owner`. */
-void labels_adopt(void (*owner)(struct label_range *range));
+/* Takes back an earlier zebra's ranges. One for which `set_of` has no set is retired. */
+void labels_adopt(struct label_set_head *(*set_of)(const struct label_range *range));
 void labels_finish(void);
 
 #endif
