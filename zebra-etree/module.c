@@ -111,7 +111,6 @@ static int module_stop(void)
 	fib_close();
 	opaque_finish();
 	monitor_finish();
-	rtnl_close();
 	pacer_finish();
 	return 0;
 }

@@ -7,8 +7,8 @@
 
 #include "cfm/zebra/kernel.h"
 #include "zebra-etree/frr/interface.h"
-#include "zebra-etree/kernel/holds.h"
 #include "zebra-etree/kernel/loader.h"
+#include "zebra-etree/kernel/promiscuous.h"
 
 struct cfm_bpf *cfm_bpf;
 DEFINE_LOADER(loader, cfm_bpf, cfm_bpf);
@@ -41,21 +41,9 @@ struct interface *cfm_port_find(const char *name)
 
 static int attach(ifindex_t ifindex)
 {
-	int error = tc_attach(ifindex, BPF_TC_EGRESS, TC_SLOT_CFM, cfm_bpf->progs.cfm_transmit);
-
-	if (!error)
-		error = tc_attach(ifindex, BPF_TC_EGRESS, TC_SLOT_CFM_EGRESS,
-				  cfm_bpf->progs.cfm_egress);
-	if (!error)
-		error = tc_attach(ifindex, BPF_TC_INGRESS, TC_SLOT_CFM, cfm_bpf->progs.cfm_ingress);
-	return error;
-}
-
-static bool is_attached(ifindex_t ifindex)
-{
-	return tc_is_attached(ifindex, BPF_TC_INGRESS, TC_SLOT_CFM) &&
-	       tc_is_attached(ifindex, BPF_TC_EGRESS, TC_SLOT_CFM) &&
-	       tc_is_attached(ifindex, BPF_TC_EGRESS, TC_SLOT_CFM_EGRESS);
+	return tc_attach(ifindex, TC_SLOT_CFM_TRANSMIT, cfm_bpf->progs.cfm_transmit)
+	       ?: tc_attach(ifindex, TC_SLOT_CFM_OUT, cfm_bpf->progs.cfm_egress)
+	       ?: tc_attach(ifindex, TC_SLOT_CFM_IN, cfm_bpf->progs.cfm_ingress);
 }
 
 bool cfm_port_use(const struct interface *port)
@@ -67,19 +55,20 @@ bool cfm_port_use(const struct interface *port)
 	if (!cfm_bpf)
 		return false;
 	darr_push(holds, hold);
-	use = port_hold(port->ifindex, PORT_USER_CFM);
-	error = is_attached(port->ifindex) ? 0 : attach(port->ifindex);
+	use = &registry_get(port->ifindex)->uses[PORT_USER_CFM];
+	use->holds++;
+	error = attach(port->ifindex);
 	if (error && error != use->error)
 		zlog_err("CFM: cannot attach to %s: %s", port->name, safe_strerror(-error));
 	use->error = error;
 	if (hold.promiscuous)
-		port_hold_promiscuous(port->ifindex, PORT_USER_CFM);
+		promiscuous_hold(port->ifindex, PORT_USER_CFM);
 	return !error;
 }
 
 bool cfm_port_ready(const struct interface *port)
 {
-	return is_attached(port->ifindex);
+	return tc_is_attached(port->ifindex, TC_SLOTS_OF_CFM);
 }
 
 void cfm_ports_release_unused(void)
@@ -87,9 +76,14 @@ void cfm_ports_release_unused(void)
 	const struct hold *hold;
 
 	darr_foreach_p (old_holds, hold) {
+		struct port_use *use = &registry_get(hold->ifindex)->uses[PORT_USER_CFM];
+
 		if (hold->promiscuous)
-			port_release_promiscuous(hold->ifindex, PORT_USER_CFM);
-		port_release(hold->ifindex, PORT_USER_CFM);
+			promiscuous_release(hold->ifindex, PORT_USER_CFM);
+		if (--use->holds)
+			continue;
+		use->error = 0;
+		tc_detach(hold->ifindex, TC_SLOTS_OF_CFM);
 	}
 	darr_free(old_holds);
 	old_holds = holds;

@@ -296,6 +296,12 @@ def test_the_sequencer_keeps_the_order_and_is_repaired_and_removed(pes):
     ifindex, cpu_map = sequencer_of(pes[0])
 
     router.run("ip link set vpls-seq-peer xdp off")
+    wait_equal(lambda: sequencer_of(pes[0]), (ifindex, cpu_map))
+    check_in_sequence(pes)
+
+    # Without these entries, each frame stays on the CPU that it came by.
+    for entry in cpus_of(cpu_map):
+        bpftool("map", "delete", "id", cpu_map, "key", *entry["key"])
     wait_until(lambda: send_from_two_cpus(pes)["outOfOrder"], "the control: frames out of order")
 
     router.run("ip link delete vpls-seq")
@@ -307,6 +313,18 @@ def test_the_sequencer_keeps_the_order_and_is_repaired_and_removed(pes):
     pes[0].remove_services()
     wait_until(lambda: "vpls" not in router.run("ip -brief link"), "the links to go")
     assert cpu_map not in cpu_maps() or not cpus_of(cpu_map)
+
+
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="a veth has a queue for each CPU")
+def test_a_sequencer_whose_program_cannot_come_back_is_made_again(pes):
+    router = pes[0].router
+    start_sequencing(pes)
+    ifindex, _ = sequencer_of(pes[0])
+    with router.paused("zebra"):
+        # A veth refuses XDP if its peer has more queues to send from than it has to receive on.
+        router.run("ip link set vpls-seq-peer xdp off; ethtool -L vpls-seq tx 2")
+    wait_until(lambda: sequencer_of(pes[0])[0] != ifindex, "a new veth")
+    assert "XDP program on vpls-seq-peer is gone, and cannot be" in router.log("zebra")
 
 
 def test_sequencing_goes_on_through_a_crash_of_zebra(pes):

@@ -165,11 +165,16 @@ def test_our_own_links_cannot_be_circuits(pes, sites, circuit):
     wait_whole(pes, sites)
 
 
-@pytest.mark.parametrize("link", ["vpls-hub", "vpls-hub-peer"])
-def test_the_offloads_of_the_hub_are_put_back(pes, link):
+@pytest.mark.parametrize(
+    "link, change", [("vpls-hub", "tx on"), ("vpls-hub-peer", "tx on"), ("vpls-hub", "gro off")]
+)
+def test_the_offloads_of_the_hub_are_put_back(pes, link, change):
     router = pes[0].router
-    router.run(f"ethtool -K {link} tx on")
-    wait_until(lambda: "tx-checksumming: off" in router.run(f"ethtool -k {link}"))
+    before = router.run(f"ethtool -k {link}")
+    with router.paused("zebra"):
+        router.run(f"ethtool -K {link} {change}")
+        assert router.run(f"ethtool -k {link}") != before
+    wait_equal(lambda: router.run(f"ethtool -k {link}"), before)
 
 
 def test_a_renamed_circuit_is_let_go_and_taken_again_under_its_name(pes, sites):

@@ -55,6 +55,11 @@ void pacer_cancel(struct paced_job *job)
 		paced_jobs_del(&jobs, job);
 }
 
+bool pacer_is_queued(const struct paced_job *job)
+{
+	return paced_jobs_anywhere(job);
+}
+
 void pacer_init(struct event_loop *loop)
 {
 	event_loop = loop;

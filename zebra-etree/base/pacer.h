@@ -25,6 +25,7 @@ void pacer_add(struct paced_job *job, void (*run)(struct paced_job *job));
 /* Ahead of the other jobs, which wait for as long as this one adds itself so. */
 void pacer_add_first(struct paced_job *job, void (*run)(struct paced_job *job));
 void pacer_cancel(struct paced_job *job);
+bool pacer_is_queued(const struct paced_job *job);
 /* Whether the running job should stop, and add itself again for the rest. */
 bool pacer_turn_is_over(void);
 

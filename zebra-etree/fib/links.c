@@ -2,7 +2,6 @@
 #include <zebra.h>
 
 #include <bpf/bpf.h>
-#include <linux/if_link.h>
 #include <netpacket/packet.h>
 
 #include "zebra-etree/fib/backend.h"
@@ -11,13 +10,10 @@
 #include "zebra-etree/fib/programs.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/kernel/offloads.h"
 #include "zebra-etree/kernel/tc.h"
 
-#define ATTACH(ifindex, direction, slot, program)                                                  \
-	(fib_object ? tc_attach(ifindex, BPF_TC_##direction, TC_SLOT_VPLS_##slot,                  \
-				fib_object->progs.program)                                         \
-		    : -ENODEV)
+#define ATTACH(ifindex, slot, program)                                                             \
+	(fib_object ? tc_attach(ifindex, TC_SLOT_##slot, fib_object->progs.program) : -ENODEV)
 
 static const char *const veth_names[DP_LINK_COUNT] = {
 	[DP_LINK_HUB] = "vpls-hub",
@@ -36,15 +32,6 @@ static int veth_at(enum dp_link link)
 }
 
 /* A veth runs GRO only on what comes from an end that could not have sent it whole. */
-static int set_hub_offloads(int hub, int peer)
-{
-	char name[IFNAMSIZ], peer_name[IFNAMSIZ];
-
-	if (!if_indextoname(hub, name) || !if_indextoname(peer, peer_name))
-		return -errno;
-	return link_disable_offloads(name) ?: link_disable_offloads(peer_name) ?: link_enable_gro(name);
-}
-
 static int set_up_hub(int hub, int peer)
 {
 	if (probe_socket < 0)
@@ -53,10 +40,10 @@ static int set_up_hub(int hub, int peer)
 					      0);
 	if (probe_socket < 0)
 		zlog_warn("VPLS: cannot open a socket for probes");
-	return ATTACH(hub, INGRESS, LINK, hub_ingress)
-	       ?: ATTACH(peer, INGRESS, LINK, hub_ingress)
-	       ?: ATTACH(hub, EGRESS, LINK, hub_egress)
-	       ?: set_hub_offloads(hub, peer);
+	return ATTACH(hub, LINK_IN, hub_ingress)
+	       ?: ATTACH(peer, LINK_IN, hub_ingress)
+	       ?: ATTACH(hub, LINK_OUT, hub_egress)
+	       ?: link_set_offloads(hub, true) ?: link_set_offloads(peer, false);
 }
 
 /* Each entry has a kernel thread. */
@@ -74,14 +61,9 @@ static void set_sequencer_cpus(bool wanted)
 
 static int set_up_sequencer(int sequencer, int peer)
 {
-	int error = 0;
-
-	frr_with_privs (&zserv_privs) {
+	frr_with_privs (&zserv_privs)
 		set_sequencer_cpus(true);
-		error = bpf_xdp_attach(peer, bpf_program__fd(fib_object->progs.sequencer_xdp),
-				       XDP_FLAGS_DRV_MODE, NULL);
-	}
-	return error ?: ATTACH(peer, INGRESS, LINK, sequencer_ingress);
+	return ATTACH(peer, XDP, sequencer_xdp) ?: ATTACH(peer, LINK_IN, sequencer_ingress);
 }
 
 /* `first` is the first link of a pair, here and below. */
@@ -102,7 +84,7 @@ static void remove_veth(enum dp_link first)
 static int set_up_veth(enum dp_link first, int ifindex, int peer)
 {
 	int error = (first == DP_LINK_HUB ? set_up_hub : set_up_sequencer)(ifindex, peer)
-		    ?: link_set_up(peer) ?: link_set_up(ifindex);
+		    ?: link_set_mtu(peer, VETH_MTU) ?: link_set_mtu(ifindex, VETH_MTU) ?: link_set_up(peer, true) ?: link_set_up(ifindex, true);
 
 	backend_globals()->links[first + 1] = peer;
 	backend_globals()->links[first] = ifindex;
@@ -150,7 +132,8 @@ void fib_veths_adopt(void)
 
 static bool link_intact(int ifindex)
 {
-	return link_get_master(ifindex) >= 0 && !tc_error(ifindex, TC_SLOT_VPLS_LINK);
+	return link_get_master(ifindex) >= 0 &&
+	       !tc_is_broken(ifindex, TC_SLOTS_OF_LINK | TC_SLOT_XDP);
 }
 
 /* DP_LINK_COUNT if it is none of them. */
@@ -167,13 +150,8 @@ bool fib_veth_lost(int ifindex)
 {
 	enum dp_link link = veth_of(ifindex);
 
-	if (link == DP_LINK_COUNT)
+	if (link == DP_LINK_COUNT || link_intact(ifindex))
 		return false;
-	if (link_intact(ifindex)) {
-		/* The change may have been to its offloads. */
-		set_hub_offloads(veth_at(DP_LINK_HUB), veth_at(DP_LINK_HUB_PEER));
-		return false;
-	}
 	zlog_warn("VPLS: link %s is gone; making it again", veth_names[link]);
 	remove_veth(link & ~1);
 	return true;
@@ -199,7 +177,7 @@ void fib_probe(uint32_t endpoint, uint32_t remote_label)
 
 static int set_up_bridge(int ifindex)
 {
-	int error = link_set_up(ifindex);
+	int error = link_set_up(ifindex, true);
 
 	if (error)
 		link_delete(ifindex);
@@ -221,10 +199,7 @@ bool fib_bridge_adopt(int ifindex, const char *name)
 
 int fib_bridge_attach(int ifindex)
 {
-	if (tc_is_attached(ifindex, BPF_TC_EGRESS, TC_SLOT_VPLS_LINK))
-		return 0;
-	return ATTACH(ifindex, INGRESS, LINK, bridge_ingress)
-		       ?: ATTACH(ifindex, EGRESS, LINK, bridge_egress);
+	return ATTACH(ifindex, LINK_IN, bridge_ingress) ?: ATTACH(ifindex, LINK_OUT, bridge_egress);
 }
 
 bool fib_bridge_intact(int ifindex, char name[IFNAMSIZ])
@@ -250,15 +225,15 @@ void fib_bridge_remove(int ifindex)
 int fib_port_join(int ifindex, int bridge, bool leaf)
 {
 	return fib_bridge_attach(bridge)
-	       ?: ATTACH(ifindex, EGRESS, LINK, circuit_egress)
-	       ?: ATTACH(ifindex, INGRESS, LINK, circuit_ingress)
+	       ?: ATTACH(ifindex, LINK_OUT, circuit_egress)
+	       ?: ATTACH(ifindex, LINK_IN, circuit_ingress)
 	       ?: link_set_master(ifindex, bridge)
 	       ?: link_set_inert(ifindex, leaf);
 }
 
 bool fib_port_intact(int ifindex, int bridge)
 {
-	return link_get_master(ifindex) == bridge && !tc_error(ifindex, TC_SLOT_VPLS_LINK);
+	return link_get_master(ifindex) == bridge && !tc_is_broken(ifindex, TC_SLOTS_OF_LINK);
 }
 
 bool fib_port_in_use(int ifindex, bool whole)
@@ -271,11 +246,10 @@ bool fib_port_in_use(int ifindex, bool whole)
 void fib_port_leave(int ifindex, int bridge)
 {
 	link_leave(ifindex, bridge);
-	tc_detach(ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_LINK);
-	tc_detach(ifindex, BPF_TC_EGRESS, TC_SLOT_VPLS_LINK);
+	tc_detach(ifindex, TC_SLOTS_OF_LINK);
 }
 
 int fib_shared_port_attach(int ifindex)
 {
-	return ATTACH(ifindex, INGRESS, PORT, port_ingress);
+	return ATTACH(ifindex, SHARED_PORT, port_ingress);
 }

@@ -11,7 +11,6 @@
 #include "lib/log.h"
 
 #include "zebra-etree/base/clock.h"
-#include "zebra-etree/base/pacer.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/link_facts.h"
 #include "zebra-etree/kernel/registry.h"
@@ -28,7 +27,7 @@ static int *queue;
 static size_t batch_size = BATCH_MIN;
 static struct paced_job deleter;
 
-static void delete_batch(void)
+static void delete_batch(struct paced_job *job)
 {
 	int64_t began = clock_msec(), took;
 	struct rtnl_request request;
@@ -53,13 +52,8 @@ static void delete_batch(void)
 		batch_size = MAX(batch_size / 2, BATCH_MIN);
 	else if (count == batch_size)
 		batch_size = MIN(batch_size * 2, BATCH_MAX);
-}
-
-static void delete_some(struct paced_job *job)
-{
-	delete_batch();
 	if (darr_len(queue))
-		pacer_add(job, delete_some);
+		pacer_add(job, delete_batch);
 }
 
 static void enqueue(int ifindex)
@@ -67,18 +61,13 @@ static void enqueue(int ifindex)
 	registry_forget(ifindex);
 	registry_get(ifindex)->intent.deleting = true;
 	darr_push(queue, ifindex);
-	pacer_add(&deleter, delete_some);
+	pacer_add(&deleter, delete_batch);
 }
 
 void link_delete(int ifindex)
 {
-	const struct port *port = registry_find(ifindex);
-
-	if (!link_is_ours(ifindex))
-		return;
-	if (port->intent.peer && link_is_ours(port->intent.peer))
-		enqueue(port->intent.peer);
-	enqueue(ifindex);
+	if (link_is_ours(ifindex))
+		enqueue(ifindex);
 }
 
 void link_delete_strays(void)
@@ -97,7 +86,7 @@ void link_delete_finish(void)
 	int64_t deadline = clock_msec() + FINISH_MSEC;
 
 	while (darr_len(queue) && clock_msec() < deadline)
-		delete_batch();
+		delete_batch(&deleter);
 	if (darr_len(queue))
 		zlog_warn(
 			"VPLS: no time to delete %u unused links; the next zebra will delete them",

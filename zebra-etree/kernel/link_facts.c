@@ -2,9 +2,13 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "lib/frrstr.h"
 
 #include "zebra-etree/kernel/link_facts.h"
+
+static const struct nlattr *attribute_of(const struct nlmsghdr *message, uint16_t type)
+{
+	return rtnl_attribute(message, sizeof(struct ifinfomsg), type);
+}
 
 static bool is_on(const struct nlattr *nest, uint16_t type)
 {
@@ -13,63 +17,31 @@ static bool is_on(const struct nlattr *nest, uint16_t type)
 	return flag && mnl_attr_get_u8(flag);
 }
 
-static void parse_port_flags(const struct nlattr *nest, struct link_facts *facts)
-{
-	facts->isolated = is_on(nest, IFLA_BRPORT_ISOLATED);
-	for (size_t i = 0; i < array_size(port_forwarding_flags); i++)
-		facts->forwards |= is_on(nest, port_forwarding_flags[i]);
-}
-
-static void parse_kind(const struct nlattr *info, struct link_facts *facts)
-{
-	const struct nlattr *kind = rtnl_nested(info, IFLA_INFO_KIND);
-
-	facts->is_bridge = kind && strmatch(mnl_attr_get_str(kind), "bridge");
-	parse_port_flags(rtnl_nested(info, IFLA_INFO_SLAVE_DATA), facts);
-}
-
-struct link_facts link_facts_parse(const struct nlmsghdr *message)
+static struct link_facts parse(const struct nlmsghdr *message)
 {
 	const struct ifinfomsg *link = mnl_nlmsg_get_payload(message);
-	struct link_facts facts = { .ifindex = link->ifi_index, .flags = link->ifi_flags };
-	const struct nlattr *attribute;
+	const struct nlattr *kind = attribute_of(message, IFLA_LINKINFO);
+	const struct nlattr *port = rtnl_nested(kind, IFLA_INFO_SLAVE_DATA);
+	struct link_facts facts = {
+		.ifindex = link->ifi_index,
+		.flags = link->ifi_flags,
+		.group = rtnl_u32(attribute_of(message, IFLA_GROUP)),
+		.mtu = rtnl_u32(attribute_of(message, IFLA_MTU)),
+		.master = (int)rtnl_u32(attribute_of(message, IFLA_MASTER)),
+		.promiscuity = rtnl_u32(attribute_of(message, IFLA_PROMISCUITY)),
+		.xdp = rtnl_u32(rtnl_nested(attribute_of(message, IFLA_XDP), IFLA_XDP_DRV_PROG_ID)),
+		.isolated = is_on(port, IFLA_BRPORT_ISOLATED),
+	};
 
-	mnl_attr_for_each (attribute, message, sizeof(*link)) {
-		switch (mnl_attr_get_type(attribute)) {
-		case IFLA_IFNAME:
-			strlcpy(facts.name, mnl_attr_get_str(attribute), sizeof(facts.name));
-			break;
-		case IFLA_GROUP:
-			facts.group = mnl_attr_get_u32(attribute);
-			break;
-		case IFLA_MTU:
-			facts.mtu = mnl_attr_get_u32(attribute);
-			break;
-		case IFLA_MASTER:
-			facts.master = (int)mnl_attr_get_u32(attribute);
-			break;
-		case IFLA_LINK:
-			facts.peer = (int)mnl_attr_get_u32(attribute);
-			break;
-		case IFLA_PROMISCUITY:
-			facts.promiscuity = mnl_attr_get_u32(attribute);
-			break;
-		case IFLA_LINKINFO:
-			parse_kind(attribute, &facts);
-			break;
-		case IFLA_PROTINFO:
-			parse_port_flags(attribute, &facts);
-			break;
-		default:
-			break;
-		}
-	}
+	strlcpy(facts.name, rtnl_text(attribute_of(message, IFLA_IFNAME)), sizeof(facts.name));
+	for (size_t i = 0; i < array_size(port_forwarding_flags); i++)
+		facts.forwards |= is_on(port, port_forwarding_flags[i]);
 	return facts;
 }
 
 static int note_one(const struct nlmsghdr *message, void *arg)
 {
-	*(struct link_facts *)arg = link_facts_parse(message);
+	*(struct link_facts *)arg = parse(message);
 	return MNL_CB_OK;
 }
 
@@ -99,7 +71,7 @@ static int note_another(const struct nlmsghdr *message, void *arg)
 {
 	struct link_facts **all = arg;
 
-	darr_push(*all, link_facts_parse(message));
+	darr_push(*all, parse(message));
 	return MNL_CB_OK;
 }
 

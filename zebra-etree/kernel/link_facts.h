@@ -24,21 +24,18 @@ struct link_facts {
 	uint32_t group;
 	uint32_t mtu;
 	int master;
-	/* For a veth, its other end. */
-	int peer;
 	uint32_t promiscuity;
-	bool is_bridge;
+	/* The id of the program in its driver, or 0. */
+	uint32_t xdp;
 	/* As a bridge's port: whether any of those flags is on, and `isolated`. */
 	bool forwards, isolated;
 };
 
-/* From an RTM_NEWLINK. One of family AF_BRIDGE gives no group and no kind. */
-struct link_facts link_facts_parse(const struct nlmsghdr *message);
 /* Returns 0 or -errno. */
 int link_facts_get(int ifindex, struct link_facts *facts);
 /* Returns the ifindex of the link with that name, or -errno. */
 int link_index(const char *name);
-/* A dynamic array, which the caller frees: of every link, or with AF_BRIDGE of bridges' ports. */
+/* A dynamic array for the caller to free: of all links, or with AF_BRIDGE of ports' masters. */
 struct link_facts *link_facts_dump(uint8_t family);
 
 #endif

@@ -2,10 +2,10 @@
 #include <zebra.h>
 
 #include <linux/filter.h>
-#include <linux/rtnetlink.h>
 
 #include "lib/vpls_negotiate.h"
 #include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/kernel/neighbor.h"
 #include "zebra-etree/kernel/netlink.h"
@@ -19,8 +19,7 @@ struct gateway {
 	int ifindex;
 	struct ipaddr address;
 	bool asked;
-	bool known;
-	struct ethaddr mac;
+	struct neighbor facts;
 	uint16_t kernel_state;
 };
 
@@ -54,11 +53,11 @@ static int note_entry(const struct nlmsghdr *message, void *arg)
 	struct gateway *gateway = arg;
 
 	gateway->kernel_state = entry->ndm_state;
-	if (mac && mnl_attr_get_payload_len(mac) == sizeof(gateway->mac)) {
-		memcpy(&gateway->mac, mnl_attr_get_payload(mac), sizeof(gateway->mac));
-		gateway->known = true;
+	if (mac && mnl_attr_get_payload_len(mac) == sizeof(gateway->facts.mac)) {
+		memcpy(&gateway->facts.mac, mnl_attr_get_payload(mac), sizeof(gateway->facts.mac));
+		gateway->facts.known = true;
 	} else if (entry->ndm_state == NUD_FAILED) {
-		gateway->known = false;
+		gateway->facts.known = false;
 	}
 	return MNL_CB_OK;
 }
@@ -67,6 +66,8 @@ static void ask_kernel(struct gateway *gateway)
 {
 	struct rtnl_request request;
 
+	gateway->asked = true;
+	gateway->facts.lacks_offloads = link_lacks_offloads(gateway->ifindex);
 	gateway->kernel_state = NUD_NONE;
 	begin_entry(&request, RTM_GETNEIGH, 0, gateway);
 	rtnl_send(&request, note_entry, gateway);
@@ -78,7 +79,7 @@ static void ask_kernel(struct gateway *gateway)
 	rtnl_send(&request, NULL, NULL);
 }
 
-bool neighbor_resolve(int ifindex, const struct ipaddr *address, struct ethaddr *mac)
+const struct neighbor *neighbor_resolve(int ifindex, const struct ipaddr *address)
 {
 	struct gateway key = { .ifindex = ifindex, .address = *address };
 	struct gateway *gateway = gateway_tree_find(&gateways, &key);
@@ -90,17 +91,13 @@ bool neighbor_resolve(int ifindex, const struct ipaddr *address, struct ethaddr 
 	}
 	if (!gateway->asked)
 		ask_kernel(gateway);
-	gateway->asked = true;
-	*mac = gateway->mac;
-	return gateway->known;
+	return &gateway->facts;
 }
 
 bool neighbors_used_on(int ifindex)
 {
-	const struct gateway *first =
-		gateway_tree_find_gteq(&gateways,
-				       &(struct gateway){ .ifindex = ifindex,
-							  .address.ipa_type = IPADDR_V4 });
+	const struct gateway key = { .ifindex = ifindex, .address.ipa_type = IPADDR_NONE };
+	const struct gateway *first = gateway_tree_find_gteq(&gateways, &key);
 
 	return first && first->ifindex == ifindex;
 }
@@ -129,9 +126,9 @@ static int entry_changed(const struct nlmsghdr *message, void *arg)
 {
 	const struct ndmsg *entry = mnl_nlmsg_get_payload(message);
 	const struct nlattr *address = rtnl_attribute(message, sizeof(*entry), NDA_DST);
-	struct gateway key = { .ifindex = entry->ndm_ifindex };
+	struct gateway key = { .ifindex = entry->ndm_ifindex,
+			       .address.ipa_type = entry->ndm_family };
 
-	key.address.ipa_type = entry->ndm_family == AF_INET6 ? IPADDR_V6 : IPADDR_V4;
 	if (!address || mnl_attr_get_payload_len(address) != IPADDRSZ(&key.address))
 		return MNL_CB_OK;
 	memcpy(&key.address.ip, mnl_attr_get_payload(address), IPADDRSZ(&key.address));

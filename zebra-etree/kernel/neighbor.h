@@ -6,11 +6,16 @@
 #ifndef ETREE_ZEBRA_KERNEL_NEIGHBOR_H
 #define ETREE_ZEBRA_KERNEL_NEIGHBOR_H
 
-#include "lib/ipaddr.h"
 #include "lib/prefix.h"
 
-/* False while the address is not known. */
-bool neighbor_resolve(int ifindex, const struct ipaddr *address, struct ethaddr *mac);
+struct neighbor {
+	bool known;
+	struct ethaddr mac;
+	/* Of its interface: see link_lacks_offloads(). */
+	bool lacks_offloads;
+};
+
+const struct neighbor *neighbor_resolve(int ifindex, const struct ipaddr *address);
 /* Whether any gateway on that interface is asked for. */
 bool neighbors_used_on(int ifindex);
 

@@ -18,16 +18,6 @@ static const struct nlattr *attribute_of(const struct nlmsghdr *chain, uint16_t 
 	return rtnl_attribute(chain, sizeof(struct nfgenmsg), type);
 }
 
-static uint32_t number_in(const struct nlattr *attribute)
-{
-	return attribute ? ntohl(mnl_attr_get_u32(attribute)) : 0;
-}
-
-static const char *text_in(const struct nlattr *attribute)
-{
-	return attribute ? mnl_attr_get_str(attribute) : "";
-}
-
 static int note_chain(const struct nlmsghdr *chain, void *arg)
 {
 	static const char *const families[] = {
@@ -38,18 +28,18 @@ static int note_chain(const struct nlmsghdr *chain, void *arg)
 	};
 	uint8_t family = ((const struct nfgenmsg *)mnl_nlmsg_get_payload(chain))->nfgen_family;
 	const struct nlattr *hook = attribute_of(chain, NFTA_CHAIN_HOOK);
-	uint32_t hook_number = number_in(rtnl_nested(hook, NFTA_HOOK_HOOKNUM));
+	uint32_t hook_number = ntohl(rtnl_u32(rtnl_nested(hook, NFTA_HOOK_HOOKNUM)));
 
 	if (family >= array_size(families) || !families[family] || !hook ||
 	    hook_number == NF_INET_FORWARD ||
-	    !strmatch(text_in(attribute_of(chain, NFTA_CHAIN_TYPE)), "filter"))
+	    !strmatch(rtnl_text(attribute_of(chain, NFTA_CHAIN_TYPE)), "filter"))
 		return MNL_CB_OK;
 	/* Nothing can jump to a base chain, so its users are its rules. */
-	if (!found[0] && (number_in(attribute_of(chain, NFTA_CHAIN_USE)) ||
-			  number_in(attribute_of(chain, NFTA_CHAIN_POLICY)) == NF_DROP))
+	if (!found[0] && (rtnl_u32(attribute_of(chain, NFTA_CHAIN_USE)) ||
+			  rtnl_u32(attribute_of(chain, NFTA_CHAIN_POLICY)) == htonl(NF_DROP)))
 		snprintf(found, sizeof(found), "%s %s %s", families[family],
-			 text_in(attribute_of(chain, NFTA_CHAIN_TABLE)),
-			 text_in(attribute_of(chain, NFTA_CHAIN_NAME)));
+			 rtnl_text(attribute_of(chain, NFTA_CHAIN_TABLE)),
+			 rtnl_text(attribute_of(chain, NFTA_CHAIN_NAME)));
 	return MNL_CB_OK;
 }
 

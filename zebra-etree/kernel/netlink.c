@@ -1,17 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "zebra-etree/kernel/netlink.h"
 #include "zebra-etree/frr/zebra.h"
+#include "zebra-etree/kernel/netlink.h"
 
-DEFINE_HOOK(rtnl_drain, (), ());
-
+#define BUFFER_OCTETS	   32768
 #define REQUESTS_PER_DRAIN 16
 /* More than a socket holds, so that only a storm that goes on is cut short. */
 #define READS_PER_DRAIN 4096
 
 static struct mnl_socket *rtnl;
-static uint32_t sequence;
+static struct netlink_listener *request_listener;
 static bool frozen;
 
 void *rtnl_begin(struct rtnl_request *request, uint16_t type, uint16_t flags, size_t family_size)
@@ -34,20 +33,55 @@ struct ifinfomsg *rtnl_begin_link(struct rtnl_request *request, uint16_t type, u
 	return link;
 }
 
+void rtnl_nest(struct rtnl_request *request, uint16_t type)
+{
+	request->nests[request->depth++] = mnl_attr_nest_start(&request->header, type);
+}
+
+void rtnl_nest_kind(struct rtnl_request *request, const char *kind)
+{
+	rtnl_nest(request, IFLA_LINKINFO);
+	mnl_attr_put_strz(&request->header, IFLA_INFO_KIND, kind);
+	rtnl_nest(request, IFLA_INFO_DATA);
+}
+
+static void close_socket(struct mnl_socket **link)
+{
+	if (*link)
+		mnl_socket_close(*link);
+	*link = NULL;
+}
+
+static void drain(struct netlink_listener *listener)
+{
+	static char buffer[BUFFER_OCTETS] __attribute__((aligned(8)));
+
+	for (int reads = 0; listener->socket && reads < READS_PER_DRAIN; reads++) {
+		ssize_t length = mnl_socket_recvfrom(listener->socket, buffer, sizeof(buffer));
+
+		if (length > 0)
+			mnl_cb_run(buffer, length, 0, 0, listener->received, NULL);
+		else if (errno == ENOBUFS || errno == ENOSPC)
+			listener->overrun();
+		else
+			return;
+	}
+}
+
 /* Opens the socket if it is not open. */
-static int exchange(struct mnl_socket **link, int protocol, struct nlmsghdr *request,
+static int exchange(struct mnl_socket **link, int protocol, struct rtnl_request *request,
 		    mnl_cb_t reply, void *arg)
 {
-	static char buffer[32768] __attribute__((aligned(8)));
+	static char buffer[BUFFER_OCTETS] __attribute__((aligned(8)));
+	static uint32_t sequence;
 	int status = MNL_CB_OK;
 
+	while (request->depth)
+		mnl_attr_nest_end(&request->header, request->nests[--request->depth]);
+	request->header.nlmsg_seq = ++sequence;
 	if (!*link)
 		*link = mnl_socket_open2(protocol, SOCK_CLOEXEC);
-	if (!*link)
-		return -errno;
-
-	request->nlmsg_seq = ++sequence;
-	if (mnl_socket_sendto(*link, request, request->nlmsg_len) < 0)
+	if (!*link || mnl_socket_sendto(*link, request, request->header.nlmsg_len) < 0)
 		return -errno;
 
 	while (status == MNL_CB_OK) {
@@ -69,10 +103,10 @@ int rtnl_send(struct rtnl_request *request, mnl_cb_t reply, void *arg)
 
 	if (frozen)
 		return -ESHUTDOWN;
-	if (++count % REQUESTS_PER_DRAIN == 0)
-		hook_call(rtnl_drain);
+	if (request_listener && ++count % REQUESTS_PER_DRAIN == 0)
+		drain(request_listener);
 	frr_with_privs (&zserv_privs)
-		error = exchange(&rtnl, NETLINK_ROUTE, &request->header, reply, arg);
+		error = exchange(&rtnl, NETLINK_ROUTE, request, reply, arg);
 	return error;
 }
 
@@ -82,33 +116,16 @@ int netlink_ask(int protocol, struct rtnl_request *request, mnl_cb_t reply, void
 	int error = 0;
 
 	frr_with_privs (&zserv_privs)
-		error = exchange(&link, protocol, &request->header, reply, arg);
-	if (link)
-		mnl_socket_close(link);
+		error = exchange(&link, protocol, request, reply, arg);
+	close_socket(&link);
 	return error;
-}
-
-void netlink_drain(struct netlink_listener *listener)
-{
-	static char buffer[32768] __attribute__((aligned(8)));
-
-	for (int reads = 0; listener->socket && reads < READS_PER_DRAIN; reads++) {
-		ssize_t length = mnl_socket_recvfrom(listener->socket, buffer, sizeof(buffer));
-
-		if (length > 0)
-			mnl_cb_run(buffer, length, 0, 0, listener->received, NULL);
-		else if (errno == ENOBUFS || errno == ENOSPC)
-			listener->overrun();
-		else
-			return;
-	}
 }
 
 static void read_notifications(struct event *event)
 {
 	struct netlink_listener *listener = EVENT_ARG(event);
 
-	netlink_drain(listener);
+	drain(listener);
 	event_add_read(zebra_loop(), read_notifications, listener, EVENT_FD(event),
 		       &listener->reader);
 }
@@ -119,13 +136,15 @@ int netlink_listen(struct netlink_listener *listener, int protocol, unsigned int
 
 	frr_with_privs (&zserv_privs) {
 		listener->socket = mnl_socket_open2(protocol, SOCK_CLOEXEC | SOCK_NONBLOCK);
-		fd = listener->socket &&
-				     !mnl_socket_bind(listener->socket, groups, MNL_SOCKET_AUTOPID)
-			     ? mnl_socket_get_fd(listener->socket)
-			     : -errno;
+		if (!listener->socket || mnl_socket_bind(listener->socket, groups, 0))
+			fd = -errno;
+		else
+			fd = mnl_socket_get_fd(listener->socket);
 	}
+	if (listener->hears_requests)
+		request_listener = listener;
 	if (fd < 0)
-		netlink_stop_listening(listener);
+		close_socket(&listener->socket);
 	else
 		event_add_read(zebra_loop(), read_notifications, listener, fd, &listener->reader);
 	return fd;
@@ -134,9 +153,7 @@ int netlink_listen(struct netlink_listener *listener, int protocol, unsigned int
 void netlink_stop_listening(struct netlink_listener *listener)
 {
 	event_cancel(&listener->reader);
-	if (listener->socket)
-		mnl_socket_close(listener->socket);
-	listener->socket = NULL;
+	close_socket(&listener->socket);
 }
 
 const struct nlattr *rtnl_attribute(const struct nlmsghdr *message, size_t family_size,
@@ -144,10 +161,9 @@ const struct nlattr *rtnl_attribute(const struct nlmsghdr *message, size_t famil
 {
 	const struct nlattr *attribute;
 
-	mnl_attr_for_each (attribute, message, family_size) {
+	mnl_attr_for_each (attribute, message, family_size)
 		if (mnl_attr_get_type(attribute) == type)
 			return attribute;
-	}
 	return NULL;
 }
 
@@ -155,13 +171,21 @@ const struct nlattr *rtnl_nested(const struct nlattr *nest, uint16_t type)
 {
 	const struct nlattr *attribute;
 
-	if (!nest)
-		return NULL;
-	mnl_attr_for_each_nested (attribute, nest) {
-		if (mnl_attr_get_type(attribute) == type)
-			return attribute;
-	}
+	if (nest)
+		mnl_attr_for_each_nested (attribute, nest)
+			if (mnl_attr_get_type(attribute) == type)
+				return attribute;
 	return NULL;
+}
+
+uint32_t rtnl_u32(const struct nlattr *attribute)
+{
+	return attribute ? mnl_attr_get_u32(attribute) : 0;
+}
+
+const char *rtnl_text(const struct nlattr *attribute)
+{
+	return attribute ? mnl_attr_get_str(attribute) : "";
 }
 
 void rtnl_freeze(void)
@@ -176,7 +200,5 @@ bool rtnl_frozen(void)
 
 void rtnl_close(void)
 {
-	if (rtnl)
-		mnl_socket_close(rtnl);
-	rtnl = NULL;
+	close_socket(&rtnl);
 }

@@ -10,19 +10,23 @@
 #include <linux/rtnetlink.h>
 
 #include "lib/frrevent.h"
-#include "lib/hook.h"
 
 struct rtnl_request {
 	struct nlmsghdr header;
 	char payload[1024];
+	struct nlattr *nests[3];
+	unsigned int depth;
 };
 
 /* Starts a request, and returns its zeroed family header (ifinfomsg, ndmsg...). */
 void *rtnl_begin(struct rtnl_request *request, uint16_t type, uint16_t flags, size_t family_size);
-
 /* The same for a link, which is given by its ifindex or, if that is 0, by its name. */
 struct ifinfomsg *rtnl_begin_link(struct rtnl_request *request, uint16_t type, uint16_t flags,
 				  int ifindex, const char *name);
+/* The rest of the request goes into an attribute of that type. */
+void rtnl_nest(struct rtnl_request *request, uint16_t type);
+/* The rest of the request is about a new link of that kind. */
+void rtnl_nest_kind(struct rtnl_request *request, const char *kind);
 
 /* Sends it with privileges and hands each reply to `reply`, if given. Returns 0 or -errno. */
 int rtnl_send(struct rtnl_request *request, mnl_cb_t reply, void *arg);
@@ -34,11 +38,16 @@ const struct nlattr *rtnl_attribute(const struct nlmsghdr *message, size_t famil
 				    uint16_t type);
 /* The same within a nest, which may be NULL. */
 const struct nlattr *rtnl_nested(const struct nlattr *nest, uint16_t type);
+/* An attribute's value; 0 or "" for NULL. */
+uint32_t rtnl_u32(const struct nlattr *attribute);
+const char *rtnl_text(const struct nlattr *attribute);
 
 struct netlink_listener {
 	mnl_cb_t received;
 	/* The kernel has dropped notifications. */
 	void (*overrun)(void);
+	/* Our own requests cause its notifications, so it is also read between them. */
+	bool hears_requests;
 	/* NULL while it does not listen. */
 	struct mnl_socket *socket;
 	struct event *reader;
@@ -46,18 +55,11 @@ struct netlink_listener {
 
 /* Follows multicast groups from zebra's event loop. Returns the descriptor, or -errno. */
 int netlink_listen(struct netlink_listener *listener, int protocol, unsigned int groups);
-/* Reads what is queued now. */
-void netlink_drain(struct netlink_listener *listener);
 void netlink_stop_listening(struct netlink_listener *listener);
-
-/* Called between requests, so that a long run of them cannot overrun a socket with notifications.
- */
-DECLARE_HOOK(rtnl_drain, (), ());
 
 /* From now on links and filters stay as they are, whatever is asked. */
 void rtnl_freeze(void);
 bool rtnl_frozen(void);
-
 void rtnl_close(void);
 
 #endif

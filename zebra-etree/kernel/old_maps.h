@@ -14,7 +14,7 @@ struct old_map {
 };
 
 /*
- * Opens the maps of the programs in a set of TC_SLOT_BIT(), until it has the one
+ * Opens the maps of the programs in a set of slots, until it has the one
  * named `wanted`. Returns whether those slots hold any program.
  */
 bool old_maps_open(unsigned int slots, const char *wanted);

@@ -32,18 +32,23 @@ struct port *registry_get(int ifindex)
 	return port;
 }
 
-void registry_put(struct port *port)
+static void port_free(struct port *port)
 {
-	bool needed = port->checks_due || port->intent.master || port_is_ours(port);
-
-	for (size_t slot = 0; slot < TC_SLOTS; slot++)
-		needed |= port->filters[slot][0].program_id || port->filters[slot][1].program_id;
-	for (size_t user = 0; user < PORT_USERS; user++)
-		needed |= port->uses[user].holds || port->uses[user].promiscuous_holds;
-	if (needed)
-		return;
+	pacer_cancel(&port->check);
 	ports_del(&ports, port);
 	XFREE(MTYPE_VPLS_PORT, port);
+}
+
+void registry_put(int ifindex)
+{
+	struct port *port = registry_get(ifindex);
+	bool needed = port->intent.name[0] || port->intent.deleting || port->intent.master ||
+		      port->filled || pacer_is_queued(&port->check);
+
+	for (size_t user = 0; user < PORT_USERS; user++)
+		needed |= port->uses[user].holds || port->promiscuous_holds[user];
+	if (!needed)
+		port_free(port);
 }
 
 void registry_forget(int ifindex)
@@ -51,8 +56,8 @@ void registry_forget(int ifindex)
 	struct port *port = registry_get(ifindex);
 
 	port->intent = (struct link_intent){};
-	memset(port->filters, 0, sizeof(port->filters));
-	registry_put(port);
+	port->filled = port->broken = 0;
+	registry_put(ifindex);
 }
 
 struct port *registry_after(int ifindex)
@@ -63,8 +68,6 @@ struct port *registry_after(int ifindex)
 
 void registry_finish(void)
 {
-	struct port *port;
-
-	while ((port = ports_pop(&ports)))
-		XFREE(MTYPE_VPLS_PORT, port);
+	while (ports_count(&ports))
+		port_free(ports_first(&ports));
 }

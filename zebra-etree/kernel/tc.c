@@ -8,20 +8,20 @@
 #include "lib/darr.h"
 #include "lib/frrstr.h"
 
-#include "zebra-etree/base/pacer.h"
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/kernel/netlink.h"
+#include "zebra-etree/kernel/link_facts.h"
 #include "zebra-etree/kernel/registry.h"
-#include "zebra-etree/kernel/tc.h"
 
 /* Tells our filters from others of the same priority. */
 #define FILTER_HANDLE 0x7796
 
+#define EGRESS_SLOTS  (TC_INGRESS(0) - TC_EGRESS(1))
+#define INGRESS_SLOTS (EGRESS_SLOTS << TC_PRIORITIES)
+
 /* A filter of ours, or of an earlier zebra's, as the kernel reports it. */
 struct filter {
 	int ifindex;
-	enum bpf_tc_attach_point direction;
-	enum tc_slot slot;
+	unsigned int slot;
 	uint32_t program_id;
 };
 
@@ -29,29 +29,26 @@ struct filter {
 static struct filter *strays;
 static struct paced_job stray_job;
 
-static struct port_filter *entry_of(struct port *port, enum bpf_tc_attach_point direction,
-				    enum tc_slot slot)
+/* Of the first slot in a set. */
+static unsigned int number_of(unsigned int slots)
 {
-	return &port->filters[slot][direction == BPF_TC_EGRESS];
+	return __builtin_ctz(slots);
 }
 
 static bool is_of_kind(const struct nlmsghdr *message, const char *name)
 {
-	const struct nlattr *kind = rtnl_attribute(message, sizeof(struct tcmsg), TCA_KIND);
-
-	return kind && strmatch(mnl_attr_get_str(kind), name);
+	return strmatch(rtnl_text(rtnl_attribute(message, sizeof(struct tcmsg), TCA_KIND)), name);
 }
 
-/* Adds to a dynamic array the hooks of a qdisc, as filters with no slot. */
-static int note_hooks(const struct nlmsghdr *message, void *arg)
+/* Adds a qdisc to a dynamic array, as a filter in all the slots that it has. */
+static int note_qdisc(const struct nlmsghdr *message, void *arg)
 {
 	const struct tcmsg *qdisc = mnl_nlmsg_get_payload(message);
-	struct filter **hooks = arg;
+	unsigned int slots = INGRESS_SLOTS | (is_of_kind(message, "clsact") ? EGRESS_SLOTS : 0);
+	struct filter **qdiscs = arg;
 
 	if (qdisc->tcm_parent == TC_H_CLSACT)
-		darr_push(*hooks, ((struct filter){ qdisc->tcm_ifindex, BPF_TC_INGRESS }));
-	if (is_of_kind(message, "clsact"))
-		darr_push(*hooks, ((struct filter){ qdisc->tcm_ifindex, BPF_TC_EGRESS }));
+		darr_push(*qdiscs, ((struct filter){ qdisc->tcm_ifindex, slots }));
 	return MNL_CB_OK;
 }
 
@@ -60,138 +57,150 @@ static bool has_egress_hook(int ifindex)
 {
 	struct rtnl_request request;
 	struct tcmsg *qdisc = rtnl_begin(&request, RTM_GETQDISC, NLM_F_ECHO, sizeof(*qdisc));
-	struct filter *hooks = NULL;
-	bool both;
+	struct filter *found = NULL;
+	bool has;
 
 	qdisc->tcm_ifindex = ifindex;
 	qdisc->tcm_parent = TC_H_CLSACT;
-	rtnl_send(&request, note_hooks, &hooks);
-	both = darr_len(hooks) == 2;
-	darr_free(hooks);
-	return both;
+	rtnl_send(&request, note_qdisc, &found);
+	has = found && found->slot & EGRESS_SLOTS;
+	darr_free(found);
+	return has;
 }
 
-static int attach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot, int fd)
+static struct bpf_tc_hook hook_of(int ifindex, enum tc_slot slot)
 {
-	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = ifindex, .attach_point = direction);
-	LIBBPF_OPTS(bpf_tc_opts, options, .handle = FILTER_HANDLE, .priority = slot, .prog_fd = fd,
-		    .flags = BPF_TC_F_REPLACE);
-	int error = 0;
+	return (struct bpf_tc_hook){
+		.sz = sizeof(struct bpf_tc_hook),
+		.ifindex = ifindex,
+		.attach_point = slot & EGRESS_SLOTS ? BPF_TC_EGRESS : BPF_TC_INGRESS,
+	};
+}
 
-	frr_with_privs (&zserv_privs) {
-		error = bpf_tc_hook_create(&hook);
-		if (error == -EEXIST)
-			error = direction == BPF_TC_INGRESS || has_egress_hook(ifindex) ? 0
-											: -EBUSY;
-		if (!error)
-			error = bpf_tc_attach(&hook, &options);
-	}
+static int attach_filter(int ifindex, enum tc_slot slot, int fd, uint32_t *program_id)
+{
+	struct bpf_tc_hook hook = hook_of(ifindex, slot);
+	LIBBPF_OPTS(bpf_tc_opts, options, .handle = FILTER_HANDLE, .prog_fd = fd,
+		    .priority = number_of(slot) % TC_PRIORITIES, .flags = BPF_TC_F_REPLACE);
+	int error = bpf_tc_hook_create(&hook);
+
+	if (error == -EEXIST)
+		error = slot & INGRESS_SLOTS || has_egress_hook(ifindex) ? 0 : -EBUSY;
 	if (!error)
-		*entry_of(registry_get(ifindex), direction,
-			  slot) = (struct port_filter){ .program_id = options.prog_id };
+		error = bpf_tc_attach(&hook, &options);
+	*program_id = options.prog_id;
 	return error;
 }
 
-int tc_attach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot,
-	      const struct bpf_program *program)
+static int attach(int ifindex, enum tc_slot slot, int fd)
 {
-	return attach(ifindex, direction, slot, bpf_program__fd(program));
+	struct port *port;
+	uint32_t id = 0;
+	int error = 0;
+
+	frr_with_privs (&zserv_privs) {
+		if (slot == TC_SLOT_XDP)
+			error = bpf_xdp_attach(ifindex, fd, XDP_FLAGS_DRV_MODE, NULL)
+					?: bpf_xdp_query_id(ifindex, XDP_FLAGS_DRV_MODE, &id);
+		else
+			error = attach_filter(ifindex, slot, fd, &id);
+	}
+	if (error)
+		return error;
+	port = registry_get(ifindex);
+	port->programs[number_of(slot)] = id;
+	port->filled |= slot;
+	port->broken &= ~slot;
+	return 0;
 }
 
-void tc_detach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot)
+int tc_attach(int ifindex, enum tc_slot slot, const struct bpf_program *program)
 {
-	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = ifindex, .attach_point = direction);
-	LIBBPF_OPTS(bpf_tc_opts, options, .handle = FILTER_HANDLE, .priority = slot);
+	return tc_is_attached(ifindex, slot) ? 0 : attach(ifindex, slot, bpf_program__fd(program));
+}
+
+void tc_detach(int ifindex, unsigned int slots)
+{
 	struct port *port = registry_get(ifindex);
 
-	*entry_of(port, direction, slot) = (struct port_filter){};
-	registry_put(port);
-	if (rtnl_frozen())
-		return;
-	frr_with_privs (&zserv_privs)
-		bpf_tc_detach(&hook, &options);
+	port->filled &= ~slots;
+	port->broken &= ~slots;
+	registry_put(ifindex);
+	for (; slots && !rtnl_frozen(); slots &= slots - 1) {
+		struct bpf_tc_hook hook = hook_of(ifindex, 1U << number_of(slots));
+		LIBBPF_OPTS(bpf_tc_opts, options, .handle = FILTER_HANDLE,
+			    .priority = number_of(slots) % TC_PRIORITIES);
+
+		frr_with_privs (&zserv_privs)
+			bpf_tc_detach(&hook, &options);
+	}
 }
 
-bool tc_is_attached(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot)
-{
-	struct port *port = registry_find(ifindex);
-
-	return port && entry_of(port, direction, slot)->program_id &&
-	       !entry_of(port, direction, slot)->error;
-}
-
-int tc_error(int ifindex, enum tc_slot slot)
+bool tc_is_attached(int ifindex, unsigned int slots)
 {
 	const struct port *port = registry_find(ifindex);
 
-	return port ? port->filters[slot][0].error ?: port->filters[slot][1].error : 0;
+	return port && (port->filled & ~port->broken & slots) == slots;
 }
 
-/* Returns false if it is not of a BPF filter in one of our slots. */
-static bool parse_filter(const struct nlmsghdr *message, struct filter *filter)
+bool tc_is_broken(int ifindex, unsigned int slots)
 {
-	const struct tcmsg *header = mnl_nlmsg_get_payload(message);
-	const struct nlattr *id;
+	const struct port *port = registry_find(ifindex);
 
-	if (message->nlmsg_type != RTM_NEWTFILTER || header->tcm_handle != FILTER_HANDLE ||
-	    header->tcm_info >> 16 >= TC_SLOTS || !is_of_kind(message, "bpf"))
-		return false;
-	id = rtnl_nested(rtnl_attribute(message, sizeof(*header), TCA_OPTIONS), TCA_BPF_ID);
-	*filter = (struct filter){
-		.ifindex = header->tcm_ifindex,
-		.direction = TC_H_MIN(header->tcm_parent) == TC_H_MIN_EGRESS ? BPF_TC_EGRESS
-									     : BPF_TC_INGRESS,
-		.slot = header->tcm_info >> 16,
-		.program_id = id ? mnl_attr_get_u32(id) : 0,
-	};
-	return true;
-}
-
-bool tc_is_expected(const struct nlmsghdr *notification)
-{
-	struct filter filter;
-	struct port *port = parse_filter(notification, &filter) ? registry_find(filter.ifindex)
-								: NULL;
-
-	return port &&
-	       entry_of(port, filter.direction, filter.slot)->program_id == filter.program_id;
+	return port && port->broken & slots;
 }
 
 static int note_filter(const struct nlmsghdr *message, void *arg)
 {
-	struct filter **filters = arg, filter;
+	const struct tcmsg *header = mnl_nlmsg_get_payload(message);
+	const struct nlattr *options = rtnl_attribute(message, sizeof(*header), TCA_OPTIONS);
+	bool egress = TC_H_MIN(header->tcm_parent) == TC_H_MIN_EGRESS;
+	uint32_t priority = header->tcm_info >> 16;
+	struct filter **filters = arg;
 
-	if (parse_filter(message, &filter))
-		darr_push(*filters, filter);
+	if (header->tcm_handle == FILTER_HANDLE && priority < TC_PRIORITIES &&
+	    is_of_kind(message, "bpf"))
+		*darr_append(*filters) = (struct filter){
+			.ifindex = header->tcm_ifindex,
+			.slot = egress ? TC_EGRESS(priority) : TC_INGRESS(priority),
+			.program_id = rtnl_u32(rtnl_nested(options, TCA_BPF_ID)),
+		};
 	return MNL_CB_OK;
 }
 
-static void read_filters(int ifindex, enum bpf_tc_attach_point direction, struct filter **filters)
+static void read_hook(int ifindex, uint16_t hook, struct filter **filters)
 {
 	struct rtnl_request request;
 	struct tcmsg *header = rtnl_begin(&request, RTM_GETTFILTER, NLM_F_DUMP, sizeof(*header));
 
 	header->tcm_ifindex = ifindex;
-	header->tcm_parent = TC_H_MAKE(TC_H_CLSACT, direction == BPF_TC_EGRESS ? TC_H_MIN_EGRESS
-									       : TC_H_MIN_INGRESS);
+	header->tcm_parent = TC_H_MAKE(TC_H_CLSACT, hook);
 	rtnl_send(&request, note_filter, filters);
 }
 
-/* Asks once for each hook that exists, whatever the number of slots. */
+/* Adds to a dynamic array all of ours on the hooks that those slots are of. */
+static void read_filters(int ifindex, unsigned int slots, struct filter **filters)
+{
+	if (slots & INGRESS_SLOTS)
+		read_hook(ifindex, TC_H_MIN_INGRESS, filters);
+	if (slots & EGRESS_SLOTS)
+		read_hook(ifindex, TC_H_MIN_EGRESS, filters);
+}
+
 static struct filter *read_all_filters(void)
 {
-	struct filter *hooks = NULL, *filters = NULL, *hook;
+	struct filter *qdiscs = NULL, *filters = NULL, *qdisc;
 	struct rtnl_request request;
 
 	rtnl_begin(&request, RTM_GETQDISC, NLM_F_DUMP, sizeof(struct tcmsg));
-	rtnl_send(&request, note_hooks, &hooks);
-	darr_foreach_p (hooks, hook) {
-		const struct port *port = registry_find(hook->ifindex);
+	rtnl_send(&request, note_qdisc, &qdiscs);
+	darr_foreach_p (qdiscs, qdisc) {
+		const struct port *port = registry_find(qdisc->ifindex);
 
 		if (!port || !port->intent.deleting)
-			read_filters(hook->ifindex, hook->direction, &filters);
+			read_filters(qdisc->ifindex, qdisc->slot, &filters);
 	}
-	darr_free(hooks);
+	darr_free(qdiscs);
 	return filters;
 }
 
@@ -206,7 +215,7 @@ uint32_t *tc_programs(unsigned int slots)
 	uint32_t *ids = NULL;
 
 	darr_foreach_p (filters, filter)
-		if (filter->program_id && slots & TC_SLOT_BIT(filter->slot))
+		if (filter->program_id && slots & filter->slot)
 			darr_push(ids, filter->program_id);
 	darr_free(filters);
 	if (ids)
@@ -214,54 +223,45 @@ uint32_t *tc_programs(unsigned int slots)
 	return ids;
 }
 
-static void attach_again(struct port *port, enum bpf_tc_attach_point direction, enum tc_slot slot,
-			 const char *ifname)
+static void attach_again(struct port *port, enum tc_slot slot, const char *ifname)
 {
-	struct port_filter *entry = entry_of(port, direction, slot);
+	char what[sizeof("XDP program")] = "XDP program";
 	int fd = -1, error;
 
 	frr_with_privs (&zserv_privs)
-		fd = bpf_prog_get_fd_by_id(entry->program_id);
-	error = fd < 0 ? fd : attach(port->ifindex, direction, slot, fd);
+		fd = bpf_prog_get_fd_by_id(port->programs[number_of(slot)]);
+	error = fd < 0 ? fd : attach(port->ifindex, slot, fd);
 	if (fd >= 0)
 		close(fd);
+
+	if (slot != TC_SLOT_XDP)
+		snprintf(what, sizeof(what), "filter %u", number_of(slot) % TC_PRIORITIES);
 	if (!error)
-		zlog_warn("VPLS: our filter %u on %s was gone, and is attached again", slot,
-			  ifname);
-	else if (error != entry->error)
-		zlog_err("VPLS: our filter %u on %s is gone, and cannot be attached again: %s",
-			 slot, ifname, safe_strerror(-error));
-	entry->error = error;
+		zlog_warn("VPLS: our %s on %s was gone, and is attached again", what, ifname);
+	else if (!(port->broken & slot))
+		zlog_err("VPLS: our %s on %s is gone, and cannot be attached again: %s", what,
+			 ifname, safe_strerror(-error));
+	if (error)
+		port->broken |= slot;
 }
 
-static bool repair_hook(struct port *port, enum bpf_tc_attach_point direction, const char *ifname)
+bool tc_repair(const struct link_facts *facts)
 {
+	struct port *port = registry_get(facts->ifindex);
 	struct filter *filters = NULL, *filter;
-	uint32_t found[TC_SLOTS] = {};
-	bool intact = true;
+	unsigned int lost = port->filled;
 
-	read_filters(port->ifindex, direction, &filters);
+	darr_push(filters, ((struct filter){ port->ifindex, TC_SLOT_XDP, facts->xdp }));
+	read_filters(port->ifindex, port->filled, &filters);
 	darr_foreach_p (filters, filter)
-		found[filter->slot] = filter->program_id;
+		if (filter->program_id == port->programs[number_of(filter->slot)])
+			lost &= ~filter->slot;
 	darr_free(filters);
 
-	for (enum tc_slot slot = 0; slot < TC_SLOTS; slot++) {
-		struct port_filter *entry = entry_of(port, direction, slot);
-
-		if (entry->program_id && entry->program_id != found[slot])
-			attach_again(port, direction, slot, ifname);
-		else
-			entry->error = 0;
-		intact &= !entry->error;
-	}
-	return intact;
-}
-
-bool tc_repair(struct port *port, const char *ifname)
-{
-	bool ingress_intact = repair_hook(port, BPF_TC_INGRESS, ifname);
-
-	return repair_hook(port, BPF_TC_EGRESS, ifname) && ingress_intact;
+	port->broken &= lost;
+	for (; lost; lost &= lost - 1)
+		attach_again(port, 1U << number_of(lost), facts->name);
+	return !port->broken;
 }
 
 static void detach_strays(struct paced_job *job)
@@ -269,8 +269,8 @@ static void detach_strays(struct paced_job *job)
 	while (darr_len(strays) && !pacer_turn_is_over()) {
 		struct filter stray = darr_pop(strays);
 
-		if (!tc_is_attached(stray.ifindex, stray.direction, stray.slot))
-			tc_detach(stray.ifindex, stray.direction, stray.slot);
+		if (!tc_is_attached(stray.ifindex, stray.slot))
+			tc_detach(stray.ifindex, stray.slot);
 	}
 	/* An old program must not send frames to a port that has got our new ones. */
 	if (darr_len(strays))
@@ -278,14 +278,12 @@ static void detach_strays(struct paced_job *job)
 }
 
 /*
- * Those that go first are last. An ingress program sends frames to other links,
+ * The highest slots go first. An ingress program sends frames to other links,
  * and relies on their egress programs; and the core's feed the circuits'.
  */
-static int removal_cmp(const void *first, const void *second)
+static int slot_cmp(const void *a, const void *b)
 {
-	const struct filter *a = first, *b = second;
-
-	return numcmp(b->direction, a->direction) ?: numcmp(a->slot, b->slot);
+	return numcmp(((const struct filter *)a)->slot, ((const struct filter *)b)->slot);
 }
 
 void tc_detach_strays(unsigned int slots)
@@ -293,13 +291,12 @@ void tc_detach_strays(unsigned int slots)
 	struct filter *filters = read_all_filters(), *filter;
 
 	darr_foreach_p (filters, filter)
-		if (slots & TC_SLOT_BIT(filter->slot) &&
-		    !tc_is_attached(filter->ifindex, filter->direction, filter->slot))
+		if (slots & filter->slot)
 			darr_push(strays, *filter);
 	darr_free(filters);
 	if (!strays)
 		return;
-	qsort(strays, darr_len(strays), sizeof(*strays), removal_cmp);
+	qsort(strays, darr_len(strays), sizeof(*strays), slot_cmp);
 	pacer_add(&stray_job, detach_strays);
 }
 

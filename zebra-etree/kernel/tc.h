@@ -5,49 +5,47 @@
 
 #include <bpf/libbpf.h>
 
-struct nlmsghdr;
-struct port;
+struct link_facts;
 
-/*
- * A slot holds one program for each interface and direction. Its value is the
- * filter's priority, so the lowest runs first; TC_ACT_UNSPEC goes on to the next.
- */
+/* The lowest priority runs first; TC_ACT_UNSPEC goes on to the next. */
+#define TC_PRIORITIES	     8
+#define TC_EGRESS(priority)  (1U << (priority))
+#define TC_INGRESS(priority) (1U << (TC_PRIORITIES + (priority)))
+
+/* A slot holds one program for each interface. Each is a bit, so that they make sets. */
 enum tc_slot {
-	TC_SLOT_CFM = 2,
-	TC_SLOT_VPLS_LINK,
-	TC_SLOT_VPLS_PORT,
-	TC_SLOT_EVPN,
-	TC_SLOT_CFM_EGRESS,
-	TC_SLOTS,
+	/* The driver's hook. No filter has priority 0. */
+	TC_SLOT_XDP = TC_EGRESS(0),
+	TC_SLOT_CFM_IN = TC_INGRESS(2),
+	TC_SLOT_CFM_TRANSMIT = TC_EGRESS(2),
+	TC_SLOT_LINK_IN = TC_INGRESS(3),
+	TC_SLOT_LINK_OUT = TC_EGRESS(3),
+	TC_SLOT_SHARED_PORT = TC_INGRESS(4),
+	TC_SLOT_EVPN_IN = TC_INGRESS(5),
+	TC_SLOT_EVPN_OUT = TC_EGRESS(5),
+	TC_SLOT_CFM_OUT = TC_EGRESS(6),
 };
 
-#define TC_SLOT_BIT(slot) (1U << (slot))
-#define TC_SLOTS_OF_VPLS  (TC_SLOT_BIT(TC_SLOT_VPLS_LINK) | TC_SLOT_BIT(TC_SLOT_VPLS_PORT))
-#define TC_SLOTS_OF_CFM	  (TC_SLOT_BIT(TC_SLOT_CFM) | TC_SLOT_BIT(TC_SLOT_CFM_EGRESS))
+#define TC_SLOTS_OF_LINK (TC_SLOT_LINK_IN | TC_SLOT_LINK_OUT)
+#define TC_SLOTS_OF_VPLS (TC_SLOTS_OF_LINK | TC_SLOT_SHARED_PORT)
+#define TC_SLOTS_OF_CFM	 (TC_SLOT_CFM_IN | TC_SLOT_CFM_TRANSMIT | TC_SLOT_CFM_OUT)
 
-/* Replaces whatever the slot holds, in one step. Returns 0 or -errno. */
-int tc_attach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot,
-	      const struct bpf_program *program);
-
+/* Unless we have filled the slot, replaces what it holds in one step. Returns 0 or -errno. */
+int tc_attach(int ifindex, enum tc_slot slot, const struct bpf_program *program);
 /* An empty slot or a vanished interface is no error. */
-void tc_detach(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot);
+void tc_detach(int ifindex, unsigned int slots);
 
-/* Whether we have filled the slot, and nothing has kept us from repairing it. */
-bool tc_is_attached(int ifindex, enum bpf_tc_attach_point direction, enum tc_slot slot);
-/* -errno for as long as the slot cannot be repaired; otherwise 0. */
-int tc_error(int ifindex, enum tc_slot slot);
-
-/* These two take a set of TC_SLOT_BIT(). */
+/* Whether we have filled them all, and nothing has kept us from repairing them. */
+bool tc_is_attached(int ifindex, unsigned int slots);
+/* Whether any of them cannot be repaired. */
+bool tc_is_broken(int ifindex, unsigned int slots);
+/* Attaches again what somebody has removed or replaced. Returns false if that fails. */
+bool tc_repair(const struct link_facts *facts);
 
 /* Empties the slots wherever it was not this zebra that filled them, on the paced queue. */
 void tc_detach_strays(unsigned int slots);
 /* A dynamic array of each filter's program id, newest first, which the caller frees. */
 uint32_t *tc_programs(unsigned int slots);
-
-/* Whether the notification is of a filter as we have attached it. */
-bool tc_is_expected(const struct nlmsghdr *notification);
-/* Attaches again what somebody has removed or replaced. Returns false if that fails. */
-bool tc_repair(struct port *port, const char *ifname);
 
 void tc_finish(void);
 

@@ -58,7 +58,7 @@ static void detach(struct edge_vni *vni)
 {
 	if (!vni->ifindex)
 		return;
-	tc_detach(vni->ifindex, BPF_TC_EGRESS, TC_SLOT_EVPN);
+	tc_detach(vni->ifindex, TC_SLOT_EVPN_OUT);
 	bpf_map_delete_elem(bpf_map__fd(object->maps.ports), &vni->ifindex);
 	vni->ifindex = 0;
 	vni->port = (struct evpn_port){};
@@ -129,8 +129,7 @@ static int program_vni(struct edge_vni *vni)
 		return -EMEDIUMTYPE;
 
 	if (!vni->ifindex)
-		error = tc_attach(device->ifindex, BPF_TC_EGRESS, TC_SLOT_EVPN,
-				  object->progs.evpn_edge);
+		error = tc_attach(device->ifindex, TC_SLOT_EVPN_OUT, object->progs.evpn_edge);
 	if (error)
 		return error;
 	vni->ifindex = device->ifindex;

@@ -68,7 +68,7 @@ static const struct frr_yang_module_info northbound = {
 static void remove_leftovers(struct event *event)
 {
 	relay_stop();
-	tc_detach_strays(TC_SLOT_BIT(TC_SLOT_EVPN));
+	tc_detach_strays(TC_SLOT_EVPN_IN | TC_SLOT_EVPN_OUT);
 }
 
 static int start(struct event_loop *loop)

@@ -67,17 +67,12 @@ static int device_create(void)
 {
 	struct rtnl_request request;
 	struct nlmsghdr *message = &request.header;
-	struct nlattr *info, *data;
 
 	rtnl_begin_link(&request, RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL, 0, EVPN_RELAY_DEVICE);
-	info = mnl_attr_nest_start(message, IFLA_LINKINFO);
-	mnl_attr_put_strz(message, IFLA_INFO_KIND, "vxlan");
-	data = mnl_attr_nest_start(message, IFLA_INFO_DATA);
+	rtnl_nest_kind(&request, "vxlan");
 	mnl_attr_put_u8(message, IFLA_VXLAN_COLLECT_METADATA, 1);
 	mnl_attr_put_u8(message, IFLA_VXLAN_LEARNING, 0);
 	mnl_attr_put_u16(message, IFLA_VXLAN_PORT, on_demand_config.programs.udp_port);
-	mnl_attr_nest_end(message, data);
-	mnl_attr_nest_end(message, info);
 	return rtnl_send(&request, NULL, NULL);
 }
 
@@ -93,8 +88,7 @@ static int device_reconcile(void)
 		if (result)
 			return result;
 		device_index = link_index(EVPN_RELAY_DEVICE);
-		result = tc_attach(device_index, BPF_TC_INGRESS, TC_SLOT_EVPN,
-				   object->progs.evpn_relay);
+		result = tc_attach(device_index, TC_SLOT_EVPN_IN, object->progs.evpn_relay);
 		if (result)
 			return result;
 		device_port = on_demand_config.programs.udp_port;

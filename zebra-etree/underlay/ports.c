@@ -7,9 +7,9 @@
 #include "zebra-etree/fib/links.h"
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/kernel/holds.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/neighbor.h"
+#include "zebra-etree/kernel/promiscuous.h"
 #include "zebra-etree/underlay/ports.h"
 #include "zebra-etree/underlay/transport.h"
 
@@ -74,31 +74,43 @@ static void note_error(int ifindex, struct port_use *use, int error)
 	transports_schedule();
 }
 
-/* Of the DP_PORT flags, `inherited_flags` are an earlier zebra's that nothing has asked for again.
- */
+/* NULL unless the interface is one of these ports. */
+static struct port_use *use_of(int ifindex)
+{
+	struct port *port = registry_find(ifindex);
+
+	return port && port->uses[PORT_USER_VPLS].holds ? &port->uses[PORT_USER_VPLS] : NULL;
+}
+
+static void release(struct port *port)
+{
+	/* An earlier zebra may have set it. */
+	promiscuous_clear_flag(port);
+	port->uses[PORT_USER_VPLS] = (struct port_use){};
+	tc_detach(port->ifindex, TC_SLOT_SHARED_PORT);
+}
+
+/* Of the DP_PORT flags, `inherited_flags` are an earlier zebra's that are not yet wanted again. */
 static int port_sync(int ifindex)
 {
-	struct port_use *use = port_use_of(ifindex, PORT_USER_VPLS);
-	const struct port *port = registry_find(ifindex);
 	uint32_t flags = core_flags(if_lookup_by_index(ifindex, VRF_DEFAULT));
-	int error = 0;
+	struct port *port = registry_get(ifindex);
+	struct port_use *use = &port->uses[PORT_USER_VPLS];
+	int error;
 
-	if (port && port->uses[PORT_USER_VPLS].promiscuous_holds)
+	if (port->promiscuous_holds[PORT_USER_VPLS])
 		flags |= DP_PORT_VLANS;
-	if (!use && !flags)
-		return 0;
-	use = use ?: port_hold(ifindex, PORT_USER_VPLS);
 	use->inherited_flags &= ~flags;
 	flags |= use->inherited_flags;
 	if (!flags) {
-		port_release(ifindex, PORT_USER_VPLS);
+		release(port);
 		fib_port_write(ifindex, 0);
 		return 0;
 	}
-	if (port && port->made_promiscuous)
+	use->holds = 1;
+	if (port->made_promiscuous)
 		flags |= DP_PORT_MADE_PROMISCUOUS;
-	if (!tc_is_attached(ifindex, BPF_TC_INGRESS, TC_SLOT_VPLS_PORT))
-		error = fib_shared_port_attach(ifindex);
+	error = fib_shared_port_attach(ifindex);
 	if (!error && flags != use->flags)
 		error = fib_port_write(ifindex, flags);
 	if (!error)
@@ -109,12 +121,12 @@ static int port_sync(int ifindex)
 
 int port_hold_trunk(int ifindex)
 {
-	return port_hold_promiscuous(ifindex, PORT_USER_VPLS) ?: port_sync(ifindex);
+	return promiscuous_hold(ifindex, PORT_USER_VPLS) ?: port_sync(ifindex);
 }
 
 void port_release_trunk(int ifindex)
 {
-	port_release_promiscuous(ifindex, PORT_USER_VPLS);
+	promiscuous_release(ifindex, PORT_USER_VPLS);
 	port_sync(ifindex);
 }
 
@@ -137,26 +149,17 @@ bool ports_core_is_held(void)
 
 int port_error(int ifindex)
 {
-	const struct port_use *use = port_use_of(ifindex, PORT_USER_VPLS);
-
-	return use ? use->error : 0;
+	return use_of(ifindex) ? use_of(ifindex)->error : 0;
 }
 
-/* The visitor may release the port. */
-static void each_held(void (*visit)(int ifindex))
+/* The next of these ports, or 0. */
+static int port_after(int ifindex)
 {
-	const struct port *port;
+	const struct port *port = registry_after(ifindex);
 
-	for (int ifindex = 0; (port = registry_after(ifindex));) {
-		ifindex = port->ifindex;
-		if (port->uses[PORT_USER_VPLS].holds)
-			visit(ifindex);
-	}
-}
-
-static void sync_held(int ifindex)
-{
-	port_sync(ifindex);
+	while (port && !port->uses[PORT_USER_VPLS].holds)
+		port = registry_after(port->ifindex);
+	return port ? port->ifindex : 0;
 }
 
 void ports_sync(void)
@@ -167,9 +170,10 @@ void ports_sync(void)
 		return;
 	sync_due = false;
 	event_cancel(&syncer);
-	each_held(sync_held);
+	for (int ifindex = port_after(0); ifindex; ifindex = port_after(ifindex))
+		port_sync(ifindex);
 	FOR_ALL_INTERFACES (vrf_lookup_by_id(VRF_DEFAULT), ifp)
-		if (!port_use_of(ifp->ifindex, PORT_USER_VPLS) && core_flags(ifp))
+		if (!use_of(ifp->ifindex) && core_flags(ifp))
 			port_sync(ifp->ifindex);
 }
 
@@ -182,7 +186,7 @@ void ports_schedule(void)
 void ports_interface_changed(const struct interface *ifp)
 {
 	/* Most changes are to bridges and circuits, of which there may be thousands. */
-	if (port_use_of(ifp->ifindex, PORT_USER_VPLS) || core_flags(ifp)) {
+	if (use_of(ifp->ifindex) || core_flags(ifp)) {
 		ports_schedule();
 		transports_schedule();
 	} else if (neighbors_used_on(ifp->ifindex) || has_routable_address(ifp)) {
@@ -192,8 +196,10 @@ void ports_interface_changed(const struct interface *ifp)
 
 static void adopt(int ifindex, uint32_t flags)
 {
-	port_hold(ifindex, PORT_USER_VPLS)->inherited_flags = flags & ~DP_PORT_MADE_PROMISCUOUS;
-	registry_find(ifindex)->made_promiscuous = flags & DP_PORT_MADE_PROMISCUOUS;
+	struct port *port = registry_get(ifindex);
+
+	port->uses[PORT_USER_VPLS].inherited_flags = flags & ~DP_PORT_MADE_PROMISCUOUS;
+	port->made_promiscuous = flags & DP_PORT_MADE_PROMISCUOUS;
 	port_sync(ifindex);
 }
 
@@ -204,7 +210,7 @@ void ports_adopt(void)
 
 void port_disinherit(int ifindex)
 {
-	struct port_use *use = port_use_of(ifindex, PORT_USER_VPLS);
+	struct port_use *use = use_of(ifindex);
 
 	if (use && use->inherited_flags) {
 		use->inherited_flags = 0;
@@ -214,17 +220,14 @@ void port_disinherit(int ifindex)
 
 void ports_disinherit(void)
 {
-	each_held(port_disinherit);
-}
-
-static void release(int ifindex)
-{
-	port_release(ifindex, PORT_USER_VPLS);
+	for (int ifindex = port_after(0); ifindex; ifindex = port_after(ifindex))
+		port_disinherit(ifindex);
 }
 
 void ports_finish(void)
 {
 	event_cancel(&syncer);
 	event_cancel(&retrier);
-	each_held(release);
+	for (int ifindex = port_after(0); ifindex; ifindex = port_after(ifindex))
+		release(registry_find(ifindex));
 }

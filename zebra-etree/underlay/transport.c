@@ -12,13 +12,13 @@
 
 #include "lib/vpls_negotiate.h"
 #include "zebra-etree/base/debug.h"
+#include "zebra-etree/base/pacer.h"
 #include "zebra-etree/fib/fib.h"
 #include "zebra-etree/frr/address.h"
 #include "zebra-etree/frr/rib.h"
 #include "zebra-etree/frr/rib_labels.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/neighbor.h"
-#include "zebra-etree/kernel/offloads.h"
 #include "zebra-etree/underlay/ports.h"
 #include "zebra-etree/underlay/transport.h"
 
@@ -41,14 +41,10 @@ DECLARE_DLIST(transport_users, struct transport_user, item);
 
 static struct transport_tree_head transports = INIT_RBTREE_UNIQ(transports);
 static unsigned int udp_count;
-static struct event *resolver;
-static struct event *auditor;
-
-/* Many transports leave by few interfaces, so the kernel is asked of each once in a pass. */
-static struct offload_answer {
-	ifindex_t ifindex;
-	bool lacks;
-} * offload_answers;
+static struct event *resolver, *auditor;
+/* A pass resolves every transport in order, and this is the one that it has come to. */
+static struct paced_job pass;
+static struct transport *next_due;
 
 static struct best_route route_to(const struct ipaddr *peer, bool or_default)
 {
@@ -125,22 +121,11 @@ static enum transport_state take_labels(const struct ipaddr *peer, int route_typ
 	return TRANSPORT_UP;
 }
 
-static bool lacks_offloads(const struct interface *ifp)
-{
-	struct offload_answer *answer;
-
-	darr_foreach_p (offload_answers, answer)
-		if (answer->ifindex == ifp->ifindex)
-			return answer->lacks;
-	answer = darr_append(offload_answers);
-	*answer = (struct offload_answer){ ifp->ifindex, link_lacks_offloads(ifp->name) };
-	return answer->lacks;
-}
-
 static enum transport_state follow(const struct transport *transport, int route_type,
 				   const struct nexthop *nexthop, struct transport_path *path)
 {
 	const struct interface *ifp = if_lookup_by_index(nexthop->ifindex, VRF_DEFAULT);
+	const struct neighbor *neighbor;
 	enum transport_state state;
 
 	if (!nexthop_is_usable(nexthop) || !ifp || !if_is_operative(ifp))
@@ -148,7 +133,6 @@ static enum transport_state follow(const struct transport *transport, int route_
 
 	path->ifindex = ifp->ifindex;
 	path->mtu = ifp->mtu;
-	path->software_gso = lacks_offloads(ifp);
 	path->gateway = gateway_of(nexthop, &transport->peer);
 	if (ifp->ll_type != ZEBRA_LLT_ETHER)
 		return TRANSPORT_NOT_ETHERNET;
@@ -158,9 +142,10 @@ static enum transport_state follow(const struct transport *transport, int route_
 			       : take_labels(&transport->peer, route_type, nexthop, ifp, path);
 	if (state != TRANSPORT_UP)
 		return state;
-	return neighbor_resolve(path->ifindex, &path->gateway, &path->gateway_mac)
-		       ? TRANSPORT_UP
-		       : TRANSPORT_NO_NEIGHBOR;
+	neighbor = neighbor_resolve(path->ifindex, &path->gateway);
+	path->gateway_mac = neighbor->mac;
+	path->software_gso = neighbor->lacks_offloads;
+	return neighbor->known ? TRANSPORT_UP : TRANSPORT_NO_NEIGHBOR;
 }
 
 static void find_paths(struct transport *transport)
@@ -289,30 +274,43 @@ static bool resolve(struct transport *transport)
 	       (old_state == TRANSPORT_UP) != (transport->state == TRANSPORT_UP);
 }
 
-static void resolve_all(struct event *event)
+static void begin_pass(struct event *event);
+
+/* Ahead of other jobs, since frames may be lost until it is done. */
+static void continue_pass(struct paced_job *job)
 {
-	struct transport *transport;
-
-	darr_reset(offload_answers);
-	neighbors_begin_pass();
-	frr_each (transport_tree, &transports, transport)
-		if (resolve(transport))
-			tell_users(transport);
+	for (; next_due && !pacer_turn_is_over();
+	     next_due = transport_tree_next(&transports, next_due))
+		if (resolve(next_due))
+			tell_users(next_due);
+	if (next_due) {
+		pacer_add_first(job, continue_pass);
+		return;
+	}
 	neighbors_end_pass();
-
 	if (udp_count) {
 		ports_schedule();
 		ports_sync();
 	}
 	if (transport_tree_count(&transports))
-		event_add_timer(zebra_loop(), resolve_all, NULL, AUDIT_SECONDS, &auditor);
+		event_add_timer(zebra_loop(), begin_pass, NULL, AUDIT_SECONDS, &auditor);
+}
+
+/* One that is under way ends first, or a stream of changes would starve the last transports. */
+static void begin_pass(struct event *event)
+{
+	if (next_due) {
+		transports_schedule();
+	} else {
+		neighbors_begin_pass();
+		next_due = transport_tree_first(&transports);
+	}
+	pacer_add_first(&pass, continue_pass);
 }
 
 void transports_schedule(void)
 {
-	darr_reset(offload_answers);
-	if (transport_tree_count(&transports))
-		event_add_timer_msec(zebra_loop(), resolve_all, NULL, SETTLE_MSEC, &resolver);
+	event_add_timer_msec(zebra_loop(), begin_pass, NULL, SETTLE_MSEC, &resolver);
 }
 
 static struct transport *find(const struct ipaddr *peer, bool udp)
@@ -331,7 +329,7 @@ static struct transport *transport_new(const struct ipaddr *peer, bool udp, uint
 	transport_tree_add(&transports, transport);
 	udp_count += udp;
 	rib_labels_schedule();
-	event_add_timer(zebra_loop(), resolve_all, NULL, AUDIT_SECONDS, &auditor);
+	event_add_timer(zebra_loop(), begin_pass, NULL, AUDIT_SECONDS, &auditor);
 	return transport;
 }
 
@@ -401,6 +399,8 @@ void transport_release(struct transport *transport, struct transport_user *user)
 		ports_schedule();
 	fib_next_hop_free(&transport->id);
 	event_cancel(&transport->rerouting);
+	if (transport == next_due)
+		next_due = transport_tree_next(&transports, transport);
 	transport_tree_del(&transports, transport);
 	darr_free(transport->paths);
 	XFREE(MTYPE_VPLS_TRANSPORT, transport);
@@ -518,6 +518,6 @@ void transports_finish(void)
 {
 	event_cancel(&resolver);
 	event_cancel(&auditor);
-	darr_free(offload_answers);
+	pacer_cancel(&pass);
 	neighbors_finish();
 }

@@ -81,6 +81,7 @@ static void disconnect(struct ldp_bridge *bridge)
 		return;
 	link_set_master(bridge->port, 0);
 	link_delete(bridge->port);
+	link_delete(bridge->circuit);
 	bridge->port = 0;
 	bridge->circuit = 0;
 	bridge->mtu = 0;
@@ -136,7 +137,7 @@ static int connect_port(struct ldp_bridge *bridge, uint32_t service_index)
 	if (port < 0)
 		return port;
 	bridge->port = port;
-	return link_set_address(port, &mac) ?: link_set_up(bridge->circuit);
+	return link_set_address(port, &mac) ?: link_set_up(bridge->circuit, true);
 }
 
 /* It takes the lowest MTU among its ports as well. */
@@ -198,7 +199,7 @@ void ldp_bridge_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 
 	error = (bridge->port ? 0 : connect_port(bridge, service->index))
 		?: join(bridge, MAX(ifp->mtu, l2vpn->config.mtu))
-		?: (live && if_is_up(ifp) ? link_set_up : link_set_down)(bridge->port);
+		?: link_set_up(bridge->port, live && if_is_up(ifp));
 	if (error) {
 		disconnect(bridge);
 		bridge->problem = "our port could not be added to it";
