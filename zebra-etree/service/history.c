@@ -22,28 +22,23 @@ DEFINE_MTYPE_STATIC(ZEBRA, VPLS_HISTORY, "VPLS advert history");
 
 PREDECL_RBTREE_UNIQ(advert_tree);
 
-struct stored_advert {
+struct advert {
+	struct advert_tree_item item;
 	const char *scope;
 	/* Only what decides how a peer reads our frames. */
 	struct vpls_pe pe;
 	int64_t keep_msec;
-};
-
-struct advert {
-	struct advert_tree_item item;
-	struct stored_advert stored;
 	/* How often it is in force. With none it is former, and goes at `until`. */
 	uint32_t users;
 	int64_t until;
 	struct event *expiry;
-	char scope[];
 };
 
 static int advert_cmp(const struct advert *one, const struct advert *other)
 {
-	const struct vpls_pe *a = &one->stored.pe, *b = &other->stored.pe;
+	const struct vpls_pe *a = &one->pe, *b = &other->pe;
 
-	return strcmp(one->stored.scope, other->stored.scope)
+	return strcmp(one->scope, other->scope)
 	       ?: numcmp(a->control_word, b->control_word)
 	       ?: numcmp(a->has_vlans, b->has_vlans)
 	       ?: numcmp(a->vlans.root, b->vlans.root)
@@ -57,15 +52,11 @@ DECLARE_RBTREE_UNIQ(advert_tree, struct advert, item, advert_cmp);
 static struct advert_tree_head adverts = INIT_RBTREE_UNIQ(adverts);
 /* The last zebra's file was damaged, so until then any advert may be in use. */
 static int64_t unknown_until;
+static char path[MAXPATHLEN];
 static struct event *saver;
 static int write_error;
 
-static void file_path(char path[MAXPATHLEN], const char *suffix)
-{
-	snprintf(path, MAXPATHLEN, "%s/%s%s", frr_libstatedir, FILE_NAME, suffix);
-}
-
-static json_object *json_of(const struct stored_advert *advert)
+static json_object *json_of(const struct advert *advert)
 {
 	json_object *json = json_object_new_object();
 	const struct vpls_pe *pe = &advert->pe;
@@ -86,13 +77,11 @@ static void save(struct event *event)
 {
 	json_object *json = json_object_new_object(), *array = json_object_new_array();
 	const struct advert *advert;
-	char path[MAXPATHLEN];
 	int error;
 
 	json_object_object_add(json, "adverts", array);
 	frr_each (advert_tree_const, &adverts, advert)
-		json_object_array_add(array, json_of(&advert->stored));
-	file_path(path, "");
+		json_object_array_add(array, json_of(advert));
 	error = state_file_write(path, json);
 	if (error && error != write_error)
 		zlog_warn("VPLS: cannot write %s: %s", FILE_NAME, safe_strerror(-error));
@@ -120,20 +109,20 @@ static void expire(struct event *event)
 	save_soon();
 }
 
-static struct advert *advert_hold(const struct stored_advert *stored)
+static struct advert *advert_hold(const struct advert *wanted)
 {
-	struct advert *advert = advert_tree_find(&adverts, &(struct advert){ .stored = *stored });
-	size_t size = strlen(stored->scope) + 1;
+	struct advert *advert = advert_tree_find(&adverts, wanted);
+	size_t size = strlen(wanted->scope) + 1;
 
 	if (!advert) {
 		advert = XCALLOC(MTYPE_VPLS_HISTORY, sizeof(*advert) + size);
-		advert->stored.scope = memcpy(advert->scope, stored->scope, size);
-		advert->stored.pe = stored->pe;
+		advert->scope = memcpy(advert + 1, wanted->scope, size);
+		advert->pe = wanted->pe;
 		advert_tree_add(&adverts, advert);
 	}
-	if (advert->stored.keep_msec != stored->keep_msec)
+	if (advert->keep_msec != wanted->keep_msec)
 		save_soon();
-	advert->stored.keep_msec = stored->keep_msec;
+	advert->keep_msec = wanted->keep_msec;
 	advert->users++;
 	event_cancel(&advert->expiry);
 	return advert;
@@ -143,34 +132,31 @@ static void advert_release(struct advert *advert)
 {
 	if (--advert->users)
 		return;
-	advert->until = clock_msec() + advert->stored.keep_msec;
-	event_add_timer_msec(zebra_loop(), expire, advert, advert->stored.keep_msec,
-			     &advert->expiry);
+	advert->until = clock_msec() + advert->keep_msec;
+	event_add_timer_msec(zebra_loop(), expire, advert, advert->keep_msec, &advert->expiry);
 }
 
 void history_note(struct service_history *history, const struct vpls_pe *pe, int64_t keep_msec,
 		  const char *scope, ...)
 {
 	char text[SCOPE_SIZE];
-	struct stored_advert stored = { text, { .control_word = pe->control_word }, keep_msec };
+	struct advert wanted = { .scope = text, .keep_msec = keep_msec };
 	va_list arguments;
 
 	va_start(arguments, scope);
 	vsnprintfrr(text, sizeof(text), scope, arguments);
 	va_end(arguments);
-	if (pe->has_vlans) {
-		stored.pe.has_vlans = true;
-		stored.pe.vlans = pe->vlans;
-		stored.pe.can_map = pe->can_map;
-		stored.pe.address = pe->address;
-	}
-	darr_push(history->noted, advert_hold(&stored));
+	if (pe->has_vlans)
+		wanted.pe = (struct vpls_pe){ pe->address, .has_vlans = true, .vlans = pe->vlans,
+					      .can_map = pe->can_map };
+	wanted.pe.control_word = pe->control_word;
+	darr_push(history->noted, advert_hold(&wanted));
 }
 
 /* The pseudowires of one service mostly have the same past, which is listed once. */
 static void add_former(struct service_history *history, const struct advert *advert)
 {
-	struct former_advert *former, fresh = { advert->stored.pe, advert->until };
+	struct former_advert *former, fresh = { advert->pe, advert->until };
 
 	darr_foreach_p (history->formers, former) {
 		if (!vpls_meaning_changed(&former->pe, &fresh.pe)) {
@@ -183,7 +169,7 @@ static void add_former(struct service_history *history, const struct advert *adv
 
 static void add_formers_of(struct service_history *history, const char *scope)
 {
-	const struct advert key = { .stored.scope = scope };
+	const struct advert key = { .scope = scope };
 
 	for (const struct advert *advert = advert_tree_const_find_gteq(&adverts, &key);
 	     advert && strmatch(advert->scope, scope);
@@ -227,60 +213,48 @@ static json_object *member(const json_object *json, const char *key, json_type t
 	return json_object_is_type(value, type) ? value : NULL;
 }
 
-static bool read_etree(const json_object *json, struct vpls_pe *pe)
+static bool load_advert(const json_object *json)
 {
-	json_object *address = member(json, "address", json_type_string);
+	const char *address = json_object_get_string(member(json, "address", json_type_string));
+	int64_t seconds = json_object_get_int64(member(json, "keepSeconds", json_type_int));
+	struct advert advert = {
+		.scope = json_object_get_string(member(json, "scope", json_type_string)),
+		.keep_msec = MIN(MAX(seconds, 0), KEEP_SECONDS_MAX) * 1000,
+	};
+	struct vpls_pe *pe = &advert.pe;
 
-	pe->has_vlans = true;
+	pe->control_word = json_object_get_boolean(member(json, "controlWord", json_type_boolean));
+	pe->has_vlans = json_object_object_get(json, "rootVlan");
 	pe->vlans.root = json_object_get_int(member(json, "rootVlan", json_type_int));
 	pe->vlans.leaf = json_object_get_int(member(json, "leafVlan", json_type_int));
 	pe->can_map = json_object_get_boolean(member(json, "vlanMapping", json_type_boolean));
-	return address && !str2ipaddr(json_object_get_string(address), &pe->address);
-}
-
-static bool read_advert(const json_object *json, struct stored_advert *advert)
-{
-	int64_t seconds = json_object_get_int64(member(json, "keepSeconds", json_type_int));
-
-	*advert = (struct stored_advert){
-		.scope = json_object_get_string(member(json, "scope", json_type_string)),
-		.pe.control_word =
-			json_object_get_boolean(member(json, "controlWord", json_type_boolean)),
-		.keep_msec = MIN(MAX(seconds, 0), KEEP_SECONDS_MAX) * 1000,
-	};
-	return advert->scope && advert->keep_msec &&
-	       (!json_object_object_get(json, "rootVlan") || read_etree(json, &advert->pe));
-}
-
-/* Returns false if the file is damaged, or its last write did not finish. */
-static bool load(void)
-{
-	json_object *json, *array;
-	struct stored_advert advert;
-	char path[MAXPATHLEN];
-	bool whole;
-
-	file_path(path, STATE_FILE_DRAFT);
-	whole = access(path, F_OK) != 0;
-	file_path(path, "");
-	if (!state_file_read(path, &json))
-		return whole;
-	array = member(json, "adverts", json_type_array);
-	whole = whole && array;
-	for (size_t i = 0; array && i < json_object_array_length(array); i++) {
-		if (read_advert(json_object_array_get_idx(array, i), &advert))
-			advert_release(advert_hold(&advert));
-		else
-			whole = false;
-	}
-	json_object_free(json);
-	return whole;
+	if (!advert.scope || !advert.keep_msec ||
+	    (pe->has_vlans && (!address || str2ipaddr(address, &pe->address))))
+		return false;
+	advert_release(advert_hold(&advert));
+	return true;
 }
 
 void history_init(void)
 {
-	if (load())
+	char draft[sizeof(path) + sizeof(STATE_FILE_DRAFT)];
+	json_object *json, *array;
+	bool whole;
+
+	snprintf(path, sizeof(path), "%s/" FILE_NAME, frr_libstatedir);
+	snprintf(draft, sizeof(draft), "%s" STATE_FILE_DRAFT, path);
+	/* A draft shows that the last write did not finish. */
+	whole = access(draft, F_OK) != 0;
+	if (state_file_read(path, &json)) {
+		array = member(json, "adverts", json_type_array);
+		whole = whole && array;
+		for (size_t i = 0; array && i < json_object_array_length(array); i++)
+			whole &= load_advert(json_object_array_get_idx(array, i));
+		json_object_free(json);
+	}
+	if (whole)
 		return;
+
 	zlog_warn(
 		"VPLS: %s is damaged or out of date; leaves' frames wait until each peer is heard",
 		FILE_NAME);

@@ -3,11 +3,12 @@
 
 #include "lib/darr.h"
 #include "lib/libfrr.h"
+#include "lib/mpls.h"
 
+#include "zebra-etree/base/clock.h"
 #include "zebra-etree/base/state_file.h"
 #include "zebra-etree/frr/label_manager.h"
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/underlay/labels/file.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
 
 /* Beyond the longest restart time that BGP can signal, 4095 s. */
@@ -19,8 +20,16 @@
 /* After a slow write, so many times as long passes before the next. */
 #define SAVE_PAUSE_FACTOR 10
 #define IN_USE		  UINT32_MAX
-#define SKIPPED_MIN	  (LABEL_FILE_SHARES / 2)
-#define SKIPPED_MAX	  (LABEL_FILE_SHARES / 8 * 7)
+/* The part of the dynamic block that is passed over is counted in so many shares. */
+#define SHARES	    1000000
+#define SKIPPED_MIN (SHARES / 2)
+#define SKIPPED_MAX (SHARES / 8 * 7)
+
+enum file_state {
+	FILE_WHOLE,
+	FILE_MISSING,
+	FILE_DAMAGED,
+};
 
 /* A dynamic array by label: when (monotime) its quarantine ends, or IN_USE. */
 static uint32_t *ends;
@@ -63,9 +72,10 @@ uint32_t label_quarantine_first_choice(uint32_t first, uint32_t last)
 {
 	if (incomplete_until <= monotime(NULL))
 		return first;
-	return first + (uint64_t)(last - first) * skipped / LABEL_FILE_SHARES;
+	return first + (uint64_t)(last - first) * skipped / SHARES;
 }
 
+/* The file has seconds since 1970. */
 static int64_t wall_time_of(time_t until)
 {
 	return time(NULL) + until - monotime(NULL);
@@ -79,46 +89,58 @@ static time_t monotime_of(int64_t until)
 	return left > 0 ? monotime(NULL) + MIN(left, QUARANTINE_SECONDS) : 0;
 }
 
-static struct label_file describe(void)
+/* A range with no `until` is in use. */
+static void add_range(json_object *array, uint32_t base, uint32_t size, uint32_t until)
 {
-	struct label_file file = {};
+	json_object *range = json_object_new_object();
+
+	json_object_int_add(range, "base", base);
+	json_object_int_add(range, "size", size);
+	if (until != IN_USE)
+		json_object_int_add(range, "until", wall_time_of(until));
+	json_object_array_add(array, range);
+}
+
+static json_object *describe(void)
+{
+	json_object *json = json_object_new_object(), *part = json_object_new_array();
 	time_t now = monotime(NULL);
 
+	json_object_object_add(json, "labels", part);
 	for (uint32_t base = 0, end = 0; base < darr_len(ends); base = end) {
 		while (end < darr_len(ends) && ends[end] == ends[base])
 			end++;
-		if (ends[base] <= now)
-			continue;
-		darr_push(file.labels, ((struct saved_range){ base, end - base }));
-		if (ends[base] != IN_USE)
-			darr_last(file.labels)->until = wall_time_of(ends[base]);
+		if (ends[base] > now)
+			add_range(part, base, end - base, ends[base]);
 	}
+
+	part = json_object_new_array();
+	json_object_object_add(json, "ldp", part);
 	for (struct label_chunk chunk = label_chunk_from(0); chunk.size;
 	     chunk = label_chunk_after(chunk))
 		if (chunk.protocol == ZEBRA_ROUTE_LDP)
-			darr_push(file.ldp_chunks,
-				  ((struct saved_range){ chunk.base, chunk.size }));
+			add_range(part, chunk.base, chunk.size, IN_USE);
+
 	if (incomplete_until > now) {
-		file.incomplete_until = wall_time_of(incomplete_until);
-		file.skipped = skipped;
+		part = json_object_new_object();
+		json_object_object_add(json, "incomplete", part);
+		json_object_int_add(part, "until", wall_time_of(incomplete_until));
+		json_object_int_add(part, "skipped", skipped);
 	}
-	return file;
+	return json;
 }
 
 static void save(struct event *event)
 {
-	struct label_file file;
-	struct timeval began;
+	int64_t began = clock_msec();
+	json_object *json = describe();
 	int error;
 
-	monotime(&began);
-	file = describe();
 	/* A copy that is out of date would hide the loss of the file. */
-	if (label_file_write(copy_path, &file))
+	if (state_file_write(copy_path, json_object_get(json)))
 		unlink(copy_path);
-	error = label_file_write(path, &file);
-	label_file_clear(&file);
-	save_msec = MIN(monotime_since(&began, NULL) * SAVE_PAUSE_FACTOR / 1000, RETRY_MSEC);
+	error = state_file_write(path, json);
+	save_msec = MIN((clock_msec() - began) * SAVE_PAUSE_FACTOR, RETRY_MSEC);
 
 	if (error && error != write_error)
 		zlog_warn("VPLS: cannot write %s: %s", path, safe_strerror(-error));
@@ -159,59 +181,99 @@ void label_quarantine_warnings(char ***warnings)
 				path));
 }
 
-/* A label may be listed in the file, its draft and its copy. */
-static void load_range(const struct saved_range *range)
+/* 0 if it is absent, or no number. */
+static int64_t number_in(const json_object *object, const char *key)
 {
-	uint32_t until = range->until ? monotime_of(range->until)
-				      : monotime(NULL) + QUARANTINE_SECONDS;
+	return json_object_get_int64(json_object_object_get(object, key));
+}
 
-	darr_ensure_i(ends, range->base + range->size - 1);
-	for (uint32_t label = range->base; label < range->base + range->size; label++)
+/* A label may be listed in the file, its draft and its copy. */
+static void load_labels(uint32_t base, uint32_t size, int64_t wall_time)
+{
+	uint32_t until = wall_time > 0 ? monotime_of(wall_time)
+				       : monotime(NULL) + QUARANTINE_SECONDS;
+
+	darr_ensure_i(ends, base + size - 1);
+	for (uint32_t label = base; label < base + size; label++)
 		ends[label] = MAX(ends[label], until);
 }
 
-/* Returns whether `file` then has every label that the last zebra knew of. */
-static bool read_files(struct label_file *file)
+/* They are ours, unless there is a `visit` for them. */
+static bool load_ranges(const json_object *array, label_visitor visit)
 {
-	enum label_file_state state = label_file_read(path, file);
-	char *draft = darr_sprintf("%s" STATE_FILE_DRAFT, path);
-	bool unfinished = label_file_read(draft, file) != LABEL_FILE_MISSING;
+	bool whole = true;
 
-	darr_free(draft);
-	if (label_file_read(copy_path, file) != LABEL_FILE_WHOLE)
-		/* What this zebra cannot write, the last one may not have written either. */
-		return state != LABEL_FILE_DAMAGED && !unfinished && !access(frr_libstatedir, W_OK);
+	if (!json_object_is_type(array, json_type_array))
+		return false;
+	for (size_t i = 0; i < json_object_array_length(array); i++) {
+		const json_object *range = json_object_array_get_idx(array, i);
+		int64_t base = number_in(range, "base"), size = number_in(range, "size");
 
-	if (state == LABEL_FILE_DAMAGED) {
-		zlog_warn("VPLS: %s is damaged; using %s", path, copy_path);
-		restored_until = monotime(NULL) + QUARANTINE_SECONDS;
+		if (base < MPLS_LABEL_UNRESERVED_MIN || base > MPLS_LABEL_MAX || size <= 0 ||
+		    size > MPLS_LABEL_MAX + 1 - base)
+			whole = false;
+		else if (visit)
+			visit(base, size);
+		else
+			load_labels(base, size, number_in(range, "until"));
+	}
+	return whole;
+}
+
+static bool load_incomplete(const json_object *object)
+{
+	int64_t until = number_in(object, "until"), shares = number_in(object, "skipped");
+
+	if (until <= 0 || shares <= 0 || shares >= SHARES)
+		return false;
+	if (monotime_of(until) > incomplete_until) {
+		incomplete_until = monotime_of(until);
+		skipped = shares;
 	}
 	return true;
 }
 
-void label_quarantine_init(void (*ldp_chunk)(uint32_t base, uint32_t size))
+/* Takes all that is valid, also from a damaged file. */
+static enum file_state load(const char *name, label_visitor ldp_chunk)
 {
-	const struct saved_range *range;
-	struct label_file file = {};
+	json_object *json, *part;
+	bool whole;
+
+	if (!state_file_read(name, &json))
+		return FILE_MISSING;
+	whole = load_ranges(json_object_object_get(json, "labels"), NULL);
+	if (json_object_object_get_ex(json, "ldp", &part))
+		whole &= load_ranges(part, ldp_chunk);
+	if (json_object_object_get_ex(json, "incomplete", &part))
+		whole &= load_incomplete(part);
+	json_object_free(json);
+	return whole ? FILE_WHOLE : FILE_DAMAGED;
+}
+
+void label_quarantine_init(label_visitor ldp_chunk)
+{
+	char draft[sizeof(path) + sizeof(STATE_FILE_DRAFT)];
+	bool damaged, unfinished, copied;
 
 	snprintf(path, sizeof(path), "%s/zebra-etree-labels.json", frr_libstatedir);
+	snprintf(draft, sizeof(draft), "%s" STATE_FILE_DRAFT, path);
 	snprintf(copy_path, sizeof(copy_path), "%s/zebra-etree-labels.copy.json", frr_runstatedir);
-	if (read_files(&file)) {
-		incomplete_until = monotime_of(file.incomplete_until);
-		skipped = file.skipped;
-	} else {
+	damaged = load(path, ldp_chunk) == FILE_DAMAGED;
+	unfinished = load(draft, ldp_chunk) != FILE_MISSING;
+	copied = load(copy_path, ldp_chunk) == FILE_WHOLE;
+
+	if (copied && damaged) {
+		zlog_warn("VPLS: %s is damaged; using %s", path, copy_path);
+		restored_until = monotime(NULL) + QUARANTINE_SECONDS;
+	}
+	/* What this zebra cannot write, the last one may not have written either. */
+	if (!copied && (damaged || unfinished || access(frr_libstatedir, W_OK))) {
 		zlog_warn("VPLS: %s is damaged or may be out of date; avoiding the lower labels",
 			  path);
 		incomplete_until = monotime(NULL) + QUARANTINE_SECONDS;
 		/* FRR seeds random() with the time, which may be the same at each boot. */
 		skipped = SKIPPED_MIN + arc4random_uniform(SKIPPED_MAX - SKIPPED_MIN);
 	}
-
-	darr_foreach_p (file.labels, range)
-		load_range(range);
-	darr_foreach_p (file.ldp_chunks, range)
-		ldp_chunk(range->base, range->size);
-	label_file_clear(&file);
 	started = true;
 	label_quarantine_save();
 }
@@ -222,5 +284,6 @@ void label_quarantine_finish(void)
 		save(NULL);
 	event_cancel(&saver);
 	started = false;
+	incomplete_until = 0;
 	darr_free(ends);
 }

@@ -28,8 +28,10 @@ uint32_t label_quarantine_first_choice(uint32_t first, uint32_t last);
 /* Adds what is wrong with the file to a dynamic array of dynamic strings. */
 void label_quarantine_warnings(char ***warnings);
 
-/* Reads the file. `ldp_chunk` is told of each chunk that ldpd had. */
-void label_quarantine_init(void (*ldp_chunk)(uint32_t base, uint32_t size));
+typedef void (*label_visitor)(uint32_t base, uint32_t size);
+
+/* Reads the file. `ldp_chunk` is told of each chunk that ldpd had, perhaps more than once. */
+void label_quarantine_init(label_visitor ldp_chunk);
 /* Has the file written soon. */
 void label_quarantine_save(void);
 void label_quarantine_finish(void);
