@@ -22,7 +22,6 @@
 #include "zebra-etree/underlay/labels/chunks.h"
 #include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
-#include "zebra-etree/signalling/ldp/chunks.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/frr/vty_stream.h"
 #include "zebra-etree/mgmt/mgmt.h"

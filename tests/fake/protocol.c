@@ -46,13 +46,6 @@ static void report(struct fake_signalling *state, struct vpls_service *service)
 	}
 }
 
-static void retire(struct fake_signalling *state, struct vpls_service *service)
-{
-	labels_retire_unneeded(&service->labels[state - fake_signalling],
-			       service->settings.hold_down);
-	state->labels = NULL;
-}
-
 static void withdraw_macs(struct vpls_service *service, const struct ethaddr *macs)
 {
 	fake_signalling[1].withdrawn_macs += darr_len(macs);
@@ -70,7 +63,7 @@ static void withdraw_macs(struct vpls_service *service, const struct ethaddr *ma
 	}                                                                                          \
 	static void retire_##id(struct vpls_service *service)                                      \
 	{                                                                                          \
-		retire(&fake_signalling[id], service);                                             \
+		fake_signalling[id].labels = NULL;                                                 \
 	}                                                                                          \
 	static void record_##id(const struct vpls_service *service, void *area)                    \
 	{                                                                                          \
@@ -98,7 +91,7 @@ DEFINE_FUNCTIONS(1)
 	{                                                                                          \
 		.name = "fake" #number, .id = (number), .joins = joins_##number,                   \
 		.describe = find_lacks_##number, .sync = report_##number,                          \
-		.retire_labels = retire_##number, .stop = retire_##number,                         \
+		.labels_retired = retire_##number, .stop = retire_##number,                        \
 		.record = record_##number, .adopt = adopt_##number,                                \
 		.recovering = recovering_##number,                                                 \
 		.withdraw_macs = (number) ? withdraw_macs : NULL,                                  \

@@ -149,7 +149,7 @@ static int program(struct vpls_circuit *circuit, bool open)
 	struct circuit_record record = { .implied = circuit->settings.implied };
 	int error = fib_endpoint_write(&circuit->id, &wanted, circuit);
 
-	circuit->service->circuit_opened |= !error && !old.flags && open;
+	circuit->service->census.opened |= !error && !old.flags && open;
 	if (old.flags && !open)
 		mac_table_flush(circuit->service, circuit->id);
 	if (!error && old.kind && old.role != wanted.role && is_whole_port(circuit))
@@ -340,15 +340,20 @@ void circuits_attach(struct vpls_service *service)
 	struct vpls_circuit *circuit;
 	unsigned int joins = 0;
 
-	frr_each (circuit_tree, &service->circuits, circuit)
+	service->census =
+		(struct circuit_census){ .all_down = circuit_tree_count(&service->circuits) };
+	frr_each (circuit_tree, &service->circuits, circuit) {
 		sync_attachment(circuit, &joins);
+		service->census.has_root |= !circuit->settings.leaf;
+		service->census.has_leaf |= circuit->settings.leaf;
+		service->census.all_down &= circuit->state < CIRCUIT_BLOCKED;
+	}
 }
 
 void circuits_program(struct vpls_service *service)
 {
 	struct vpls_circuit *circuit;
 
-	service->circuit_opened = false;
 	frr_each (circuit_tree, &service->circuits, circuit) {
 		bool ready = circuit->state >= CIRCUIT_BLOCKED;
 		bool open = ready && service_forwards(service);
@@ -404,24 +409,4 @@ void circuits_configure(struct vpls_service *service)
 		XFREE(MTYPE_VPLS_CIRCUIT, circuit);
 	}
 	hook_call(vpls_circuits_changed);
-}
-
-bool circuits_all_down(const struct vpls_service *service)
-{
-	const struct vpls_circuit *circuit;
-
-	frr_each (circuit_tree_const, &service->circuits, circuit)
-		if (circuit->state >= CIRCUIT_BLOCKED)
-			return false;
-	return circuit_tree_count(&service->circuits) > 0;
-}
-
-bool circuits_have_role(const struct vpls_service *service, bool leaf)
-{
-	const struct vpls_circuit *circuit;
-
-	frr_each (circuit_tree_const, &service->circuits, circuit)
-		if (circuit->settings.leaf == leaf)
-			return true;
-	return false;
 }

@@ -76,16 +76,12 @@ void circuits_adopt_ports(struct vpls_service *service);
 void circuits_configure(struct vpls_service *service);
 /* During that: makes the interface a root, unless the settings have a circuit on it. */
 void circuit_imply(struct vpls_service *service, const char *ifname);
-/* Attaches those whose interfaces exist, and notes their links' state. */
+/* Attaches those whose interfaces exist, notes their links' state, and takes the census. */
 void circuits_attach(struct vpls_service *service);
 /* Writes their roles, and opens or blocks them. */
 void circuits_program(struct vpls_service *service);
 void circuits_detach(struct vpls_service *service);
 /* Their whole ports leave the bridges later. This does a slice; true if none is left. */
 bool circuits_remove_ports(void);
-
-/* It has circuits, and none could forward. */
-bool circuits_all_down(const struct vpls_service *service);
-bool circuits_have_role(const struct vpls_service *service, bool leaf);
 
 #endif

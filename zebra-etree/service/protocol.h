@@ -24,6 +24,9 @@ struct vpls_protocol {
 	uint8_t id;
 	/* Every service has so many octets for it, which start zeroed. */
 	size_t state_size;
+	/* If it is there and not zero, it is the address of the services that name this protocol.
+	 */
+	const struct in_addr *router_id;
 
 	/*
 	 * Nothing is advertised. So its pseudowires need no hold-down, are listed while the
@@ -48,9 +51,6 @@ struct vpls_protocol {
 	/* Hears the outcome of a reconciliation. */
 	void (*publish)(struct vpls_service *service);
 
-	/* Of the one that `signalling` names. */
-	struct in_addr (*router_id)(void);
-
 	/*
 	 * Overrides in service->local what it has settings of its own for, and adds
 	 * the name of each setting that it needs to service->lacks.
@@ -58,11 +58,11 @@ struct vpls_protocol {
 	void (*describe)(struct vpls_service *service);
 	/* Advertises service->local, notes that in the history, and reports every remote PE. */
 	void (*sync)(struct vpls_service *service);
-	/* What a frame means has changed, so the labels that peers know must go. */
-	void (*retire_labels)(struct vpls_service *service);
+	/* What a frame means has changed, so the labels that peers know have gone. */
+	void (*labels_retired)(struct vpls_service *service);
 	/* Takes a dynamic array of addresses that have been flushed from circuits. */
 	void (*withdraw_macs)(struct vpls_service *service, const struct ethaddr *macs);
-	/* The service is inactive, gone or signalled otherwise. */
+	/* The service is inactive, gone or signalled otherwise. Its labels go too. */
 	void (*stop)(struct vpls_service *service);
 
 	/* Writes what the next zebra needs. */

@@ -51,16 +51,14 @@ static void watch_router_id(struct event *event)
 static struct ipaddr local_address(const struct vpls_service *service)
 {
 	const struct vpls_protocol *protocol = service_protocol(service);
-	struct ipaddr id = { .ipa_type = IPADDR_V4 };
+	struct ipaddr id = { .ipa_type = IPADDR_V4, .ipaddr_v4 = router_id };
 
 	if (!IS_IPADDR_NONE(&service->settings.local_address))
 		return service->settings.local_address;
 	if (service->recovering)
 		return service->local.address;
-	if (protocol->router_id)
-		id.ipaddr_v4 = protocol->router_id();
-	if (!id.ipaddr_v4.s_addr)
-		id.ipaddr_v4 = router_id;
+	if (protocol->router_id && protocol->router_id->s_addr)
+		id.ipaddr_v4 = *protocol->router_id;
 	return id.ipaddr_v4.s_addr ? id : (struct ipaddr){ .ipa_type = IPADDR_NONE };
 }
 
@@ -83,11 +81,11 @@ static void describe_local_pe(struct vpls_service *service)
 		.sequencing = settings->sequencing,
 		.sends_flow_label = settings->flow_label,
 		.takes_flow_label = settings->flow_label,
-		.down = service->fault[0] || circuits_all_down(service) ||
+		.down = service->fault[0] || service->census.all_down ||
 			pseudowires_all_failed(service),
 		.has_vlans = settings->etree,
 		.vlans = settings->vlans,
-		.leaf_only = settings->etree && !circuits_have_role(service, false),
+		.leaf_only = settings->etree && !service->census.has_root,
 		.can_map = settings->etree && settings->vlan_mapping,
 	};
 
@@ -95,7 +93,7 @@ static void describe_local_pe(struct vpls_service *service)
 	protocols_each (protocol)
 		if (protocol->describe && is_wanted(service, protocol))
 			protocol->describe(service);
-	if (!settings->etree && circuits_have_role(service, true))
+	if (!settings->etree && service->census.has_leaf)
 		darr_push(service->lacks, "etree");
 }
 
@@ -116,6 +114,7 @@ static void stop(struct vpls_service *service, const struct vpls_protocol *proto
 {
 	if (service_runs(service, protocol) && protocol->stop)
 		protocol->stop(service);
+	labels_sweep(&service->labels[protocol->id], service->settings.hold_down);
 	service->running &= ~(1 << protocol->id);
 }
 
@@ -135,8 +134,9 @@ static void start_or_stop(struct vpls_service *service, const struct vpls_protoc
 	/* A start is a change of meaning too: peers may still know the service as it last was. */
 	if (protocol->manual || (!starts && !vpls_meaning_changed(&before, &service->local)))
 		return;
-	if (!starts && protocol->retire_labels)
-		protocol->retire_labels(service);
+	labels_sweep(&service->labels[protocol->id], service->settings.hold_down);
+	if (!starts && protocol->labels_retired)
+		protocol->labels_retired(service);
 	service_hold_down(service);
 	service->recovering = false;
 }

@@ -56,6 +56,14 @@ struct vpls_bridge {
 	uint32_t host;
 };
 
+struct circuit_census {
+	bool has_root, has_leaf;
+	/* There are circuits, and none could forward. */
+	bool all_down;
+	/* One has just begun to forward. */
+	bool opened;
+};
+
 struct mac_table {
 	/* Since the last sweep: whether anything was flushed, and a dynamic array of circuits. */
 	bool flushed;
@@ -93,8 +101,7 @@ struct vpls_service {
 	bool standby;
 	/* Why the data path could not be programmed; empty if it was. */
 	char fault[192];
-	/* A circuit has begun to forward in this reconciliation. */
-	bool circuit_opened;
+	struct circuit_census census;
 
 	/* By protocol id: a bit for each that is running, and each one's own state and labels. */
 	uint8_t running;

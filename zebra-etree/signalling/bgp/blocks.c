@@ -56,7 +56,7 @@ void site_blocks_drop_unneeded(struct bgp_site *site)
 	keep_blocks(site, site->settings->ve_id);
 	frr_each (route_tree_const, &site->routes.tree, route)
 		keep_blocks(site, route->key.ve_id);
-	dropped = labels_retire_unneeded(site->blocks, site->service->settings.hold_down);
+	dropped = labels_sweep(site->blocks, site->service->settings.hold_down);
 	site->churned_labels += dropped;
 	if (dropped)
 		site->churned_at = clock_msec();

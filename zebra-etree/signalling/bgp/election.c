@@ -26,12 +26,14 @@ bool path_is_unreachable(const struct vpls_path *path)
 	return path->unreachable && !(restart_in_progress() && transport_up_to(&path->next_hop));
 }
 
-static void add_pe(struct site_pe **pes, const struct heard_route *route, uint16_t own_ve_id)
+static void add_pe(struct site_pe **pes, const struct heard_route *route,
+		   const struct bgp_settings *own)
 {
 	const struct vpls_path *path = &route->path;
 	struct site_pe *known, pe = {
 		.candidate = vpls_candidate_from_route(&path->signal, path->local_pref,
 						       &path->next_hop),
+		.pe = vpls_pe_from_signal(&path->signal, &path->next_hop, own->encoding),
 		.path = path,
 		.block = { route->key.offset, path->block_size, path->label_base },
 		.rd = &route->key.rd,
@@ -41,7 +43,7 @@ static void add_pe(struct site_pe **pes, const struct heard_route *route, uint16
 	darr_foreach_p (*pes, known) {
 		if (vpls_address_cmp(&known->path->next_hop, &path->next_hop))
 			continue;
-		if (!vpls_block_covers(&known->block, own_ve_id))
+		if (!vpls_block_covers(&known->block, own->ve_id))
 			*known = pe;
 		return;
 	}
@@ -57,7 +59,7 @@ struct site_pe *site_pes_collect(struct bgp_site *site, const struct heard_route
 	for (; *route && (*route)->key.ve_id == ve_id;
 	     *route = route_tree_const_next(&site->routes.tree, *route))
 		if (vpls_address_cmp(&(*route)->path.next_hop, &site->service->local.address))
-			add_pe(&pes, *route, site->settings->ve_id);
+			add_pe(&pes, *route, site->settings);
 	return pes;
 }
 
@@ -71,20 +73,13 @@ const struct site_pe *site_pes_best(const struct site_pe *pes)
 	return best;
 }
 
-static struct vpls_pe pe_of(const struct vpls_service *service, const struct site_pe *pe)
-{
-	return vpls_pe_from_signal(&pe->path->signal, &pe->path->next_hop,
-				   bgp_settings_of(service)->encoding);
-}
-
 bool site_pe_is_misread(const struct vpls_service *service, const struct site_pe *sender,
 			const struct site_pe *elected)
 {
 	const struct vpls_conditions conditions = { .ignore_mtu = true, .has_transport = true };
-	struct vpls_pe sending = pe_of(service, sender), expected = pe_of(service, elected);
-	struct vpls_agreement sent = vpls_negotiate(&sending, &service->local, &conditions);
+	struct vpls_agreement sent = vpls_negotiate(&sender->pe, &service->local, &conditions);
 
-	return sender != elected && vpls_former_advert_leaks(&service->local, &expected, &sent);
+	return sender != elected && vpls_former_advert_leaks(&service->local, &elected->pe, &sent);
 }
 
 const struct site_pe *site_pes_elect(const struct vpls_service *service, const struct site_pe *pes)

@@ -19,6 +19,7 @@
 /* One PE that has a given VE ID, by the path of its that suits us best. */
 struct site_pe {
 	struct vpls_candidate candidate;
+	struct vpls_pe pe;
 	const struct vpls_path *path;
 	struct vpls_block block;
 	const struct vpls_rd *rd;

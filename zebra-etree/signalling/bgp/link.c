@@ -54,7 +54,7 @@ void bgp_link_advertise(const struct vpls_advert *advert, struct stream **sent)
 	opaque_send(bgpd, message);
 }
 
-static void send_service_id(enum vpls_message_type type, uint32_t service_id)
+void bgp_link_send(enum vpls_message_type type, uint32_t service_id)
 {
 	struct stream *message;
 
@@ -63,17 +63,6 @@ static void send_service_id(enum vpls_message_type type, uint32_t service_id)
 	message = opaque_begin(type);
 	stream_putl(message, service_id);
 	opaque_send(bgpd, message);
-}
-
-void bgp_link_withdraw(uint32_t service_id)
-{
-	DEBUGD(&debug_signalling, "Withdrawing site %u", service_id);
-	send_service_id(VPLS_MESSAGE_SERVICE_DELETE, service_id);
-}
-
-void bgp_link_ask_again(uint32_t service_id)
-{
-	send_service_id(VPLS_MESSAGE_RESEND, service_id);
 }
 
 bool bgp_link_restarting(void)

@@ -28,8 +28,8 @@ extern int64_t bgp_speaker_since;
 
 /* Sends the advert unless it equals `*sent`, a copy of the last one that this keeps. */
 void bgp_link_advertise(const struct vpls_advert *advert, struct stream **sent);
-void bgp_link_withdraw(uint32_t service_id);
-void bgp_link_ask_again(uint32_t service_id);
+/* For a message that has only a service's id. */
+void bgp_link_send(enum vpls_message_type type, uint32_t service_id);
 
 /* For the next zebra, and from the last, which makes this a restart until bgpd has converged. */
 void bgp_link_record(struct speaker_record *record);

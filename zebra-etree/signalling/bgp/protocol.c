@@ -13,6 +13,7 @@
 #include "lib/darr.h"
 #include "lib/jhash.h"
 
+#include "zebra-etree/base/debug.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
@@ -45,7 +46,7 @@ static void ask_again(struct event *event)
 	struct bgp_site *site = EVENT_ARG(event);
 
 	site->routes.over_limit = false;
-	bgp_link_ask_again(site->id);
+	bgp_link_send(VPLS_MESSAGE_RESEND, site->id);
 }
 
 /* Nothing is kept of an ignored route, so bgpd must repeat it when there may be room. */
@@ -129,11 +130,6 @@ static bool all_advertised(void)
 		if (!site->sent_advert)
 			return false;
 	return true;
-}
-
-static struct in_addr bgp_router_id(void)
-{
-	return bgp_speaker.router_id;
 }
 
 static uint16_t copy_targets(struct vpls_rt *to, struct vpls_rt *from)
@@ -243,11 +239,10 @@ static void site_sync(struct vpls_service *service)
 	advertise(site);
 }
 
-static void site_retire_labels(struct vpls_service *service)
+static void site_labels_retired(struct vpls_service *service)
 {
 	struct bgp_site *site = bgp_site_of(service);
 
-	labels_retire_unneeded(site->blocks, service->settings.hold_down);
 	site->unannounced = true;
 	/* No peer that is known only by stale routes can hear of the new labels. */
 	heard_routes_sweep(&site->routes);
@@ -257,8 +252,8 @@ static void site_stop(struct vpls_service *service)
 {
 	struct bgp_site *site = bgp_site_of(service);
 
-	bgp_link_withdraw(site->id);
-	labels_retire_unneeded(site->blocks, service->settings.hold_down);
+	DEBUGD(&debug_signalling, "Withdrawing site %u", site->id);
+	bgp_link_send(VPLS_MESSAGE_SERVICE_DELETE, site->id);
 	heard_routes_clear(&site->routes);
 	stream_free(site->sent_advert);
 	event_cancel(&site->resend_timer);
@@ -359,10 +354,10 @@ const struct vpls_protocol bgp_protocol = {
 	.may_reorder = true,
 	.configure = read_settings,
 	.remove = remove_service,
-	.router_id = bgp_router_id,
+	.router_id = &bgp_speaker.router_id,
 	.describe = find_lacks,
 	.sync = site_sync,
-	.retire_labels = site_retire_labels,
+	.labels_retired = site_labels_retired,
 	.stop = site_stop,
 	.record = site_record,
 	.adopt = site_adopt,

@@ -4,7 +4,6 @@
 
 #include "lib/darr.h"
 
-#include "zebra-etree/service/circuit.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
 
@@ -72,7 +71,7 @@ static void report_pe(struct bgp_site *site, uint16_t ve_id, const struct site_p
 		.protocol = &bgp_protocol,
 		.number = ve_id,
 		.reasons = reasons,
-		.pe = vpls_pe_from_signal(signal, &pe->path->next_hop, settings->encoding),
+		.pe = pe->pe,
 		.forwarder = signal->layer2.flags & VPLS_FLAG_FORWARDER,
 		.flags_disagree = vpls_signal_flags_disagree(signal, settings->encoding),
 		.site_preference = pe->candidate.preference,
@@ -102,7 +101,7 @@ void site_report_remotes(struct bgp_site *site)
 {
 	const struct heard_route *route = route_tree_const_first(&site->routes.tree);
 	/* Peers hold their end down when we say that we are. */
-	uint32_t reasons = circuits_all_down(site->service) ? VPLS_REASON_BIT(VPLS_LOCAL_DOWN) : 0;
+	uint32_t reasons = site->service->census.all_down ? VPLS_REASON_BIT(VPLS_LOCAL_DOWN) : 0;
 
 	while (route) {
 		uint16_t ve_id = route->key.ve_id;

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * ldpd's chunks of labels. An ldpd that outlives zebra keeps using them without
+ * telling the next, and the peers of one that dies may not notice for a while.
+ * Either way they are kept from others.
+ */
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "lib/l2vpn_zapi.h"
 
 #include "zebra-etree/frr/label_manager.h"
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/signalling/ldp/chunks.h"
+#include "zebra-etree/signalling/ldp/l2vpn.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
 
 /* ldpd's default session hold time, after which every peer has dropped our labels. */

@@ -96,4 +96,11 @@ void ldp_bridges_interface_changed(const struct interface *ifp);
 /* NULL unless the user has made that interface one of its ports. */
 const struct interface *ldp_bridge_port(const struct ldp_bridge *bridge, const char *ifname);
 
+/* A chunk of labels that ldpd had from an earlier zebra. */
+void ldp_chunk_inherit(uint32_t base, uint32_t size);
+/* An ldpd has connected or gone. */
+void ldp_chunks_set_connected(bool connected);
+void ldp_chunks_init(void);
+void ldp_chunks_finish(void);
+
 #endif

@@ -7,7 +7,6 @@
 #include "lib/ldp_message.h"
 #include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/signalling/ldp/chunks.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/underlay/ports.h"
 
@@ -18,19 +17,14 @@ DEFINE_MTYPE_STATIC(ZEBRA, VPLS_LDP_PSEUDOWIRE, "VPLS pseudowire of ldpd");
 #define STALE_SECONDS	60
 #define MEMBERS_SECONDS 3
 
+struct in_addr ldp_lsr_id;
 static struct zserv *ldpd;
-static struct in_addr lsr_id;
 /* A dynamic array. */
 static struct ldp_name *interfaces;
 
 static int runs_on(const char *ifname)
 {
 	return !!names_find(interfaces, ifname);
-}
-
-struct in_addr ldp_lsr_id(void)
-{
-	return lsr_id;
 }
 
 void ldp_link_send(enum l2vpn_zapi_type type, const void *payload, size_t size)
@@ -92,16 +86,6 @@ static void sweep(struct event *event)
 	ldp_service_refresh(l2vpn->config.name);
 }
 
-static void set_stale(struct ldp_l2vpn *l2vpn, bool stale)
-{
-	if (l2vpn->stale == stale)
-		return;
-	l2vpn->stale = stale;
-	event_cancel(&l2vpn->sweeper);
-	event_add_timer(zebra_loop(), sweep, l2vpn, stale ? STALE_SECONDS : MEMBERS_SECONDS,
-			&l2vpn->sweeper);
-}
-
 struct ldp_l2vpn *ldp_l2vpn_set(const struct l2vpn_zapi_config *config, bool stale)
 {
 	struct ldp_l2vpn *known = ldp_l2vpn_find(config->name);
@@ -110,7 +94,12 @@ struct ldp_l2vpn *ldp_l2vpn_set(const struct l2vpn_zapi_config *config, bool sta
 	l2vpn->config = *config;
 	if (!known)
 		l2vpn_tree_add(&ldp_l2vpns, l2vpn);
-	set_stale(l2vpn, stale);
+	if (l2vpn->stale != stale) {
+		event_cancel(&l2vpn->sweeper);
+		event_add_timer(zebra_loop(), sweep, l2vpn, stale ? STALE_SECONDS : MEMBERS_SECONDS,
+				&l2vpn->sweeper);
+	}
+	l2vpn->stale = stale;
 	return l2vpn;
 }
 
@@ -123,7 +112,7 @@ static void lose_ldpd(void)
 	ldpd = NULL;
 	frr_each (l2vpn_tree, &ldp_l2vpns, l2vpn) {
 		drop_pseudowires(l2vpn);
-		set_stale(l2vpn, true);
+		ldp_l2vpn_set(&l2vpn->config, true);
 		darr_foreach_p (l2vpn->members, member)
 			member->stale = true;
 		ldp_service_refresh(l2vpn->config.name);
@@ -176,7 +165,7 @@ static bool receive_pseudowire(struct stream *payload)
 	}
 	pw->report = report;
 	ldp_fecs_add(&ldp_fecs, pw);
-	lsr_id = report.local_lsr_id;
+	ldp_lsr_id = report.local_lsr_id;
 	ldp_service_refresh(l2vpn->config.name);
 	return true;
 }

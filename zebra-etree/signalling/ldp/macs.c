@@ -66,7 +66,7 @@ void ldp_macs_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 	flush_as_asked(service, l2vpn);
 
 	/* A site that was reached through another PE may be behind the new circuit. */
-	if (service->circuit_opened || bridge->member_opened)
+	if (service->census.opened || bridge->member_opened)
 		send_to_peers(service, l2vpn, &(struct mac_withdrawal){});
 	bridge->member_opened = bridge->member_closed = false;
 }

@@ -141,7 +141,7 @@ static void report_pseudowires(struct vpls_service *service)
 	ldp_l2vpn_mark_redundant(l2vpn);
 	if (awaits_vpls(service, l2vpn))
 		reasons |= VPLS_REASON_BIT(VPLS_HOLD_DOWN);
-	if (circuits_all_down(service) && !service->fault[0])
+	if (service->census.all_down && !service->fault[0])
 		reasons |= VPLS_REASON_BIT(VPLS_LOCAL_DOWN);
 
 	frr_each (ldp_pws_const, &l2vpn->pseudowires, pw) {
@@ -259,7 +259,7 @@ const struct vpls_protocol ldp_protocol = {
 	.per_peer_attributes = true,
 	.foreign_labels = true,
 	.remove = remove_service,
-	.router_id = ldp_lsr_id,
+	.router_id = &ldp_lsr_id,
 	.describe = describe,
 	.sync = report_pseudowires,
 	.add_circuits = add_circuits,

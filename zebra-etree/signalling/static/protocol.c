@@ -76,12 +76,12 @@ static void configure(struct vpls_service *service, const struct lyd_node *dnode
 	LY_LIST_FOR (lyd_child(dnode), entry)
 		if (strmatch(LYD_NAME(entry), "pseudowire"))
 			add_remote(service, entry);
-	labels_release_unneeded(&service->labels[static_protocol.id]);
+	labels_sweep(&service->labels[static_protocol.id], 0);
 }
 
 static void remove_service(struct vpls_service *service)
 {
-	configure(service, NULL);
+	darr_free(*remotes_of(service));
 }
 
 static bool joins(const struct vpls_service *service)

@@ -97,22 +97,20 @@ static struct label_range *add(const struct label_range *wanted)
 	return range;
 }
 
-/* The record comes last, so that the next zebra finds no range with labels missing. */
-static int enter(const struct label_range *range)
-{
-	int error = 0;
-
-	for (uint32_t i = 0; !error && i < range->size; i++)
-		error = fib_label_bind(range->base + i, range->service, DP_NO_ENDPOINT);
-	return error ?: write_record(range);
-}
-
 static struct label_range *take(const struct label_range *wanted)
 {
 	struct label_range *range = add(wanted);
+	int error = 0;
 
 	/* With no data path at all, the service still advertises that it is down. */
-	if (!fib_open() && enter(range)) {
+	if (!fib_open()) {
+		for (uint32_t i = 0; !error && i < range->size; i++)
+			error = fib_label_bind(range->base + i, range->service, DP_NO_ENDPOINT);
+		/* The record comes last, so that the next zebra finds no range with labels missing.
+		 */
+		error = error ?: write_record(range);
+	}
+	if (error) {
 		give_back(range);
 		return NULL;
 	}
@@ -176,31 +174,23 @@ static void retire(struct label_range *range, uint32_t hold_down)
 			     &range->releaser);
 }
 
-uint32_t labels_retire_unneeded(struct label_set_head *set, uint32_t hold_down)
+uint32_t labels_sweep(struct label_set_head *set, uint32_t hold_down)
 {
 	struct label_range *range;
 	uint32_t count = 0;
 
 	frr_each_safe (label_set, set, range) {
-		if (!range->needed) {
-			count += range->size;
-			retire(label_set_del(set, range), hold_down);
+		if (range->needed) {
+			range->needed = false;
+			continue;
 		}
-		range->needed = false;
+		count += range->size;
+		if (range->is_static)
+			release(range);
+		else
+			retire(label_set_del(set, range), hold_down);
 	}
 	return count;
-}
-
-void labels_release_unneeded(struct label_set_head *set)
-{
-	struct label_range *range;
-
-	frr_each_safe (label_set, set, range) {
-		if (range->needed)
-			range->needed = false;
-		else
-			release(range);
-	}
 }
 
 static void adopt(const void *key, const void *record, void *arg)

@@ -61,12 +61,11 @@ struct label_range *labels_allocate_spare(const struct label_range *first, uint1
 struct label_range *labels_reserve(struct label_range wanted);
 
 /*
- * These two sweep a set: ranges that are not marked go, and the others lose their marks.
- * The first waits until peers, which hear of it within `hold_down` ms, have stopped using
- * them. It returns the number of labels.
+ * Ranges that are marked as needed lose their marks, and the others go: static labels at once,
+ * and blocks once peers, which hear of it within `hold_down` ms, have stopped using them.
+ * Returns how many labels go.
  */
-uint32_t labels_retire_unneeded(struct label_set_head *set, uint32_t hold_down);
-void labels_release_unneeded(struct label_set_head *set);
+uint32_t labels_sweep(struct label_set_head *set, uint32_t hold_down);
 
 /* How many we own, those in quarantine too. */
 uint32_t labels_held(void);
