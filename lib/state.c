@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include "lib/darr.h"
 #include "lib/printfrr.h"
 
 #include "lib/state.h"
@@ -54,6 +55,12 @@ void state_add_textf(struct state *parent, const char *key, const char *format, 
 	vsnprintfrr(text, sizeof(text), format, arguments);
 	va_end(arguments);
 	state_add_text(parent, key, text);
+}
+
+void state_add_texts(struct state *list, const char *const *texts)
+{
+	for (size_t i = 0; i < darr_len(texts); i++)
+		state_add_text(list, NULL, texts[i]);
 }
 
 void state_add_flag(struct state *parent, const char *key, bool flag)

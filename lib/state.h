@@ -53,6 +53,8 @@ struct state *state_add_list(struct state *parent, const char *key, const char *
 /* Adds nothing if `text` is NULL. */
 void state_add_text(struct state *parent, const char *key, const char *text);
 void state_add_textf(struct state *parent, const char *key, const char *format, ...) PRINTFRR(3, 4);
+/* Each of a dynamic array. */
+void state_add_texts(struct state *list, const char *const *texts);
 void state_add_flag(struct state *parent, const char *key, bool flag);
 void state_add_number(struct state *parent, const char *key, uint64_t number);
 void state_add_optional(struct state *parent, const char *key, bool present, uint64_t number);

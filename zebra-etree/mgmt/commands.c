@@ -148,7 +148,7 @@ static bool next_mac(struct listing *listing)
 		return mac_page_turn(&listing->page);
 	listing->has_mac = true;
 	if (fib_macs_find(service->index, &listing->mac, &entry))
-		describe_mac(state_add_object(listing->list, NULL), service, &entry);
+		describe_mac(state_add_object(listing->list, NULL), &entry);
 	return true;
 }
 

@@ -53,36 +53,29 @@ int rpc_clear_counters(struct nb_cb_rpc_args *args)
 	return NB_OK;
 }
 
-struct page {
-	struct vpls_service *service;
-	struct state *macs;
-};
-
-static void add_mac(const struct mac_entry *entry, void *arg)
+static void add_mac(const struct mac_entry *entry, void *list)
 {
-	const struct page *page = arg;
-
-	describe_mac(state_add_object(page->macs, NULL), page->service, entry);
+	describe_mac(state_add_object(list, NULL), entry);
 }
 
 int rpc_get_macs(struct nb_cb_rpc_args *args)
 {
 	struct mac_walk walk = {};
-	struct page page = { named_service(args) };
+	const struct vpls_service *service = named_service(args);
 	int64_t until = clock_msec() + PAGE_MSEC;
-	struct state *output;
+	struct state *output, *macs;
 	bool more;
 
-	if (!page.service)
+	if (!service)
 		return NB_ERR_NOT_FOUND;
 	if (yang_dnode_exists(args->input, "cursor"))
 		walk.position = yang_dnode_get_uint32(args->input, "cursor");
 	output = state_add_object(NULL, NULL);
-	state_add_number(output, "macCount", fib_macs_count(page.service->index));
-	page.macs = state_add_list(output, "macs", "mac");
+	state_add_number(output, "macCount", fib_macs_count(service->index));
+	macs = state_add_list(output, "macs", "mac");
 	do
-		more = fib_macs_walk(page.service->index, &walk, add_mac, &page);
-	while (more && page.macs->number < PAGE_MACS && clock_msec() < until);
+		more = fib_macs_walk(service->index, &walk, add_mac, macs);
+	while (more && macs->number < PAGE_MACS && clock_msec() < until);
 	state_add_optional(output, "cursor", more, walk.position);
 	render_yang(args->output, output);
 	state_free(output);

@@ -25,7 +25,6 @@ static struct {
 	/* The index of the page's service, or 0 for all. */
 	uint32_t page_service;
 	/* The list's entry. */
-	struct vpls_service *service;
 	struct mac_entry entry;
 } macs;
 
@@ -121,7 +120,7 @@ static bool read_macs(const struct vpls_service *only)
 
 static const void *next_mac(const void *owner, const void *previous)
 {
-	struct vpls_service *service = macs.service = (struct vpls_service *)owner;
+	const struct vpls_service *service = owner;
 	bool first = !previous;
 	bool is_reached = macs.reached == service &&
 			  monotime(NULL) - macs.reached_at <= PAUSE_SECONDS;
@@ -139,19 +138,14 @@ static const void *next_mac(const void *owner, const void *previous)
 
 static const void *seek_mac(const void *owner, const struct yang_list_keys *keys, bool exact)
 {
+	const struct vpls_service *service = owner;
 	struct ethaddr mac = {};
 
-	macs.service = (struct vpls_service *)owner;
 	prefix_str2mac(keys->key[0], &mac);
-	if (fib_macs_find(macs.service->index, &mac, &macs.entry))
+	if (fib_macs_find(service->index, &mac, &macs.entry))
 		return &macs.entry;
 	macs.entry.mac = mac;
 	return exact ? NULL : next_mac(owner, &macs.entry);
-}
-
-static void describe_listed_mac(struct state *state, const void *entry)
-{
-	describe_mac(state, macs.service, entry);
 }
 
 static void describe_mac_count(struct state *state, const void *object)
@@ -169,7 +163,7 @@ void vpls_oper_init(void)
 		{ STATE_XPATH "/pseudowires/pseudowire", describe_pseudowire, next_pseudowire,
 		  seek_pseudowire },
 		{ STATE_XPATH "/macs", describe_mac_count },
-		{ STATE_XPATH "/macs/mac", describe_listed_mac, next_mac, seek_mac },
+		{ STATE_XPATH "/macs/mac", describe_mac, next_mac, seek_mac },
 		{ STATE_XPATH "/counters", describe_service_counters },
 		{ STATE_XPATH "/counters/circuit", describe_circuit_traffic, next_circuit,
 		  seek_circuit },

@@ -4,15 +4,13 @@
 #include "lib/darr.h"
 #include "lib/vrf.h"
 
-#include "zebra-etree/service/mac.h"
-#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/mgmt/explain.h"
 #include "zebra-etree/mgmt/vpls_state.h"
-#include "zebra-etree/mgmt/warnings.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/signalling/bgp/site.h"
-#include "zebra-etree/signalling/ldp/protocol.h"
-#include "zebra-etree/underlay/transport.h"
+
+static const char *const encoding_names[] = { "rfc7796", "control-flags", "nlri-flag" };
 
 struct vpls_service *service_after(const char *name)
 {
@@ -22,18 +20,6 @@ struct vpls_service *service_after(const char *name)
 	if (service && strmatch(service->name, name))
 		return service_tree_next(&vpls_services, service);
 	return service;
-}
-
-static void add_texts(struct state *list, const char *const *texts)
-{
-	for (size_t i = 0; i < darr_len(texts); i++)
-		state_add_text(list, NULL, texts[i]);
-}
-
-static void add_warnings(struct state *state, char **warnings)
-{
-	add_texts(state_add_list(state, "warnings", "warning"), (const char *const *)warnings);
-	darr_free_free(warnings);
 }
 
 static void add_traffic(struct state *state, struct dp_traffic traffic)
@@ -105,7 +91,7 @@ void describe_service(struct state *state, const void *object)
 	const struct bgp_settings *bgp = bgp_settings_of(service);
 
 	state_add_text(state, "state", service_state_name(service));
-	add_texts(state_add_list(state, "missing", "missing"), service->lacks);
+	state_add_texts(state_add_list(state, "missing", "missing"), service->lacks);
 	state_add_flag(state, "recovering", service->recovering);
 	state_add_text(state, "type", settings->etree ? "etree" : "vpls");
 	state_add_text(state, "signalling", service_protocol(service)->name);
@@ -117,7 +103,7 @@ void describe_service(struct state *state, const void *object)
 	state_add_flag(state, "multiHomed", bgp->multi_homed);
 	state_add_flag(state, "forwarder", service_forwards(service));
 	state_add_number(state, "sitePreference", bgp->site_preference);
-	state_add_text(state, "encoding", encoding_name(bgp->encoding));
+	state_add_text(state, "encoding", encoding_names[bgp->encoding]);
 	state_add_text(state, "transport", settings->udp ? "udp" : "mpls");
 	add_pe(state, &service->local);
 	state_add_text(state, "bridge", service->bridge.ifindex ? service->bridge.name : NULL);
@@ -131,7 +117,7 @@ void describe_service(struct state *state, const void *object)
 	state_add_number(state, "pseudowiresUp", pseudowires_up(service));
 	state_add_number(state_text_only(state), "circuitCount",
 			 circuit_tree_count(&service->circuits));
-	add_warnings(state, service_warnings(service));
+	service_warnings(state_add_list(state, "warnings", "warning"), service);
 }
 
 void describe_service_counters(struct state *state, const void *object)
@@ -202,32 +188,21 @@ static void add_status(struct state *state, bool up, uint32_t reasons)
 	state_add_bits(state, "reasons", "reason", reasons, vpls_reason_name);
 }
 
-static void add_explanations(struct state *state, const struct vpls_pseudowire *pw)
-{
-	char text[EXPLAIN_TEXT_SIZE];
-
-	state->node = "explanation";
-	for (enum vpls_reason reason = 0; reason < VPLS_REASON_COUNT; reason++)
-		if (pw->agreement.reasons & VPLS_REASON_BIT(reason))
-			state_add_text(state, vpls_reason_name(reason),
-				       explain_reason(pw, reason, text));
-}
-
 void describe_pseudowire(struct state *state, const void *object)
 {
 	const struct vpls_pseudowire *pw = object;
 	const struct vpls_agreement *agreement = &pw->agreement;
 	const struct vpls_remote *remote = &pw->remote;
-	struct state *text_only = state_text_only(state);
+	struct state *text_only = state_text_only(state), *explanations;
 	time_t age = monotime(NULL) - pw->last_change;
-	uint32_t pw_id = remote->pw_id;
 	char interval[MONOTIME_STRLEN];
 
 	add_pseudowire_name(state, remote);
-	state_add_optional(state, "pwId", pw_id, pw_id);
+	state_add_optional(state, "pwId", remote->pw_id, remote->pw_id);
 	add_status(state, pw->up, agreement->reasons);
-	add_explanations(state_add_object(state, "explanations"), pw);
-	add_warnings(state, pseudowire_warnings(pw));
+	explanations = state_add_object(state, "explanations");
+	explanations->node = "explanation";
+	pseudowire_warnings(state_add_list(state, "warnings", "warning"), pw);
 
 	state_add_optional(state, "localLabel", remote->local_label, remote->local_label);
 	state_add_optional(state, "remoteLabel", remote->remote_label, remote->remote_label);
@@ -251,6 +226,7 @@ void describe_pseudowire(struct state *state, const void *object)
 	state_add_flag(text_only, "anyTag", agreement->any_tag);
 	state_add_text(text_only, "lastChange",
 		       frrtime_to_interval(age, interval, sizeof(interval)));
+	explain_pseudowire(explanations, pw);
 }
 
 void describe_pseudowire_traffic(struct state *state, const void *object)
@@ -280,11 +256,13 @@ void describe_endpoint(struct state *state, struct vpls_service *service, uint32
 		add_circuit_name(state, &circuit->settings.id);
 }
 
-void describe_mac(struct state *state, struct vpls_service *service, const struct mac_entry *entry)
+void describe_mac(struct state *state, const void *object)
 {
+	const struct mac_entry *entry = object;
+
 	state_add_textf(state, "mac", "%pEA", &entry->mac);
 	state_add_flag(state, "static", entry->is_static);
-	describe_endpoint(state, service, entry->endpoint);
+	describe_endpoint(state, service_at_index(entry->service), entry->endpoint);
 	if (!entry->is_static)
 		state_add_number(state, "ageSeconds", entry->age);
 }

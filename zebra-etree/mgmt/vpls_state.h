@@ -18,12 +18,12 @@ void describe_circuit(struct state *state, const void *circuit);
 void describe_circuit_traffic(struct state *state, const void *circuit);
 void describe_pseudowire(struct state *state, const void *pw);
 void describe_pseudowire_traffic(struct state *state, const void *pw);
+void describe_mac(struct state *state, const void *mac_entry);
 
 /* Adds the list of its circuits, with one of the above for each. */
 void describe_circuits(struct state *state, const struct vpls_service *service,
 		       void (*describe)(struct state *state, const void *circuit));
 void describe_pseudowire_change(struct state *state, const struct pseudowire_change *change);
 void describe_endpoint(struct state *state, struct vpls_service *service, uint32_t endpoint);
-void describe_mac(struct state *state, struct vpls_service *service, const struct mac_entry *entry);
 
 #endif

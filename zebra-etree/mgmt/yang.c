@@ -13,14 +13,15 @@
 
 const char state_too_long[] = "";
 
-/* Each has the tree of the object that was last asked for, until the next event. */
-static struct installed_view {
+/* A dynamic array. */
+static struct state_view *views;
+
+/* The tree that was last asked for. It lasts until the walk moves on, or the event ends. */
+static struct {
 	const struct state_view *view;
-	const struct lysc_node *schema;
 	const void *object;
 	struct state *state;
-} * views;
-
+} described;
 static struct event *t_forget;
 
 static const struct state *member_for(const struct state *state, const struct lysc_node *schema)
@@ -107,48 +108,41 @@ void state_notify(const char *xpath, struct state *state)
 	state_free(state);
 }
 
-static struct installed_view *view_of(const struct lysc_node *schema)
+static const struct state_view *view_of(const struct lysc_node *schema)
 {
-	struct installed_view *installed;
+	const struct state_view *view;
 
-	darr_foreach_p (views, installed)
-		if (installed->schema == schema)
-			return installed;
+	darr_foreach_p (views, view)
+		if (view->schema == schema)
+			return view;
 	return NULL;
 }
 
-static void forget(struct installed_view *installed)
+static void forget(struct event *event)
 {
-	state_free(installed->state);
-	installed->state = NULL;
-}
-
-static void forget_all(struct event *event)
-{
-	struct installed_view *installed;
-
-	darr_foreach_p (views, installed)
-		forget(installed);
+	state_free(described.state);
+	described.state = NULL;
 }
 
 /* Of a container, or of a list's entry. `entry` is that of the nearest list. */
 static const struct state *state_of(const struct lysc_node *schema, const void *entry)
 {
-	struct installed_view *installed = view_of(schema);
+	const struct state_view *view = view_of(schema);
 
-	if (!installed && schema->nodetype == LYS_LIST)
+	if (!view && schema->nodetype == LYS_LIST)
 		return entry;
-	if (!installed)
+	if (!view)
 		return member_for(state_of(schema->parent, entry), schema);
-	if (!installed->state || installed->object != entry) {
-		forget(installed);
-		installed->object = entry;
-		installed->state = state_add_object(NULL, NULL);
-		installed->view->describe(installed->state, entry);
+	if (!described.state || described.view != view || described.object != entry) {
+		forget(NULL);
+		described.view = view;
+		described.object = entry;
+		described.state = state_add_object(NULL, NULL);
+		view->describe(described.state, entry);
 		if (!t_forget)
-			event_add_event(zebra_loop(), forget_all, NULL, 0, &t_forget);
+			event_add_event(zebra_loop(), forget, NULL, 0, &t_forget);
 	}
-	return installed->state;
+	return described.state;
 }
 
 static enum nb_error get_leaf(const struct nb_node *node, const void *entry,
@@ -161,17 +155,12 @@ static enum nb_error get_leaf(const struct nb_node *node, const void *entry,
 
 static const void *next_entry(const struct lysc_node *list, const void *owner, const void *previous)
 {
-	struct installed_view *installed = view_of(list);
-	const struct state *entries;
-
-	if (installed) {
-		forget(installed);
-		return installed->view->next(owner, previous);
+	if (view_of(list)) {
+		forget(NULL);
+		return view_of(list)->next(owner, previous);
 	}
-	if (previous)
-		return ((const struct state *)previous)->next;
-	entries = member_for(state_of(list->parent, owner), list);
-	return entries ? entries->first : NULL;
+	return previous ? ((const struct state *)previous)->next
+			: state_first(member_for(state_of(list->parent, owner), list));
 }
 
 static int get_keys(const struct lysc_node *list, struct nb_cb_get_keys_args *args)
@@ -200,19 +189,18 @@ static size_t keys_matched(const struct lysc_node *list, const void *entry,
 static const void *look_up(const struct lysc_node *list, struct nb_cb_lookup_entry_args *args,
 			   bool exact)
 {
-	struct installed_view *installed = view_of(list);
+	const struct state_view *view = view_of(list);
 	const void *owner = args->parent_list_entry, *first;
 
-	if (installed)
-		forget(installed);
-	first = installed ? installed->view->seek(owner, args->keys, exact)
-			  : next_entry(list, owner, NULL);
+	if (view)
+		forget(NULL);
+	first = view ? view->seek(owner, args->keys, exact) : next_entry(list, owner, NULL);
 	for (const void *entry = first; entry; entry = next_entry(list, owner, entry)) {
 		size_t matched = keys_matched(list, entry, args->keys);
 
 		if (matched == args->keys->num)
 			return exact ? entry : next_entry(list, owner, entry);
-		if (installed && !matched)
+		if (view && !matched)
 			break;
 	}
 	return exact ? NULL : first;
@@ -258,18 +246,18 @@ static int serve_node(const struct lysc_node *schema, void *unused)
 
 void state_views_install(const struct state_view *more, size_t count)
 {
-	for (const struct state_view *view = more; view < more + count; view++)
-		darr_push(views,
-			  ((struct installed_view){ view, nb_node_find(view->xpath)->snode }));
-	for (const struct state_view *view = more; view < more + count; view++)
-		yang_snodes_iterate_subtree(nb_node_find(view->xpath)->snode, NULL, serve_node, 0,
-					    NULL);
+	for (size_t i = 0; i < count; i++) {
+		darr_push(views, more[i]);
+		darr_last(views)->schema = nb_node_find(more[i].xpath)->snode;
+	}
+	for (size_t i = darr_len(views) - count; i < darr_len(views); i++)
+		yang_snodes_iterate_subtree(views[i].schema, NULL, serve_node, 0, NULL);
 }
 
 void state_views_finish(void)
 {
 	event_cancel(&t_forget);
-	forget_all(NULL);
+	forget(NULL);
 	darr_free(views);
 	darr_free(lists);
 }

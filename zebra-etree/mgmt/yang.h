@@ -21,6 +21,8 @@ struct state_view {
 	const void *(*next)(const void *owner, const void *previous);
 	/* The first entry that is not below the keys. If `exact`, one above them is not needed. */
 	const void *(*seek)(const void *owner, const struct yang_list_keys *keys, bool exact);
+	/* Set as it is installed. */
+	const struct lysc_node *schema;
 };
 
 /* Refuses the get. */
