@@ -64,10 +64,7 @@ static void empty_maps(void)
 	for (size_t i = 0; i < DP_MAC_POOLS_MAX; i++)
 		empty_pool(&mac_pools[i].hash);
 	rig_events(&event);
-	*globals = (struct dp_globals){
-		.links = { RIG_HUB, RIG_HUB_PEER, RIG_SEQUENCER },
-		.traffic_shards = globals->traffic_shards,
-	};
+	*globals = (struct dp_globals){ .links = { RIG_HUB, RIG_HUB_PEER, RIG_SEQUENCER } };
 }
 
 struct dp_endpoint rig_port(uint32_t ifindex, enum dp_role role)

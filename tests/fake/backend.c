@@ -54,7 +54,6 @@ int backend_open(void)
 	if (!is_open && fake_backend.load_error)
 		return fake_backend.load_error;
 	is_open = maps->loaded = true;
-	maps->globals.traffic_shards = 1;
 	return 0;
 }
 
@@ -68,11 +67,10 @@ struct dp_globals *backend_globals(void)
 	return is_open ? &maps->globals : NULL;
 }
 
-void *backend_chunk_map(enum fib_table table, uint32_t index, uint32_t entries, uint32_t entry_size,
-			bool make)
+void *backend_chunk_map(enum fib_table table, uint32_t index, size_t size, bool make)
 {
 	if (make && !maps->chunks[table][index])
-		maps->chunks[table][index] = fake_machine_alloc((size_t)entries * entry_size);
+		maps->chunks[table][index] = fake_machine_alloc(size);
 	return maps->chunks[table][index];
 }
 

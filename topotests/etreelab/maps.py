@@ -14,6 +14,7 @@ from typing import Any, Iterator
 
 SYS_BPF = {"x86_64": 321, "aarch64": 280}[platform.machine()]
 UPDATE, DELETE, GET_FD_BY_ID = 2, 3, 14
+CHUNK_SLOTS = {"services": 1024, "endpoints": 2048, "labels": 32768, "next_hops": 256}
 # Where the two copies of an entry begin in a slot, and the size of each.
 COPIES = {"services": (32, 32), "endpoints": (24, 48), "next_hops": (8, 904)}
 ENDPOINT_KINDS = {1: "circuits", 2: "pseudowires", 3: "hosts"}
@@ -48,17 +49,17 @@ def _opened(map_id: int) -> Iterator[int]:
     os.close(fd)
 
 
-def _slots(outer: int) -> Iterator[bytes]:
+def _slots(name: str, outer: int) -> Iterator[bytes]:
     for chunk in inner_maps(outer):
-        about = bpftool("map", "show", "id", chunk)
-        size = about["bytes_value"]
-        with _opened(chunk) as fd, mmap.mmap(fd, size * about["max_entries"]) as memory:
-            yield from (memory[at : at + size] for at in range(0, len(memory), size))
+        length = bpftool("map", "show", "id", chunk)["bytes_value"]
+        size = length // CHUNK_SLOTS[name]
+        with _opened(chunk) as fd, mmap.mmap(fd, length) as memory:
+            yield from (memory[at : at + size] for at in range(0, length, size))
 
 
 def _entries(name: str, outer: int) -> list[bytes]:
     start, size = COPIES[name]
-    current = (slot[start + size * (slot[0] & 1) :][:size] for slot in _slots(outer))
+    current = (slot[start + size * (slot[0] & 1) :][:size] for slot in _slots(name, outer))
     return [entry for entry in current if any(entry)]
 
 
@@ -68,7 +69,7 @@ def count_entries(ids: dict[str, int]) -> dict[str, int]:
     counts = {name: kinds.count(kind) for kind, name in ENDPOINT_KINDS.items()}
     counts |= {name: len(_entries(name, ids[name])) for name in ("services", "next_hops")}
     # The explicit nulls belong to no service.
-    counts["labels"] = sum(any(slot[4:6]) for slot in _slots(ids["label_actions"]))
+    counts["labels"] = sum(any(slot[4:6]) for slot in _slots("labels", ids["label_actions"]))
     for name in ids:
         if name in ("mac_pools", "port_flags", "circuit_keys") or name.endswith("_records"):
             hashes = inner_maps(ids[name])

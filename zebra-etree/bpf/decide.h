@@ -11,6 +11,9 @@
 /* A flood limit lets this much of a second's frames through at once. */
 #define FLOOD_BURST_NS (NSEC_PER_SEC / 10)
 
+/* A MAC's time is renewed once in so many jiffies, which keeps its cache line shared. */
+#define JIFFIES_PER_TICK 16
+
 /* A frame on its way through a service. */
 struct transit {
 	struct origin from;
@@ -65,6 +68,11 @@ struct mac_table {
 	__u32 limit;
 	struct dp_mac_key key;
 };
+
+static __always_inline __u32 coarse_seconds(void)
+{
+	return bpf_ktime_get_coarse_ns() / NSEC_PER_SEC;
+}
 
 /* Sends at most one event of a type each second, for each service. */
 static __always_inline void report(const struct mac_table *table, enum dp_event_type type,
@@ -136,15 +144,16 @@ static __always_inline enum dp_counter learn(const struct mac_table *table,
 {
 	union dp_location here = { .endpoint = from->id, .generation = from->generation };
 	struct dp_mac *entry = bpf_map_lookup_elem(table->pool, &table->key);
-	__u32 now = bpf_ktime_get_coarse_ns() / NSEC_PER_SEC, old_endpoint;
+	__u32 tick = bpf_jiffies64() / JIFFIES_PER_TICK, old_endpoint;
 
 	if (!entry)
-		return add_mac(table, from, here, now);
+		return add_mac(table, from, here, coarse_seconds());
 	if (entry->owner != DP_MAC_LEARNT)
 		return entry->location.endpoint == from->id ? DP_ACCEPTED : DP_STATIC_MAC;
-	/* Writing only once a second keeps the cache line shared. */
-	if (entry->seen != now)
-		entry->seen = now;
+	if (entry->seen_tick != tick) {
+		entry->seen_tick = tick;
+		entry->seen = coarse_seconds();
+	}
 	if (entry->location.word == here.word)
 		return DP_ACCEPTED;
 
@@ -155,8 +164,8 @@ static __always_inline enum dp_counter learn(const struct mac_table *table,
 		return DP_ACCEPTED;
 	}
 	__sync_fetch_and_add(&table->service->counters[DP_MAC_MOVES], 1);
-	if (note_move(entry, now))
-		report(table, DP_EVENT_MAC_MOVE, from, old_endpoint, now);
+	if (note_move(entry, entry->seen))
+		report(table, DP_EVENT_MAC_MOVE, from, old_endpoint, entry->seen);
 	return DP_ACCEPTED;
 }
 

@@ -20,7 +20,8 @@ struct encap {
 
 static __always_inline const struct dp_next_hop_slot *next_hop_of(const struct dp_pseudowire *pw)
 {
-	return find_slot(&next_hops, pw->next_hop, DP_NEXT_HOP_CHUNKS);
+	return find_slot(&next_hops, pw->next_hop, DP_NEXT_HOP_CHUNK,
+			 sizeof(struct dp_next_hop_slot));
 }
 
 static __always_inline bool needs_flow_hash(const struct dp_pseudowire *pw,

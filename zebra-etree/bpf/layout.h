@@ -261,10 +261,12 @@ union dp_location {
 /* Times are seconds of CLOCK_MONOTONIC. */
 struct dp_mac {
 	union dp_location location;
-	__u32 owner;
 	__u32 seen;
+	/* The same in the kernel's jiffies, roughly, which are much cheaper to read. */
+	__u32 seen_tick;
 	__u32 moves_since;
-	__u32 moves;
+	__u16 moves;
+	__u16 owner;
 };
 
 enum dp_event_type {
@@ -326,8 +328,6 @@ struct dp_wait_budget {
 /* NOLINTNEXTLINE(*.Padding): what every frame reads has a cache line to itself. */
 struct dp_globals {
 	__u32 links[DP_LINK_COUNT];
-	/* A power of two. */
-	__u32 traffic_shards;
 	/* For zebra alone: the last generation or MAC domain that it gave out. */
 	__u32 serial;
 	struct dp_cpu_queue sequencer_queues[DP_SEQUENCER_QUEUES] __attribute__((aligned(64)));

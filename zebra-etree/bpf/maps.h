@@ -28,9 +28,10 @@
 		__type(key, __u32);                                                                \
 		__array(values, struct name##_inner);                                              \
 	} name SEC(".maps")
-#define DEFINE_ARRAY(name, value)                                                                  \
-	DEFINE_MAPS(name, DP_CHUNKS_MAX, BPF_MAP_TYPE_ARRAY, BPF_F_MMAPABLE | BPF_F_INNER_MAP,     \
-		    sizeof(__u32), sizeof(value))
+/* A chunk is one value: before 6.1.33, Linux finds only the first of an inner array's. */
+#define DEFINE_ARRAY(name, value, chunk)                                                           \
+	DEFINE_MAPS(name, DP_CHUNKS_MAX, BPF_MAP_TYPE_ARRAY, BPF_F_MMAPABLE, sizeof(__u32),        \
+		    sizeof(value[chunk]))
 #define DEFINE_HASHES(name, count, key, value)                                                     \
 	DEFINE_MAPS(name, count, BPF_MAP_TYPE_HASH, BPF_F_NO_PREALLOC, sizeof(key), sizeof(value))
 #define DEFINE_SINGLE(name, flags, value_type)                                                     \
@@ -42,11 +43,10 @@
 		__type(value, value_type);                                                         \
 	} name SEC(".maps")
 
-DEFINE_ARRAY(services, struct dp_service_slot);
-DEFINE_ARRAY(endpoints, struct dp_endpoint_slot);
-DEFINE_ARRAY(traffic, struct dp_traffic);
-DEFINE_ARRAY(label_actions, union dp_label);
-DEFINE_ARRAY(next_hops, struct dp_next_hop_slot);
+DEFINE_ARRAY(services, struct dp_service_slot, DP_SERVICE_CHUNK);
+DEFINE_ARRAY(endpoints, struct dp_endpoint_slot, DP_ENDPOINT_CHUNK);
+DEFINE_ARRAY(label_actions, union dp_label, DP_LABEL_CHUNK);
+DEFINE_ARRAY(next_hops, struct dp_next_hop_slot, DP_NEXT_HOP_CHUNK);
 DEFINE_HASHES(mac_pools, DP_MAC_POOLS_MAX, struct dp_mac_key, struct dp_mac);
 /* Only zebra writes these, so it can replace one that is full by a larger copy. */
 DEFINE_HASHES(port_flags, 1, __u32, union dp_port);
@@ -63,7 +63,6 @@ DEFINE_SINGLE(manifest, 0, __u32[2]);
 union inner_types {
 	struct dp_service_slot service;
 	struct dp_endpoint_slot endpoint;
-	struct dp_traffic traffic;
 	union dp_label label;
 	struct dp_next_hop_slot next_hop;
 	struct dp_mac_key mac_key;
@@ -85,11 +84,11 @@ static __always_inline void *find_in(void *maps, __u32 index, const void *key)
 	return inner ? bpf_map_lookup_elem(inner, key) : NULL;
 }
 
-static __always_inline void *find_slot(void *array, __u32 id, __u32 first_size, __u32 bits)
+static __always_inline void *find_slot(void *array, __u32 id, __u32 chunk_slots, __u64 slot_size)
 {
-	__u32 offset = dp_offset_of(id, first_size, bits);
+	void *chunk = find_in(array, id / chunk_slots, &(__u32){ 0 });
 
-	return find_in(array, dp_chunk_of(id, first_size, bits), &offset);
+	return chunk ? chunk + id % chunk_slots * slot_size : NULL;
 }
 
 static __always_inline struct dp_globals *find_globals(void)
@@ -156,7 +155,7 @@ static __always_inline bool read_entry(const __u32 *version, const void *copies,
 
 static __always_inline struct dp_service_slot *service_slot(__u32 index)
 {
-	return find_slot(&services, index, DP_SERVICE_CHUNKS);
+	return find_slot(&services, index, DP_SERVICE_CHUNK, sizeof(struct dp_service_slot));
 }
 
 /* Copies the entry. Returns NULL if there is none. */
@@ -180,7 +179,7 @@ struct endpoint {
 
 static __always_inline struct dp_endpoint_slot *endpoint_slot(__u32 id)
 {
-	return find_slot(&endpoints, id, DP_ENDPOINT_CHUNKS);
+	return find_slot(&endpoints, id, DP_ENDPOINT_CHUNK, sizeof(struct dp_endpoint_slot));
 }
 
 /* A free id gives an entry of zeros, which neither receives nor transmits. */
@@ -198,7 +197,7 @@ static __always_inline bool read_endpoint(__u32 id, struct endpoint *endpoint)
 
 static __always_inline union dp_label read_label(__u32 label)
 {
-	const __u64 *word = find_slot(&label_actions, label, DP_LABEL_CHUNKS);
+	const __u64 *word = find_slot(&label_actions, label, DP_LABEL_CHUNK, sizeof(*word));
 
 	return (union dp_label){ .word = word ? READ_ONCE(*word) : 0 };
 }
@@ -228,32 +227,24 @@ static __always_inline __u32 find_circuit(__u32 ifindex, __u16 vlan, __u16 inner
 	return id ? *id : DP_NO_ENDPOINT;
 }
 
-static __always_inline void count_many(__u32 service, enum dp_counter counter, __u64 frames)
+static __always_inline void count(__u32 service, enum dp_counter counter)
 {
 	struct dp_service_slot *slot = service_slot(service);
 	__u64 index = counter;
 
 	barrier_var(index);
 	if (slot && index < DP_COUNTER_COUNT)
-		__sync_fetch_and_add(&slot->counters[index], frames);
+		__sync_fetch_and_add(&slot->counters[index], 1);
 }
 
-static __always_inline void count(__u32 service, enum dp_counter counter)
+static __always_inline void count_traffic(const struct endpoint *endpoint, bool sent, __u64 frames,
+					  __u64 octets)
 {
-	count_many(service, counter, 1);
-}
+	__u32 shard = bpf_get_smp_processor_id() % DP_TRAFFIC_SHARDS;
+	struct dp_traffic *traffic = &endpoint->slot->shards[shard].traffic;
 
-static __always_inline void count_traffic(__u32 id, bool sent, __u64 frames, __u64 octets)
-{
-	const struct dp_globals *all = find_globals();
-	__u32 shards = all ? all->traffic_shards : 1;
-	__u32 offset = dp_traffic_offset(id, bpf_get_smp_processor_id() & (shards - 1), shards);
-	struct dp_traffic *shard = find_in(&traffic, dp_chunk_of(id, DP_ENDPOINT_CHUNKS), &offset);
-
-	if (!shard)
-		return;
-	__sync_fetch_and_add(sent ? &shard->tx_frames : &shard->rx_frames, frames);
-	__sync_fetch_and_add(sent ? &shard->tx_octets : &shard->rx_octets, octets);
+	__sync_fetch_and_add(sent ? &traffic->tx_frames : &traffic->rx_frames, frames);
+	__sync_fetch_and_add(sent ? &traffic->tx_octets : &traffic->rx_octets, octets);
 }
 
 #endif

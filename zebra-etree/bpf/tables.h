@@ -3,8 +3,8 @@
  * How the entries of layout.h are stored.
  *
  * Ids are dense, so most tables are arrays, which zebra maps into its memory. A BPF
- * map cannot grow, so an array is a map of chunks: a small one for a small PE, and
- * large ones that zebra adds as it needs them.
+ * map cannot grow, so an array is a map of chunks, which zebra adds as it needs them.
+ * All chunks of an array have one size, because only then is their lookup inlined.
  *
  * A slot has two copies of its entry. zebra writes the one that is not in use and
  * then raises the version, so a reader never acts on half of an update, even if
@@ -18,31 +18,15 @@
 #define DP_LABELS_MAX	 (1 << 20)
 #define DP_MAC_POOLS_MAX 32
 
-/* The ids in the first chunk, and the bits of an id that are its place in any chunk. */
-#define DP_SERVICE_CHUNKS  64, 11
-#define DP_ENDPOINT_CHUNKS 256, 14
-#define DP_LABEL_CHUNKS	   2048, 15
-#define DP_NEXT_HOP_CHUNKS 128, 10
-#define DP_CHUNKS_MAX	   33
+/* The slots in a chunk. A small PE has one chunk of each, and adding one waits for RCU. */
+#define DP_SERVICE_CHUNK  1024
+#define DP_ENDPOINT_CHUNK 2048
+#define DP_LABEL_CHUNK	  32768
+#define DP_NEXT_HOP_CHUNK 256
+#define DP_CHUNKS_MAX	  128
 
-/* With no branch, which would double the verifier's work. */
-static inline __u32 dp_chunk_of(__u32 id, __u32 first_size, __u32 bits)
-{
-	return (((__u64)first_size - 1 - id) >> 63) + (id >> bits);
-}
-
-static inline __u32 dp_offset_of(__u32 id, __u32 first_size, __u32 bits)
-{
-	return id & ((1U << bits) - 1);
-}
-
-/* Each endpoint counts its traffic in several shards, so that CPUs seldom share a cache line. */
-static inline __u32 dp_traffic_offset(__u32 id, __u32 shard, __u32 shards)
-{
-	__u32 offset = dp_offset_of(id, DP_ENDPOINT_CHUNKS);
-
-	return (offset / 2 * shards + shard) * 2 + offset % 2;
-}
+/* An endpoint counts its traffic in several shards, so that CPUs seldom share a cache line. */
+#define DP_TRAFFIC_SHARDS 8
 
 /* What the programs write begins a cache line of its own. */
 #define DP_WRITTEN __attribute__((aligned(64)))
@@ -72,6 +56,9 @@ struct dp_endpoint_slot {
 	struct dp_endpoint copies[2];
 
 	struct dp_endpoint_state state DP_WRITTEN;
+	struct {
+		struct dp_traffic traffic DP_WRITTEN;
+	} shards[DP_TRAFFIC_SHARDS];
 };
 
 struct dp_next_hop_slot {

@@ -14,14 +14,12 @@ static __always_inline int hub_receive(struct __sk_buff *skb)
 {
 	union ticket ticket = read_ticket(skb);
 	struct transit transit = {};
-	int action;
 
 	if (!redeem_ticket(skb, &transit))
 		return TC_ACT_SHOT;
 	if (ticket.errand == ERRAND_FLOOD)
 		return flood(skb, &transit.from, ticket.mark, ticket.hash);
-	action = deliver(skb, &transit, SEND_SEGMENTED);
-	return action == ACT_REFUSED ? drop(transit.from.service, DP_QUEUE_FULL) : action;
+	return deliver_or_drop(skb, &transit, SEND_SEGMENTED);
 }
 
 /* Makes an order into the probe that it asks for, as a root of the PE itself would send it. */

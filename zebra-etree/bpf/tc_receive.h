@@ -20,13 +20,12 @@
 
 static __always_inline int forward(struct __sk_buff *skb, const struct transit *transit)
 {
-	union ticket ticket = ticket_for(transit, ERRAND_COPY);
-	int action;
+	union ticket ticket;
 
-	if (transit->to == DP_NO_ENDPOINT)
-		return flood(skb, &transit->from, ticket.mark, ticket.hash);
-	action = deliver(skb, transit, 0);
-	return action == ACT_REFUSED ? drop(transit->from.service, DP_QUEUE_FULL) : action;
+	if (transit->to != DP_NO_ENDPOINT)
+		return deliver_or_drop(skb, transit, 0);
+	ticket = ticket_for(transit, ERRAND_COPY);
+	return flood(skb, &transit->from, ticket.mark, ticket.hash);
 }
 
 /* A frame that has no tags of its circuit's on. */
@@ -40,7 +39,7 @@ static __always_inline int admit_frame(struct __sk_buff *skb, struct transit *tr
 		verdict = read_head(skb, &head) ? admit(transit, from, &head) : DP_MALFORMED;
 	if (verdict != DP_ACCEPTED)
 		return drop(from->entry.service, verdict);
-	count_traffic(from->id, false, frames_in(skb), frame_length(skb));
+	count_traffic(from, false, frames_in(skb), frame_length(skb));
 	return ACT_ADMITTED;
 }
 
@@ -173,7 +172,7 @@ STAGE int pseudowire_receive(struct __sk_buff *skb, struct decap *decap, __u32 i
 	transit->may_overtake = !(from.entry.pw.flags & DP_PW_SEQUENCING);
 	if (strip_headers(skb, decap))
 		return DP_NO_MEMORY;
-	count_traffic(id, false, 1, frame_length(skb));
+	count_traffic(&from, false, 1, frame_length(skb));
 	return DP_ACCEPTED;
 }
 

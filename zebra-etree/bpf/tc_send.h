@@ -66,7 +66,7 @@ static __always_inline int circuit_send(struct __sk_buff *skb, const struct tran
 	skb->mark = transit->oam ? DP_MARK_OAM : circuit->vlan ? 0 : DP_MARK_FORWARDED;
 	action = transmit(skb, circuit->ifindex, options & SEND_CONFIRM);
 	if (action != ACT_REFUSED)
-		count_traffic(to->id, true, frames_in(skb), skb->len);
+		count_traffic(to, true, frames_in(skb), skb->len);
 	return action;
 }
 
@@ -239,7 +239,7 @@ static __always_inline int pseudowire_send(struct __sk_buff *skb, const struct t
 	action = send_packet(skb, to, &encap.path, options);
 	extra = segment ? (length - headers - 1) / segment : 0;
 	if (action != ACT_REFUSED && !(options & SEND_PROBE))
-		count_traffic(to->id, true, 1 + extra, length + extra * headers);
+		count_traffic(to, true, 1 + extra, length + extra * headers);
 	return action;
 }
 
@@ -261,6 +261,14 @@ STAGE int deliver(struct __sk_buff *skb, const struct transit *transit, __u32 op
 	if (options & SEND_PROBE)
 		to.entry.pw.flags &= ~(DP_PW_TAGGED | DP_PW_SEQUENCING);
 	return pseudowire_send(skb, transit, &to, options);
+}
+
+static __always_inline int deliver_or_drop(struct __sk_buff *skb, const struct transit *transit,
+					   __u32 options)
+{
+	int action = deliver(skb, transit, options);
+
+	return action == ACT_REFUSED ? drop(transit->from.service, DP_QUEUE_FULL) : action;
 }
 
 #endif

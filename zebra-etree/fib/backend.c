@@ -14,8 +14,6 @@
 #include "zebra-etree/kernel/raw_map.h"
 #include "zebra-etree/kernel/tc.h"
 
-#define TRAFFIC_SHARDS_MAX 16
-
 struct vpls_bpf *fib_object;
 
 static struct backend_user user;
@@ -24,7 +22,6 @@ static struct dp_globals *globals;
 static const char *const map_names[FIB_TABLE_COUNT] = {
 	[FIB_SERVICES] = "services",
 	[FIB_ENDPOINTS] = "endpoints",
-	[FIB_TRAFFIC] = "traffic",
 	[FIB_LABELS] = "label_actions",
 	[FIB_NEXT_HOPS] = "next_hops",
 	[FIB_MAC_POOLS] = "mac_pools",
@@ -57,12 +54,7 @@ static int size_maps(void)
 static int fill_maps(void)
 {
 	globals = map_memory(bpf_map__fd(fib_object->maps.globals), sizeof(*globals));
-	if (!globals)
-		return -errno;
-	if (!globals->traffic_shards)
-		globals->traffic_shards = 1U << (31 - __builtin_clz(MIN(libbpf_num_possible_cpus(),
-									TRAFFIC_SHARDS_MAX)));
-	return leftovers_prepare(fib_object->obj, user.records_version);
+	return globals ? leftovers_prepare(fib_object->obj, user.records_version) : -errno;
 }
 
 static void unmap_globals(void)
@@ -121,15 +113,14 @@ struct dp_globals *backend_globals(void)
 }
 
 /* The mapping holds the map, so a chunk costs no descriptor. */
-void *backend_chunk_map(enum fib_table table, uint32_t index, uint32_t entries, uint32_t entry_size,
-			bool make)
+void *backend_chunk_map(enum fib_table table, uint32_t index, size_t size, bool make)
 {
 	const struct bpf_map_info shape = {
 		.type = BPF_MAP_TYPE_ARRAY,
 		.key_size = sizeof(uint32_t),
-		.value_size = entry_size,
-		.max_entries = entries,
-		.map_flags = BPF_F_MMAPABLE | BPF_F_INNER_MAP,
+		.value_size = size,
+		.max_entries = 1,
+		.map_flags = BPF_F_MMAPABLE,
 	};
 	int outer = outer_map(table), fd = map_open_inner(outer, index);
 	bool is_new = fd == -ENOENT && make;
@@ -139,9 +130,8 @@ void *backend_chunk_map(enum fib_table table, uint32_t index, uint32_t entries, 
 		fd = map_make("vpls_chunk", &shape);
 	if (fd < 0)
 		return NULL;
-	memory = is_new && bpf_map_update_elem(outer, &index, &fd, BPF_ANY)
-			 ? NULL
-			 : map_memory(fd, (size_t)entries * entry_size);
+	memory = is_new && bpf_map_update_elem(outer, &index, &fd, BPF_ANY) ? NULL
+									    : map_memory(fd, size);
 	close(fd);
 	return memory;
 }

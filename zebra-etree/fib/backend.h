@@ -16,7 +16,6 @@
 enum fib_table {
 	FIB_SERVICES,
 	FIB_ENDPOINTS,
-	FIB_TRAFFIC,
 	FIB_LABELS,
 	FIB_NEXT_HOPS,
 	FIB_MAC_POOLS,
@@ -44,8 +43,7 @@ void backend_close(void);
 struct dp_globals *backend_globals(void);
 
 /* The memory of a chunk. If there is none, it is made if `make`, or else this is NULL. */
-void *backend_chunk_map(enum fib_table table, uint32_t index, uint32_t entries, uint32_t entry_size,
-			bool make);
+void *backend_chunk_map(enum fib_table table, uint32_t index, size_t size, bool make);
 void backend_chunk_unmap(void *chunk, size_t size);
 
 struct backend_hash {

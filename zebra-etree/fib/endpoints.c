@@ -130,7 +130,7 @@ static int make_endpoint(uint32_t *id, const struct dp_endpoint *entry, void *ow
 
 	if (!new_id)
 		return -E2BIG;
-	if (!table_slot(FIB_ENDPOINTS, new_id, true) || !table_traffic(new_id, 0, true)) {
+	if (!table_slot(FIB_ENDPOINTS, new_id, true)) {
 		id_free(&ids, new_id);
 		return -ENOMEM;
 	}
@@ -186,10 +186,12 @@ void fib_endpoint_free(uint32_t *id)
 
 struct dp_traffic fib_endpoint_traffic(uint32_t id)
 {
-	const struct dp_traffic *shard;
+	const struct dp_endpoint_slot *slot = slot_of(id);
 	struct dp_traffic sum = {};
 
-	for (uint32_t i = 0; id && (shard = table_traffic(id, i, false)); i++) {
+	for (size_t i = 0; slot && i < DP_TRAFFIC_SHARDS; i++) {
+		const struct dp_traffic *shard = &slot->shards[i].traffic;
+
 		sum.rx_frames += shard->rx_frames;
 		sum.rx_octets += shard->rx_octets;
 		sum.tx_frames += shard->tx_frames;
@@ -200,10 +202,8 @@ struct dp_traffic fib_endpoint_traffic(uint32_t id)
 
 void fib_endpoint_clear_traffic(uint32_t id)
 {
-	struct dp_traffic *shard;
-
-	for (uint32_t i = 0; (shard = table_traffic(id, i, false)); i++)
-		*shard = (struct dp_traffic){};
+	if (slot_of(id))
+		memset(slot_of(id)->shards, 0, sizeof(slot_of(id)->shards));
 }
 
 static void adopt_list(struct dp_service_slot *service, enum dp_flood_list list)

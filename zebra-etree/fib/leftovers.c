@@ -111,39 +111,29 @@ static void walk_hashes(const char *first, const char *outer, size_t value_size,
 	close(fd);
 }
 
-struct label_walk {
-	void (*visit)(uint32_t label);
-	uint32_t chunk_start;
-};
-
-static void visit_key(const void *key, const void *value, void *walk)
+static void visit_key(const void *key, const void *value, void *arg)
 {
-	((struct label_walk *)walk)->visit(*(const uint32_t *)key);
-}
+	void (**visit)(uint32_t label) = arg;
 
-static void visit_slot(const void *key, const void *value, void *arg)
-{
-	const struct label_walk *walk = arg;
-	const union dp_label *label = value;
-
-	if (label->service)
-		walk->visit(walk->chunk_start + *(const uint32_t *)key);
+	(*visit)(*(const uint32_t *)key);
 }
 
 void leftovers_each_label(void (*visit)(uint32_t label))
 {
-	struct label_walk walk = { visit };
+	static union dp_label labels[DP_LABEL_CHUNK];
 	struct bpf_map_info info;
 
-	walk_hashes("labels", "more_labels", 0, visit_key, &walk);
+	walk_hashes("labels", "more_labels", 0, visit_key, &visit);
 	for (uint32_t index = 0; index < DP_CHUNKS_MAX; index++) {
 		int fd = open_inner("label_actions", index, &info);
 
 		if (fd < 0)
 			continue;
-		walk.chunk_start = index ? (index - 1) * info.max_entries : 0;
-		if (is_keyed_by_number(&info, BPF_MAP_TYPE_ARRAY, sizeof(union dp_label)))
-			map_walk(fd, visit_slot, &walk);
+		if (info.value_size == sizeof(labels) &&
+		    !bpf_map_lookup_elem(fd, &(uint32_t){ 0 }, labels))
+			for (uint32_t i = 0; i < DP_LABEL_CHUNK; i++)
+				if (labels[i].service)
+					visit(index * DP_LABEL_CHUNK + i);
 		close(fd);
 	}
 }

@@ -12,18 +12,15 @@
 #define HASH_GROWTH	    4
 
 static struct array {
-	uint32_t entry_size;
+	size_t slot_size;
 	uint32_t limit;
-	uint32_t first_size;
-	uint32_t bits;
+	uint32_t chunk_slots;
 	char *chunks[DP_CHUNKS_MAX];
-	size_t sizes[DP_CHUNKS_MAX];
 } arrays[] = {
-	[FIB_SERVICES] = { sizeof(struct dp_service_slot), DP_SERVICES_MAX, DP_SERVICE_CHUNKS },
-	[FIB_ENDPOINTS] = { sizeof(struct dp_endpoint_slot), DP_ENDPOINTS_MAX, DP_ENDPOINT_CHUNKS },
-	[FIB_TRAFFIC] = { sizeof(struct dp_traffic), DP_ENDPOINTS_MAX, DP_ENDPOINT_CHUNKS },
-	[FIB_LABELS] = { sizeof(union dp_label), DP_LABELS_MAX, DP_LABEL_CHUNKS },
-	[FIB_NEXT_HOPS] = { sizeof(struct dp_next_hop_slot), DP_NEXT_HOPS_MAX, DP_NEXT_HOP_CHUNKS },
+	[FIB_SERVICES] = { sizeof(struct dp_service_slot), DP_SERVICES_MAX, DP_SERVICE_CHUNK },
+	[FIB_ENDPOINTS] = { sizeof(struct dp_endpoint_slot), DP_ENDPOINTS_MAX, DP_ENDPOINT_CHUNK },
+	[FIB_LABELS] = { sizeof(union dp_label), DP_LABELS_MAX, DP_LABEL_CHUNK },
+	[FIB_NEXT_HOPS] = { sizeof(struct dp_next_hop_slot), DP_NEXT_HOPS_MAX, DP_NEXT_HOP_CHUNK },
 };
 
 #define HASH_OF(key, value_octets)                                                                 \
@@ -39,44 +36,29 @@ static struct backend_hash hashes[FIB_TABLE_COUNT] = {
 	[FIB_RANGE_RECORDS] = HASH_OF(uint32_t, DP_RANGE_RECORD_SIZE),
 };
 
+static size_t chunk_size(const struct array *array)
+{
+	return array->chunk_slots * array->slot_size;
+}
+
 static void map_chunk(enum fib_table table, uint32_t index, bool make)
 {
 	struct array *array = &arrays[table];
-	uint32_t entries = index ? 1U << array->bits : array->first_size;
 
-	if (!backend_globals())
-		return;
-	if (table == FIB_TRAFFIC)
-		entries *= backend_globals()->traffic_shards;
-	array->chunks[index] = backend_chunk_map(table, index, entries, array->entry_size, make);
-	array->sizes[index] = (size_t)entries * array->entry_size;
-}
-
-static void *find_entry(enum fib_table table, uint32_t id, size_t offset, bool make)
-{
-	const struct array *array = &arrays[table];
-	uint32_t index = dp_chunk_of(id, array->first_size, array->bits);
-
-	if (id >= array->limit)
-		return NULL;
-	if (make && !array->chunks[index])
-		map_chunk(table, index, true);
-	return array->chunks[index] ? array->chunks[index] + offset * array->entry_size : NULL;
+	if (backend_globals() && !array->chunks[index])
+		array->chunks[index] = backend_chunk_map(table, index, chunk_size(array), make);
 }
 
 void *table_slot(enum fib_table table, uint32_t id, bool make)
 {
-	return find_entry(table, id, dp_offset_of(id, arrays[table].first_size, arrays[table].bits),
-			  make);
-}
+	const struct array *array = &arrays[table];
+	uint32_t index = id / array->chunk_slots, offset = id % array->chunk_slots;
 
-struct dp_traffic *table_traffic(uint32_t id, uint32_t shard, bool make)
-{
-	uint32_t shards = backend_globals() ? backend_globals()->traffic_shards : 0;
-
-	return shard < shards
-		       ? find_entry(FIB_TRAFFIC, id, dp_traffic_offset(id, shard, shards), make)
-		       : NULL;
+	if (id >= array->limit)
+		return NULL;
+	if (make)
+		map_chunk(table, index, true);
+	return array->chunks[index] ? array->chunks[index] + offset * array->slot_size : NULL;
 }
 
 uint32_t table_next_id(enum fib_table table, uint32_t id)
@@ -173,7 +155,7 @@ void tables_close(void)
 	for (struct array *array = arrays; array < arrays + array_size(arrays); array++) {
 		for (size_t i = 0; i < DP_CHUNKS_MAX; i++) {
 			if (array->chunks[i])
-				backend_chunk_unmap(array->chunks[i], array->sizes[i]);
+				backend_chunk_unmap(array->chunks[i], chunk_size(array));
 			array->chunks[i] = NULL;
 		}
 	}

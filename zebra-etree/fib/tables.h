@@ -7,8 +7,6 @@
 
 /* NULL if its chunk is not there, or with `make` cannot be made. */
 void *table_slot(enum fib_table table, uint32_t id, bool make);
-/* The shard of an endpoint's traffic, or NULL. */
-struct dp_traffic *table_traffic(uint32_t id, uint32_t shard, bool make);
 /* The next id above `id` that has a slot, or 0. */
 uint32_t table_next_id(enum fib_table table, uint32_t id);
 
