@@ -5,34 +5,35 @@
 #include "lib/libfrr.h"
 #include "lib/module.h"
 
+/* Before lib/vrf.h, which otherwise declares some of Linux's names itself. */
+#include "zebra-etree/kernel/netlink.h"
 #include "cfm/zebra/module.h"
-#include "zebra-etree/service/mac.h"
-#include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/base/debug.h"
-#include "zebra-etree/on_demand/on_demand.h"
-#include "zebra-etree/service/journal.h"
+#include "zebra-etree/base/pacer.h"
+#include "zebra-etree/fib/fib.h"
+#include "zebra-etree/frr/interface.h"
+#include "zebra-etree/frr/opaque.h"
+#include "zebra-etree/frr/rib.h"
+#include "zebra-etree/frr/rib_labels.h"
+#include "zebra-etree/frr/vty_stream.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/ipsec.h"
 #include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/frr/interface.h"
-#include "zebra-etree/frr/rib.h"
-#include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/kernel/netlink.h"
-#include "zebra-etree/frr/rib_labels.h"
+#include "zebra-etree/mgmt/mgmt.h"
+#include "zebra-etree/mgmt/yang.h"
+#include "zebra-etree/on_demand/on_demand.h"
+#include "zebra-etree/service/journal.h"
+#include "zebra-etree/service/mac.h"
+#include "zebra-etree/service/reconcile.h"
+#include "zebra-etree/service/restart.h"
+#include "zebra-etree/signalling/bgp/link.h"
+#include "zebra-etree/signalling/bgp/site.h"
+#include "zebra-etree/signalling/ldp/protocol.h"
+#include "zebra-etree/signalling/static/protocol.h"
 #include "zebra-etree/underlay/labels/chunks.h"
 #include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
-#include "zebra-etree/signalling/ldp/protocol.h"
-#include "zebra-etree/frr/vty_stream.h"
-#include "zebra-etree/mgmt/mgmt.h"
-#include "zebra-etree/mgmt/yang.h"
-#include "zebra-etree/frr/opaque.h"
-#include "zebra-etree/base/pacer.h"
 #include "zebra-etree/underlay/ports.h"
-#include "zebra-etree/service/reconcile.h"
-#include "zebra-etree/service/restart.h"
-#include "zebra-etree/signalling/bgp/site.h"
-#include "zebra-etree/signalling/static/protocol.h"
 #include "zebra-etree/underlay/transport.h"
 
 static int follow_interface(struct interface *ifp)
@@ -52,7 +53,6 @@ static void take_over(struct event *event)
 
 static int module_start(struct event_loop *loop)
 {
-	pacer_init(loop);
 	vpls_debug_init();
 	vpls_commands_init();
 	rib_labels_init(transports_list_peers);

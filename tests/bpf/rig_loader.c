@@ -2,7 +2,6 @@
 #include <zebra.h>
 
 #include "tests/bpf/rig_loader.h"
-#include "zebra-etree/base/pacer.h"
 #include "zebra-etree/fib/backend.h"
 #include "zebra-etree/fib/leftovers.h"
 #include "zebra-etree/frr/zebra.h"
@@ -24,7 +23,6 @@ int rig_loader_open(const struct bpf_object *object)
 	owner = object;
 	zprivs_preinit(&zserv_privs);
 	loop = event_master_create(NULL);
-	pacer_init(loop);
 	return backend_open();
 }
 

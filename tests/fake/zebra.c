@@ -173,7 +173,6 @@ void fake_zebra_start(void)
 	lyd_new_path(NULL, models, "/frr-etree:vpls", NULL, 0, &configuration.dnode);
 	running_config = &configuration;
 	loop = event_master_create(NULL);
-	pacer_init(loop);
 
 	reconcile_init();
 	protocol_register(&fake_protocols[0]);

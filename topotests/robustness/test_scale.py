@@ -2,6 +2,7 @@
 """What must not grow with the configuration, and what may grow only in proportion to it."""
 
 import pytest
+from etreelab import wait_equal
 from etreelab.costs import cost_of
 from etreelab.load import on_cpu
 from etreelab.scale import ManyCircuits, ManyServices, descriptors
@@ -56,3 +57,27 @@ def test_descriptors_do_not_grow(lab, kind, size):
     many.start("zebra")
     many.change_all()
     many.delete()
+
+
+def test_every_one_of_many_transports_follows_a_change(lab):
+    """Each has a gateway of its own, so that resolving them all takes several turns."""
+    peers = [f"2001:db8::1:{n:x}" for n in range(2000)]
+    router = lab.router("core", "interface eth0\n ipv6 address 2001:db8::1/64\n mpls enable\n")
+    lab.link(router, "eth0", lab.wiring, "core", 1500)
+    lab.start()
+    neighbors = (f"neigh add {peer} dev eth0 lladdr 02:00:00:00:00:02\n" for peer in peers)
+    router.run("ip -batch -", "".join(neighbors))
+    lines = [
+        f" pseudowire {peer} local-label {1000 + n} remote-label 16\n"
+        for n, peer in enumerate(peers)
+    ]
+
+    def mtus():
+        transports = (each.get("transport", {}) for each in router.pseudowires("blue").values())
+        return [path["mtu"] for each in transports for path in each.get("paths", [])]
+
+    router.load("vpls blue\n signalling static\n" + "".join(lines))
+    wait_equal(mtus, [1500] * len(peers))
+    router.run("ip link set eth0 mtu 1600")
+    router.load("vpls blue\n" + "".join(f" no{line}" for line in lines[::2]))
+    wait_equal(mtus, [1600] * (len(peers) // 2))

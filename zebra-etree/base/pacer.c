@@ -3,13 +3,13 @@
 
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/base/pacer.h"
+#include "zebra-etree/frr/zebra.h"
 
 #define TURN_MSEC 20
 
 DECLARE_DLIST(paced_jobs, struct paced_job, item);
 
 static struct paced_jobs_head jobs = INIT_DLIST(jobs);
-static struct event_loop *event_loop;
 static struct event *next_turn;
 /* 0 between turns. */
 static int64_t turn_ends;
@@ -30,7 +30,7 @@ static void take_turn(struct event *event)
 	turn_ends = 0;
 	/* Unlike an event, a timer lets the sockets be polled first. */
 	if (paced_jobs_count(&jobs))
-		event_add_timer_msec(event_loop, take_turn, NULL, 0, &next_turn);
+		event_add_timer_msec(zebra_loop(), take_turn, NULL, 0, &next_turn);
 }
 
 void pacer_add(struct paced_job *job, void (*run)(struct paced_job *job))
@@ -39,7 +39,7 @@ void pacer_add(struct paced_job *job, void (*run)(struct paced_job *job))
 	if (!paced_jobs_anywhere(job))
 		paced_jobs_add_tail(&jobs, job);
 	if (!turn_ends)
-		event_add_event(event_loop, take_turn, NULL, 0, &next_turn);
+		event_add_event(zebra_loop(), take_turn, NULL, 0, &next_turn);
 }
 
 void pacer_add_first(struct paced_job *job, void (*run)(struct paced_job *job))
@@ -58,11 +58,6 @@ void pacer_cancel(struct paced_job *job)
 bool pacer_is_queued(const struct paced_job *job)
 {
 	return paced_jobs_anywhere(job);
-}
-
-void pacer_init(struct event_loop *loop)
-{
-	event_loop = loop;
 }
 
 void pacer_finish(void)

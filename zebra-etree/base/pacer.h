@@ -29,7 +29,6 @@ bool pacer_is_queued(const struct paced_job *job);
 /* Whether the running job should stop, and add itself again for the rest. */
 bool pacer_turn_is_over(void);
 
-void pacer_init(struct event_loop *loop);
 void pacer_finish(void);
 
 #endif

@@ -19,27 +19,16 @@ bool state_file_read(const char *path, json_object **json)
 	return true;
 }
 
-static int write_text(const char *path, const char *text)
-{
-	FILE *stream = fopen(path, "we");
-	int error = 0;
-
-	if (!stream)
-		return -errno;
-	if (fputs(text, stream) < 0 || fflush(stream) || fdatasync(fileno(stream)))
-		error = -errno;
-	if (fclose(stream) && !error)
-		error = -errno;
-	return error;
-}
-
 int state_file_write(const char *path, json_object *json)
 {
 	char *draft = darr_sprintf("%s" STATE_FILE_DRAFT, path);
-	int error = write_text(draft, json_object_to_json_string_ext(json, JSON_C_TO_STRING_PLAIN));
+	int fd = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666), error = 0;
 
-	if (!error && rename(draft, path))
+	if (fd < 0 || json_object_to_fd(fd, json, JSON_C_TO_STRING_PLAIN) || fdatasync(fd) ||
+	    rename(draft, path))
 		error = -errno;
+	if (fd >= 0)
+		close(fd);
 	darr_free(draft);
 	json_object_free(json);
 	return error;

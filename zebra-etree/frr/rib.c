@@ -9,6 +9,14 @@
 
 DEFINE_HOOK(route_changed, (const struct prefix *prefix), (prefix));
 
+struct route_entry *selected_route(struct route_node *node)
+{
+	const rib_dest_t *dest = rib_dest_from_rnode(node);
+	struct route_entry *route = dest ? dest->selected_fib : NULL;
+
+	return route && !CHECK_FLAG(route->status, ROUTE_ENTRY_REMOVED) ? route : NULL;
+}
+
 /* rib_match() would give nothing while a changed route is on its way to the kernel. */
 struct best_route best_route_to(vrf_id_t vrf_id, const struct prefix *host)
 {
@@ -19,10 +27,9 @@ struct best_route best_route_to(vrf_id_t vrf_id, const struct prefix *host)
 		route_unlock_node(node);
 
 	for (; node; node = node->parent) {
-		const rib_dest_t *dest = rib_dest_from_rnode(node);
-		const struct route_entry *route = dest ? dest->selected_fib : NULL;
+		const struct route_entry *route = selected_route(node);
 
-		if (route && !CHECK_FLAG(route->status, ROUTE_ENTRY_REMOVED))
+		if (route)
 			return (struct best_route){ &node->p, route->type,
 						    route->nhe->nhg.nexthop };
 	}

@@ -5,6 +5,7 @@
 
 #include "lib/hook.h"
 #include "lib/nexthop.h"
+#include "lib/table.h"
 
 /* Valid until the end of the event. */
 struct best_route {
@@ -16,8 +17,19 @@ struct best_route {
 	const struct nexthop *nexthops;
 };
 
+static inline struct prefix host_prefix(const struct ipaddr *address)
+{
+	struct prefix host = { .family = ipaddr_family(address),
+			       .prefixlen = IPADDRSZ(address) * 8 };
+
+	memcpy(&host.u.prefix, &address->ip, IPADDRSZ(address));
+	return host;
+}
+
 /* The longest match that has a selected route. */
 struct best_route best_route_to(vrf_id_t vrf_id, const struct prefix *host);
+/* For frr/ alone. NULL if the node has none. */
+struct route_entry *selected_route(struct route_node *node);
 /* Whether frames can leave our namespace's interface `nexthop->ifindex` by it. */
 bool nexthop_is_usable(const struct nexthop *nexthop);
 

@@ -145,19 +145,11 @@ static void list_needed(void)
 		qsort(needed, darr_len(needed), sizeof(*needed), needed_cmp);
 }
 
-static struct route_entry *selected_at(struct route_node *node)
-{
-	const rib_dest_t *dest = rib_dest_from_rnode(node);
-	struct route_entry *route = dest ? dest->selected_fib : NULL;
-
-	return route && !CHECK_FLAG(route->status, ROUTE_ENTRY_REMOVED) ? route : NULL;
-}
-
 static void reconsider(const struct prefix *prefix)
 {
 	struct route_node *node = route_node_lookup(default_table(family2afi(prefix->family)),
 						    prefix);
-	struct route_entry *route = node ? selected_at(node) : NULL;
+	struct route_entry *route = node ? selected_route(node) : NULL;
 
 	if (route && should_hide(node, route) != (route->unlabeled_nhe != NULL)) {
 		/* A kernel that refuses a route keeps the one that it was to replace. */
@@ -203,7 +195,7 @@ static void reinstall_lsp(struct hash_bucket *bucket, void *arg)
 static void reinstall_labelled_routes(struct route_table *table)
 {
 	for (struct route_node *node = route_top(table); node; node = srcdest_route_next(node)) {
-		struct route_entry *route = selected_at(node);
+		struct route_entry *route = selected_route(node);
 
 		if (route && labels_of(route) != LABELS_NONE)
 			rib_install_kernel(node, route, route);

@@ -5,7 +5,7 @@
 
 #include "lib/darr.h"
 
-#include "zebra-etree/frr/address.h"
+#include "zebra-etree/frr/rib.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/ipsec.h"
 #include "zebra-etree/kernel/netlink.h"
@@ -36,7 +36,7 @@ static struct xfrm_userpolicy_default defaults;
 static int read_error;
 
 static bool started;
-static struct event *refresher, *retrier;
+static struct event *refresher;
 
 static const void *attribute_of(const struct nlmsghdr *message, uint16_t type, size_t size)
 {
@@ -119,7 +119,7 @@ static void load(void)
 	/* A kernel without XFRM has no policies. */
 	read_error = error == -EPROTONOSUPPORT ? 0 : error;
 	if (read_error)
-		event_add_timer(zebra_loop(), refresh, NULL, RETRY_SECONDS, &retrier);
+		event_add_timer(zebra_loop(), refresh, NULL, RETRY_SECONDS, &refresher);
 }
 
 static void refresh(struct event *event)
@@ -206,7 +206,6 @@ struct ipsec_verdict ipsec_check(const struct ipsec_flow *flow)
 
 void ipsec_finish(void)
 {
-	event_cancel(&retrier);
 	event_cancel(&refresher);
 	netlink_stop_listening(&listener);
 	darr_free(policies);

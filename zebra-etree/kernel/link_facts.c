@@ -29,7 +29,6 @@ static struct link_facts parse(const struct nlmsghdr *message)
 		.mtu = rtnl_u32(attribute_of(message, IFLA_MTU)),
 		.master = (int)rtnl_u32(attribute_of(message, IFLA_MASTER)),
 		.promiscuity = rtnl_u32(attribute_of(message, IFLA_PROMISCUITY)),
-		.xdp = rtnl_u32(rtnl_nested(attribute_of(message, IFLA_XDP), IFLA_XDP_DRV_PROG_ID)),
 		.isolated = is_on(port, IFLA_BRPORT_ISOLATED),
 	};
 

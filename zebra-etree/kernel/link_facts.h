@@ -25,8 +25,6 @@ struct link_facts {
 	uint32_t mtu;
 	int master;
 	uint32_t promiscuity;
-	/* The id of the program in its driver, or 0. */
-	uint32_t xdp;
 	/* As a bridge's port: whether any of those flags is on, and `isolated`. */
 	bool forwards, isolated;
 };

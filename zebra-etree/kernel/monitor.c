@@ -60,7 +60,7 @@ static bool repair(struct port *port)
 	if (error || port->intent.deleting)
 		return true;
 	/* The filters come first, as they keep leaves apart. */
-	filters_intact = tc_repair(&facts);
+	filters_intact = tc_repair(port, facts.name);
 	return repair_link(port, &facts) && filters_intact;
 }
 

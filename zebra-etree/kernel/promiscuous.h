@@ -8,6 +8,8 @@
 
 #include "zebra-etree/kernel/registry.h"
 
+struct link_facts;
+
 /* Returns 0 or -errno, and counts either way. */
 int promiscuous_hold(int ifindex, enum port_user user);
 void promiscuous_release(int ifindex, enum port_user user);

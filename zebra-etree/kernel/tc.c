@@ -2,113 +2,122 @@
 #include <zebra.h>
 
 #include <bpf/bpf.h>
-#include <linux/pkt_cls.h>
 #include <linux/pkt_sched.h>
 
 #include "lib/darr.h"
 #include "lib/frrstr.h"
 
 #include "zebra-etree/frr/zebra.h"
-#include "zebra-etree/kernel/link_facts.h"
+#include "zebra-etree/kernel/netlink.h"
 #include "zebra-etree/kernel/registry.h"
 
 /* Tells our filters from others of the same priority. */
 #define FILTER_HANDLE 0x7796
 
-#define EGRESS_SLOTS  (TC_INGRESS(0) - TC_EGRESS(1))
-#define INGRESS_SLOTS (EGRESS_SLOTS << TC_PRIORITIES)
-
-/* A filter of ours, or of an earlier zebra's, as the kernel reports it. */
-struct filter {
+/* A slot of an interface. */
+struct place {
 	int ifindex;
-	unsigned int slot;
-	uint32_t program_id;
+	enum tc_slot slot;
 };
 
-/* A dynamic array, which is emptied from its end. */
-static struct filter *strays;
+struct place_search {
+	unsigned int slots;
+	/* A dynamic array. */
+	struct place *found;
+};
+
+/* Where an earlier zebra may have left a filter. They are taken from the end. */
+static struct place_search strays;
 static struct paced_job stray_job;
 
-/* Of the first slot in a set. */
-static unsigned int number_of(unsigned int slots)
+static unsigned int number_of(enum tc_slot slot)
 {
-	return __builtin_ctz(slots);
+	return __builtin_ctz(slot);
 }
 
-static bool is_of_kind(const struct nlmsghdr *message, const char *name)
+static bool is_egress(enum tc_slot slot)
 {
-	return strmatch(rtnl_text(rtnl_attribute(message, sizeof(struct tcmsg), TCA_KIND)), name);
+	return slot < TC_INGRESS(0);
 }
 
-/* Adds a qdisc to a dynamic array, as a filter in all the slots that it has. */
-static int note_qdisc(const struct nlmsghdr *message, void *arg)
+/* Declares `hook` and `filter`, by which libbpf knows what is in the slot. */
+#define DECLARE_FILTER(index, slot)                                                                \
+	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = (index),                                         \
+		    .attach_point = is_egress(slot) ? BPF_TC_EGRESS : BPF_TC_INGRESS);             \
+	LIBBPF_OPTS(bpf_tc_opts, filter, .handle = FILTER_HANDLE,                                  \
+		    .priority = number_of(slot) % TC_PRIORITIES)
+
+/* The older ingress qdisc has no egress hook, and would take such a filter for its ingress. */
+static int note_places(const struct nlmsghdr *message, void *arg)
 {
 	const struct tcmsg *qdisc = mnl_nlmsg_get_payload(message);
-	unsigned int slots = INGRESS_SLOTS | (is_of_kind(message, "clsact") ? EGRESS_SLOTS : 0);
-	struct filter **qdiscs = arg;
+	const char *kind = rtnl_text(rtnl_attribute(message, sizeof(*qdisc), TCA_KIND));
+	const struct port *port = registry_find(qdisc->tcm_ifindex);
+	struct place_search *search = arg;
 
-	if (qdisc->tcm_parent == TC_H_CLSACT)
-		darr_push(*qdiscs, ((struct filter){ qdisc->tcm_ifindex, slots }));
+	if (qdisc->tcm_parent != TC_H_CLSACT || (port && port->intent.deleting))
+		return MNL_CB_OK;
+	for (enum tc_slot slot = 1; slot <= search->slots; slot <<= 1)
+		if (search->slots & slot && (!is_egress(slot) || strmatch(kind, "clsact")))
+			darr_push(search->found, ((struct place){ qdisc->tcm_ifindex, slot }));
 	return MNL_CB_OK;
 }
 
-/* The older ingress qdisc would take an egress filter and run it on ingress. */
-static bool has_egress_hook(int ifindex)
+/* Adds the slots that have a qdisc, on that interface or with 0 on any. */
+static void find_places(int ifindex, struct place_search *search)
 {
 	struct rtnl_request request;
-	struct tcmsg *qdisc = rtnl_begin(&request, RTM_GETQDISC, NLM_F_ECHO, sizeof(*qdisc));
-	struct filter *found = NULL;
-	bool has;
+	struct tcmsg *qdisc = rtnl_begin(&request, RTM_GETQDISC, ifindex ? NLM_F_ECHO : NLM_F_DUMP,
+					 sizeof(*qdisc));
 
 	qdisc->tcm_ifindex = ifindex;
 	qdisc->tcm_parent = TC_H_CLSACT;
-	rtnl_send(&request, note_qdisc, &found);
-	has = found && found->slot & EGRESS_SLOTS;
-	darr_free(found);
-	return has;
+	rtnl_send(&request, note_places, search);
 }
 
-static struct bpf_tc_hook hook_of(int ifindex, enum tc_slot slot)
+/* Returns the program's id, or 0 if there is none, or -errno. */
+static int64_t program_in(int ifindex, enum tc_slot slot)
 {
-	return (struct bpf_tc_hook){
-		.sz = sizeof(struct bpf_tc_hook),
-		.ifindex = ifindex,
-		.attach_point = slot & EGRESS_SLOTS ? BPF_TC_EGRESS : BPF_TC_INGRESS,
-	};
+	DECLARE_FILTER(ifindex, slot);
+	int error = slot == TC_SLOT_XDP
+			    ? bpf_xdp_query_id(ifindex, XDP_FLAGS_DRV_MODE, &filter.prog_id)
+			    : bpf_tc_query(&hook, &filter);
+
+	return error && error != -ENOENT && error != -EINVAL ? error : (int64_t)filter.prog_id;
 }
 
-static int attach_filter(int ifindex, enum tc_slot slot, int fd, uint32_t *program_id)
+static int attach_filter(int ifindex, enum tc_slot slot, int fd)
 {
-	struct bpf_tc_hook hook = hook_of(ifindex, slot);
-	LIBBPF_OPTS(bpf_tc_opts, options, .handle = FILTER_HANDLE, .prog_fd = fd,
-		    .priority = number_of(slot) % TC_PRIORITIES, .flags = BPF_TC_F_REPLACE);
+	DECLARE_FILTER(ifindex, slot);
+	struct place_search search = { slot };
 	int error = bpf_tc_hook_create(&hook);
 
-	if (error == -EEXIST)
-		error = slot & INGRESS_SLOTS || has_egress_hook(ifindex) ? 0 : -EBUSY;
-	if (!error)
-		error = bpf_tc_attach(&hook, &options);
-	*program_id = options.prog_id;
-	return error;
+	if (error == -EEXIST) {
+		find_places(ifindex, &search);
+		error = search.found ? 0 : -EBUSY;
+		darr_free(search.found);
+	}
+	filter.prog_fd = fd;
+	filter.flags = BPF_TC_F_REPLACE;
+	return error ?: bpf_tc_attach(&hook, &filter);
 }
 
 static int attach(int ifindex, enum tc_slot slot, int fd)
 {
+	struct bpf_prog_info program = {};
+	uint32_t size = sizeof(program);
+	int error = bpf_obj_get_info_by_fd(fd, &program, &size);
 	struct port *port;
-	uint32_t id = 0;
-	int error = 0;
 
-	frr_with_privs (&zserv_privs) {
-		if (slot == TC_SLOT_XDP)
-			error = bpf_xdp_attach(ifindex, fd, XDP_FLAGS_DRV_MODE, NULL)
-					?: bpf_xdp_query_id(ifindex, XDP_FLAGS_DRV_MODE, &id);
-		else
-			error = attach_filter(ifindex, slot, fd, &id);
-	}
+	if (error)
+		return error;
+	frr_with_privs (&zserv_privs)
+		error = slot == TC_SLOT_XDP ? bpf_xdp_attach(ifindex, fd, XDP_FLAGS_DRV_MODE, NULL)
+					    : attach_filter(ifindex, slot, fd);
 	if (error)
 		return error;
 	port = registry_get(ifindex);
-	port->programs[number_of(slot)] = id;
+	port->programs[number_of(slot)] = program.id;
 	port->filled |= slot;
 	port->broken &= ~slot;
 	return 0;
@@ -126,13 +135,12 @@ void tc_detach(int ifindex, unsigned int slots)
 	port->filled &= ~slots;
 	port->broken &= ~slots;
 	registry_put(ifindex);
-	for (; slots && !rtnl_frozen(); slots &= slots - 1) {
-		struct bpf_tc_hook hook = hook_of(ifindex, 1U << number_of(slots));
-		LIBBPF_OPTS(bpf_tc_opts, options, .handle = FILTER_HANDLE,
-			    .priority = number_of(slots) % TC_PRIORITIES);
+	for (enum tc_slot slot = 1; slot <= slots && !rtnl_frozen(); slot <<= 1) {
+		DECLARE_FILTER(ifindex, slot);
 
-		frr_with_privs (&zserv_privs)
-			bpf_tc_detach(&hook, &options);
+		if (slots & slot)
+			frr_with_privs (&zserv_privs)
+				bpf_tc_detach(&hook, &filter);
 	}
 }
 
@@ -150,60 +158,6 @@ bool tc_is_broken(int ifindex, unsigned int slots)
 	return port && port->broken & slots;
 }
 
-static int note_filter(const struct nlmsghdr *message, void *arg)
-{
-	const struct tcmsg *header = mnl_nlmsg_get_payload(message);
-	const struct nlattr *options = rtnl_attribute(message, sizeof(*header), TCA_OPTIONS);
-	bool egress = TC_H_MIN(header->tcm_parent) == TC_H_MIN_EGRESS;
-	uint32_t priority = header->tcm_info >> 16;
-	struct filter **filters = arg;
-
-	if (header->tcm_handle == FILTER_HANDLE && priority < TC_PRIORITIES &&
-	    is_of_kind(message, "bpf"))
-		*darr_append(*filters) = (struct filter){
-			.ifindex = header->tcm_ifindex,
-			.slot = egress ? TC_EGRESS(priority) : TC_INGRESS(priority),
-			.program_id = rtnl_u32(rtnl_nested(options, TCA_BPF_ID)),
-		};
-	return MNL_CB_OK;
-}
-
-static void read_hook(int ifindex, uint16_t hook, struct filter **filters)
-{
-	struct rtnl_request request;
-	struct tcmsg *header = rtnl_begin(&request, RTM_GETTFILTER, NLM_F_DUMP, sizeof(*header));
-
-	header->tcm_ifindex = ifindex;
-	header->tcm_parent = TC_H_MAKE(TC_H_CLSACT, hook);
-	rtnl_send(&request, note_filter, filters);
-}
-
-/* Adds to a dynamic array all of ours on the hooks that those slots are of. */
-static void read_filters(int ifindex, unsigned int slots, struct filter **filters)
-{
-	if (slots & INGRESS_SLOTS)
-		read_hook(ifindex, TC_H_MIN_INGRESS, filters);
-	if (slots & EGRESS_SLOTS)
-		read_hook(ifindex, TC_H_MIN_EGRESS, filters);
-}
-
-static struct filter *read_all_filters(void)
-{
-	struct filter *qdiscs = NULL, *filters = NULL, *qdisc;
-	struct rtnl_request request;
-
-	rtnl_begin(&request, RTM_GETQDISC, NLM_F_DUMP, sizeof(struct tcmsg));
-	rtnl_send(&request, note_qdisc, &qdiscs);
-	darr_foreach_p (qdiscs, qdisc) {
-		const struct port *port = registry_find(qdisc->ifindex);
-
-		if (!port || !port->intent.deleting)
-			read_filters(qdisc->ifindex, qdisc->slot, &filters);
-	}
-	darr_free(qdiscs);
-	return filters;
-}
-
 static int newest_first(const void *a, const void *b)
 {
 	return numcmp(*(const uint32_t *)b, *(const uint32_t *)a);
@@ -211,13 +165,18 @@ static int newest_first(const void *a, const void *b)
 
 uint32_t *tc_programs(unsigned int slots)
 {
-	struct filter *filters = read_all_filters(), *filter;
+	struct place_search search = { slots };
+	const struct place *place;
 	uint32_t *ids = NULL;
 
-	darr_foreach_p (filters, filter)
-		if (filter->program_id && slots & filter->slot)
-			darr_push(ids, filter->program_id);
-	darr_free(filters);
+	find_places(0, &search);
+	darr_foreach_p (search.found, place) {
+		int64_t id = program_in(place->ifindex, place->slot);
+
+		if (id > 0)
+			darr_push(ids, id);
+	}
+	darr_free(search.found);
 	if (ids)
 		qsort(ids, darr_len(ids), sizeof(*ids), newest_first);
 	return ids;
@@ -245,35 +204,32 @@ static void attach_again(struct port *port, enum tc_slot slot, const char *ifnam
 		port->broken |= slot;
 }
 
-bool tc_repair(const struct link_facts *facts)
+bool tc_repair(struct port *port, const char *ifname)
 {
-	struct port *port = registry_get(facts->ifindex);
-	struct filter *filters = NULL, *filter;
-	unsigned int lost = port->filled;
+	for (enum tc_slot slot = 1; slot <= port->filled; slot <<= 1) {
+		int64_t id;
 
-	darr_push(filters, ((struct filter){ port->ifindex, TC_SLOT_XDP, facts->xdp }));
-	read_filters(port->ifindex, port->filled, &filters);
-	darr_foreach_p (filters, filter)
-		if (filter->program_id == port->programs[number_of(filter->slot)])
-			lost &= ~filter->slot;
-	darr_free(filters);
-
-	port->broken &= lost;
-	for (; lost; lost &= lost - 1)
-		attach_again(port, 1U << number_of(lost), facts->name);
+		if (!(port->filled & slot))
+			continue;
+		id = program_in(port->ifindex, slot);
+		if (id == port->programs[number_of(slot)])
+			port->broken &= ~slot;
+		else if (id >= 0)
+			attach_again(port, slot, ifname);
+	}
 	return !port->broken;
 }
 
 static void detach_strays(struct paced_job *job)
 {
-	while (darr_len(strays) && !pacer_turn_is_over()) {
-		struct filter stray = darr_pop(strays);
+	while (darr_len(strays.found) && !pacer_turn_is_over()) {
+		struct place stray = darr_pop(strays.found);
 
 		if (!tc_is_attached(stray.ifindex, stray.slot))
 			tc_detach(stray.ifindex, stray.slot);
 	}
 	/* An old program must not send frames to a port that has got our new ones. */
-	if (darr_len(strays))
+	if (darr_len(strays.found))
 		pacer_add_first(job, detach_strays);
 }
 
@@ -283,25 +239,21 @@ static void detach_strays(struct paced_job *job)
  */
 static int slot_cmp(const void *a, const void *b)
 {
-	return numcmp(((const struct filter *)a)->slot, ((const struct filter *)b)->slot);
+	return numcmp(((const struct place *)a)->slot, ((const struct place *)b)->slot);
 }
 
 void tc_detach_strays(unsigned int slots)
 {
-	struct filter *filters = read_all_filters(), *filter;
-
-	darr_foreach_p (filters, filter)
-		if (slots & filter->slot)
-			darr_push(strays, *filter);
-	darr_free(filters);
-	if (!strays)
+	strays.slots = slots;
+	find_places(0, &strays);
+	if (!strays.found)
 		return;
-	qsort(strays, darr_len(strays), sizeof(*strays), slot_cmp);
+	qsort(strays.found, darr_len(strays.found), sizeof(*strays.found), slot_cmp);
 	pacer_add(&stray_job, detach_strays);
 }
 
 void tc_finish(void)
 {
 	pacer_cancel(&stray_job);
-	darr_free(strays);
+	darr_free(strays.found);
 }

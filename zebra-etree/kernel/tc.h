@@ -5,7 +5,7 @@
 
 #include <bpf/libbpf.h>
 
-struct link_facts;
+struct port;
 
 /* The lowest priority runs first; TC_ACT_UNSPEC goes on to the next. */
 #define TC_PRIORITIES	     8
@@ -40,7 +40,7 @@ bool tc_is_attached(int ifindex, unsigned int slots);
 /* Whether any of them cannot be repaired. */
 bool tc_is_broken(int ifindex, unsigned int slots);
 /* Attaches again what somebody has removed or replaced. Returns false if that fails. */
-bool tc_repair(const struct link_facts *facts);
+bool tc_repair(struct port *port, const char *ifname);
 
 /* Empties the slots wherever it was not this zebra that filled them, on the paced queue. */
 void tc_detach_strays(unsigned int slots);

@@ -131,7 +131,7 @@ static void add_causes(struct state *state, const struct vpls_pseudowire *pw)
 	state_add_textf(state, "pwStatus", "%#x: %s", remote->pw_status,
 			vpls_ldp_status_names(remote->pw_status, names));
 
-	state_add_text(state, "interface", ifindex2ifname(hop->ifindex, VRF_DEFAULT));
+	state_add_text(state, "interface", ifindex2ifname((int)hop->entry.ifindex, VRF_DEFAULT));
 	state_add_textf(state, "gateway", "%pIA", &hop->gateway);
 	state_add_number(state, "stackMax", DP_LABEL_STACK_MAX);
 	if (pw->agreement.reasons & VPLS_REASON_BIT(VPLS_IPSEC_POLICY))

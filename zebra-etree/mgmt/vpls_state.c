@@ -172,13 +172,15 @@ static void add_transport(struct state *state, const struct transport *transport
 	darr_foreach_p (transport->paths, path) {
 		struct state *entry = state_add_object(paths, NULL), *labels;
 
-		state_add_text(entry, "interface", ifindex2ifname(path->ifindex, VRF_DEFAULT));
+		state_add_text(entry, "interface",
+			       ifindex2ifname((int)path->entry.ifindex, VRF_DEFAULT));
 		state_add_textf(entry, "gateway", "%pIA", &path->gateway);
-		state_add_textf(entry, "mac", "%pEA", &path->gateway_mac);
-		state_add_number(entry, "mtu", path->mtu);
+		state_add_textf(entry, "mac", "%pEA", (const struct ethaddr *)path->entry.ethernet);
+		state_add_number(entry, "mtu", path->entry.mtu);
 		labels = state_add_list(entry, "labels", "label");
-		for (size_t i = 0; i < path->label_count; i++)
-			state_add_number(labels, NULL, path->labels[i]);
+		for (size_t i = 0; i < path->entry.label_count; i++)
+			state_add_number(labels, NULL,
+					 MPLS_LABEL_VALUE(ntohl(path->entry.labels[i])));
 	}
 }
 

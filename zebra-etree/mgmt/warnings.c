@@ -41,7 +41,8 @@ void pseudowire_warnings(struct state *warnings, const struct vpls_pseudowire *p
 		"zebra has restarted and has no route to the peer yet. Frames take the path that they took before.");
 
 	darr_foreach_p (pw->transport->paths, path) {
-		const struct interface *ifp = if_lookup_by_index(path->ifindex, VRF_DEFAULT);
+		const struct interface *ifp = if_lookup_by_index((int)path->entry.ifindex,
+								 VRF_DEFAULT);
 
 		warn_if(warnings, !pw->transport->udp && ifp && !port_takes_mpls(ifp),
 			"Frames that come back by %s are not taken. Set mpls enable on it.",

@@ -9,7 +9,6 @@
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/edge.h"
 #include "zebra-etree/kernel/ipsec.h"
-#include "zebra-etree/frr/address.h"
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/frr/rib.h"
 #include "zebra-etree/kernel/loader.h"

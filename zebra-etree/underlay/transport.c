@@ -14,7 +14,6 @@
 #include "zebra-etree/base/debug.h"
 #include "zebra-etree/base/pacer.h"
 #include "zebra-etree/fib/fib.h"
-#include "zebra-etree/frr/address.h"
 #include "zebra-etree/frr/rib.h"
 #include "zebra-etree/frr/rib_labels.h"
 #include "zebra-etree/frr/zebra.h"
@@ -102,13 +101,13 @@ static bool lsp_is_complete(int route_type, const struct nexthop *nexthop,
 
 static enum transport_state take_labels(const struct ipaddr *peer, int route_type,
 					const struct nexthop *nexthop, const struct interface *ifp,
-					struct transport_path *path)
+					struct dp_path *path)
 {
 	const struct mpls_label_stack *stack = nexthop->nh_label;
 
 	if (route_type == ZEBRA_ROUTE_CONNECT)
 		return port_takes_mpls(ifp) ? TRANSPORT_UP : TRANSPORT_MPLS_DISABLED;
-	if (!stack || !stack->num_labels || !lsp_is_complete(route_type, nexthop, peer))
+	if (!label_count(nexthop) || !lsp_is_complete(route_type, nexthop, peer))
 		return TRANSPORT_NO_LABEL;
 
 	for (size_t i = 0; i < stack->num_labels; i++) {
@@ -116,35 +115,45 @@ static enum transport_state take_labels(const struct ipaddr *peer, int route_typ
 			continue;
 		if (path->label_count == DP_LABEL_STACK_MAX)
 			return TRANSPORT_TOO_MANY_LABELS;
-		path->labels[path->label_count++] = stack->label[i];
+		path->labels[path->label_count++] = mpls_lse_encode(stack->label[i], MAXTTL, 0, 0);
 	}
 	return TRANSPORT_UP;
+}
+
+static uint16_t ethertype(const struct transport *transport)
+{
+	if (!transport->udp)
+		return ETH_P_MPLS_UC;
+	return IS_IPADDR_V6(&transport->peer) ? ETH_P_IPV6 : ETH_P_IP;
 }
 
 static enum transport_state follow(const struct transport *transport, int route_type,
 				   const struct nexthop *nexthop, struct transport_path *path)
 {
 	const struct interface *ifp = if_lookup_by_index(nexthop->ifindex, VRF_DEFAULT);
+	struct ethhdr ethernet = { .h_proto = htons(ethertype(transport)) };
 	const struct neighbor *neighbor;
 	enum transport_state state;
 
 	if (!nexthop_is_usable(nexthop) || !ifp || !if_is_operative(ifp))
 		return TRANSPORT_NO_ROUTE;
 
-	path->ifindex = ifp->ifindex;
-	path->mtu = ifp->mtu;
+	path->entry.ifindex = ifp->ifindex;
+	path->entry.mtu = ifp->mtu;
 	path->gateway = gateway_of(nexthop, &transport->peer);
 	if (ifp->ll_type != ZEBRA_LLT_ETHER)
 		return TRANSPORT_NOT_ETHERNET;
-	memcpy(&path->source_mac, ifp->hw_addr, sizeof(path->source_mac));
-
-	state = transport->udp ? TRANSPORT_UP
-			       : take_labels(&transport->peer, route_type, nexthop, ifp, path);
+	state = transport->udp
+			? TRANSPORT_UP
+			: take_labels(&transport->peer, route_type, nexthop, ifp, &path->entry);
 	if (state != TRANSPORT_UP)
 		return state;
-	neighbor = neighbor_resolve(path->ifindex, &path->gateway);
-	path->gateway_mac = neighbor->mac;
-	path->software_gso = neighbor->lacks_offloads;
+
+	neighbor = neighbor_resolve(ifp->ifindex, &path->gateway);
+	memcpy(ethernet.h_dest, &neighbor->mac, ETH_ALEN);
+	memcpy(ethernet.h_source, ifp->hw_addr, ETH_ALEN);
+	memcpy(path->entry.ethernet, &ethernet, sizeof(ethernet));
+	path->entry.software_gso = neighbor->lacks_offloads;
 	return neighbor->known ? TRANSPORT_UP : TRANSPORT_NO_NEIGHBOR;
 }
 
@@ -170,29 +179,6 @@ static void find_paths(struct transport *transport)
 		if (state == TRANSPORT_UP && darr_len(transport->paths) < DP_PATHS_MAX)
 			darr_push(transport->paths, path);
 	}
-}
-
-static uint16_t ethertype(const struct transport *transport)
-{
-	if (!transport->udp)
-		return ETH_P_MPLS_UC;
-	return IS_IPADDR_V6(&transport->peer) ? ETH_P_IPV6 : ETH_P_IP;
-}
-
-static void build_header(const struct transport *transport, const struct transport_path *path,
-			 struct dp_path *out)
-{
-	struct ethhdr ethernet = { .h_proto = htons(ethertype(transport)) };
-
-	memcpy(ethernet.h_dest, &path->gateway_mac, ETH_ALEN);
-	memcpy(ethernet.h_source, &path->source_mac, ETH_ALEN);
-	memcpy(out->ethernet, &ethernet, sizeof(ethernet));
-	out->ifindex = path->ifindex;
-	out->mtu = path->mtu;
-	out->software_gso = path->software_gso;
-	out->label_count = path->label_count;
-	for (size_t i = 0; i < path->label_count; i++)
-		out->labels[i] = mpls_lse_encode(path->labels[i], MAXTTL, 0, 0);
 }
 
 static bool any_link_up(const struct dp_next_hop *next_hop)
@@ -246,13 +232,12 @@ static bool resolve(struct transport *transport)
 {
 	enum transport_state old_state = transport->state;
 	int old_error = transport->reported_error;
-	struct dp_next_hop wanted;
+	struct dp_next_hop wanted = {};
+	const struct transport_path *path;
 
 	find_paths(transport);
-	memset(&wanted, 0, sizeof(wanted));
-	for (; wanted.path_count < darr_len(transport->paths); wanted.path_count++)
-		build_header(transport, &transport->paths[wanted.path_count],
-			     &wanted.paths[wanted.path_count]);
+	darr_foreach_p (transport->paths, path)
+		wanted.paths[wanted.path_count++] = path->entry;
 
 	transport->inherited = keeps_inheritance(transport, &wanted);
 	if (transport->inherited) {
@@ -411,8 +396,8 @@ int transport_error(const struct transport *transport)
 	const struct transport_path *path;
 
 	darr_foreach_p (transport->paths, path)
-		if (port_error(path->ifindex))
-			return port_error(path->ifindex);
+		if (port_error((int)path->entry.ifindex))
+			return port_error((int)path->entry.ifindex);
 	return transport->write_error;
 }
 
@@ -424,8 +409,8 @@ uint32_t transport_room(const struct transport *transport)
 	uint32_t least = 0;
 
 	darr_foreach_p (transport->paths, path) {
-		uint32_t room = path->mtu -
-				(transport->udp ? tunnel : path->label_count * sizeof(mpls_lse_t));
+		size_t labels = path->entry.label_count * sizeof(mpls_lse_t);
+		uint32_t room = path->entry.mtu - (transport->udp ? tunnel : labels);
 
 		if (!least || room < least)
 			least = room;

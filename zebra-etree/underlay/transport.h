@@ -10,7 +10,6 @@
 #ifndef ETREE_ZEBRA_UNDERLAY_TRANSPORT_H
 #define ETREE_ZEBRA_UNDERLAY_TRANSPORT_H
 
-#include "lib/ipaddr.h"
 #include "lib/prefix.h"
 #include "lib/typesafe.h"
 
@@ -38,15 +37,9 @@ enum transport_state {
 };
 
 struct transport_path {
-	int ifindex;
-	uint32_t mtu;
-	/* See struct dp_path. */
-	bool software_gso;
 	struct ipaddr gateway;
-	struct ethaddr source_mac;
-	struct ethaddr gateway_mac;
-	uint8_t label_count;
-	uint32_t labels[DP_LABEL_STACK_MAX];
+	/* As the data path has it. */
+	struct dp_path entry;
 };
 
 struct transport {
