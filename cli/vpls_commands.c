@@ -495,12 +495,16 @@ DEFPY_YANG(vpls_pseudowire, vpls_pseudowire_cmd,
 			      "A pseudowire of vpls %s has local-label %ld: choose a free one.",
 			      owner_name(&other), local);
 
-	nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
+	/* The line replaces the whole entry. */
+	enqueue_leaf(vty, ".", NULL);
 	enqueue_leaf(vty, "./local-label", local_str);
 	enqueue_leaf(vty, "./remote-label", remote_str);
-	enqueue_leaf(vty, "./root-vlan", root_str);
-	enqueue_leaf(vty, "./leaf-vlan", leaf_str);
-	enqueue_leaf(vty, "./leaf-only", leaf_only ? "true" : NULL);
+	if (root_str) {
+		enqueue_leaf(vty, "./root-vlan", root_str);
+		enqueue_leaf(vty, "./leaf-vlan", leaf_str);
+	}
+	if (leaf_only)
+		enqueue_leaf(vty, "./leaf-only", "true");
 	return nb_cli_apply_changes(vty, "%s", own);
 }
 
