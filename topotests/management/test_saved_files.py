@@ -220,3 +220,19 @@ def test_a_no_break_space_inside_a_word(pe, expected, command):
     status, output = read_file(pe, command, CONFIG.replace("eth2 leaf", "eth2\xa0leaf").encode())
     assert status != 0 and "An interface name has only ASCII" in output
     assert running(pe) == expected
+
+
+def test_lines_that_are_sent_together_keep_their_own_results(pe, expected):
+    """There are more than one batch holds, and mgmtd answers `mgmt commit` only later."""
+    vlans = [5000 if number in (3, 150) else number for number in range(1, 200)]
+    lines = ["vpls red", *(f" attachment eth9 vlan {vlan} root" for vlan in vlans), "exit"]
+    lines += ["mgmt commit apply", "no vpls green", "vpls json", "no vpls blue"]
+
+    status, output = read_file(pe, LOAD, "\n".join(lines).encode())
+    failed = [int(number) for number in re.findall(r"line (\d+): Failure to communicate", output)]
+    assert status != 0 and failed == [4, 151, lines.index("vpls json") + 1]
+    assert running(pe).count(" attachment eth9 vlan") == len(vlans) - 2
+    assert re.findall(r"(?m)^vpls (.*)", running(pe)) == ["red"]
+
+    pe.load(f"no vpls red\n{CONFIG}")
+    assert running(pe) == expected
