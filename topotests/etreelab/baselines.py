@@ -2,19 +2,19 @@
 """The same two-PE service, built with frr-etree and with what Linux users would otherwise run."""
 
 import ctypes
-import json
 import os
-import subprocess
 from typing import Callable, Sequence
 
 from .footprint import attached_programs
 from .frames import BROADCAST
 from .lab import Lab
 from .load import frame_rate, small_frame
+from .maps import bpftool
 from .nodes import Node, Router
 from .ovs import OpenVswitch
 from .ports import Port
 from .sites import Site
+from .vpls import peering_config
 from .waiting import wait_until
 
 NEAR, FAR = "192.0.2.1", "192.0.2.2"
@@ -60,18 +60,7 @@ def wait_delivery(sender: Site, frame: bytes, receivers: Sequence[Port]) -> None
 
 def _etree_config(own: int) -> str:
     return f"""
-        interface eth0
-         ip address 192.0.2.{own}/24
-         mpls enable
-        exit
-        router bgp 65000
-         no bgp default ipv4-unicast
-         neighbor 192.0.2.{3 - own} remote-as 65000
-         neighbor 192.0.2.{3 - own} timers connect 1
-         address-family l2vpn vpls
-          neighbor 192.0.2.{3 - own} activate
-         exit-address-family
-        exit
+        {peering_config(own)}
         vpls blue
          ve-id {own}
          route-target both 65000:1
@@ -155,7 +144,7 @@ def ovs_path(lab: Lab) -> Path:
 def _program_totals(router: Router) -> dict[str, tuple[int, int]]:
     totals = {}
     for number in attached_programs(router):
-        about = json.loads(subprocess.check_output(["bpftool", "-j", "prog", "show", "id", number]))
+        about = bpftool("prog", "show", "id", number)
         totals[about["name"]] = about.get("run_cnt", 0), about.get("run_time_ns", 0)
     return totals
 

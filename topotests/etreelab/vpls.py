@@ -44,6 +44,25 @@ def _config(number: int, neighbors: Sequence[int]) -> str:
     return "\n".join(lines)
 
 
+def peering_config(own: int, bgp_line: str = "") -> str:
+    """pe1 or pe2 with a session to the other, in which FRR's timing is left as it is."""
+    return f"""
+        interface eth0
+         ip address 192.0.2.{own}/24
+         mpls enable
+        exit
+        router bgp 65000
+         no bgp default ipv4-unicast
+         {bgp_line}
+         neighbor 192.0.2.{3 - own} remote-as 65000
+         neighbor 192.0.2.{3 - own} timers connect 1
+         address-family l2vpn vpls
+          neighbor 192.0.2.{3 - own} activate
+         exit-address-family
+        exit
+    """
+
+
 def reflector_config(address: str, *lines: str) -> str:
     """A route reflector for pe1 and pe2, with these further lines under `router bgp`."""
     more = "\n".join(lines)

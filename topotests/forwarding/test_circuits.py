@@ -2,29 +2,20 @@
 """Circuits: by VLAN on a shared port, on devices that exist already, and on ones that do not."""
 
 import pytest
-from etreelab import Site, wait_equal, wait_until
+from etreelab import Site, static_fixtures, wait_equal, wait_until
 from etreelab.frames import BROADCAST, C_TAG, S_TAG, Tag, ethernet, tagged
 from etreelab.sites import etree_matrix, new_mac, new_marker, reachability, wait_etree
 from etreelab.vpls import ETREE, LEAF, ROOT, Pe, deliveries, start_with_foreign_pes
 
 WIRE_VLANS = "root-vlan 10 leaf-vlan 20"
 
+pe, peer = static_fixtures.pe, static_fixtures.peer
+
 
 @pytest.fixture(scope="module")
 def started(lab):
     pe, (peer,) = start_with_foreign_pes(lab, 7)
     return pe, peer, lab.site("trunk", pe.router, "trunk0", mtu=1508).port
-
-
-@pytest.fixture
-def pe(started):
-    started[0].remove_services()
-    return started[0]
-
-
-@pytest.fixture
-def peer(started):
-    return started[1]
 
 
 @pytest.fixture

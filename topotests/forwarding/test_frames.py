@@ -7,7 +7,7 @@ import struct
 from pathlib import Path
 
 import pytest
-from etreelab import wait_until
+from etreelab import static_fixtures, wait_until
 from etreelab.frames import BROADCAST, C_TAG, MPLS, S_TAG, Tag
 from etreelab.frames import control_word, ethernet, label_stack, mac_bytes, parse, tagged
 from etreelab.lab import CORE_MTU
@@ -18,23 +18,14 @@ WIRE_VLANS = "root-vlan 10 leaf-vlan 20"
 WIRE_ROOT, WIRE_LEAF = Tag(10), Tag(20)
 FAR_MAC = new_mac()
 
+pe, peer = static_fixtures.pe, static_fixtures.peer
+
 
 @pytest.fixture(scope="module")
 def started(lab):
     pe, (peer,) = start_with_foreign_pes(lab, 7)
     lab.site("leaf1b", pe.router, "eth3", leaf=True)
     return pe, peer
-
-
-@pytest.fixture
-def pe(started):
-    started[0].remove_services()
-    return started[0]
-
-
-@pytest.fixture
-def peer(started):
-    return started[1]
 
 
 def serve(pe, peer, *lines, vlans=WIRE_VLANS):

@@ -5,7 +5,6 @@ Blue is an E-Tree signalled by BGP with graceful restart. Red has a static
 pseudowire in UDP, between addresses that only a route leads to.
 """
 
-import json
 import re
 import signal
 import subprocess
@@ -23,6 +22,7 @@ from etreelab.footprint import (
     map_ids,
 )
 from etreelab.frames import BROADCAST, Tag
+from etreelab.maps import bpftool
 from etreelab.netconf import LOCK_RUNNING, Session, service, vpls
 from etreelab.sites import Site, Stream, wait_etree
 from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, SWAPPED, Pe, reset
@@ -298,9 +298,9 @@ def spoil_manifest(router, octet):
     manifest = str(map_ids(router)["manifest"])
     router.stop("zebra", kill=True)
     entry = "id", manifest, "key", "0", "0", "0", "0"
-    value = json.loads(subprocess.check_output(["bpftool", "-j", "map", "lookup", *entry]))["value"]
+    value = bpftool("map", "lookup", *entry)["value"]
     value[octet] = str(int(value[octet], 16) ^ 0x80)
-    subprocess.run(["bpftool", "map", "update", *entry, "value", *value], check=True)
+    bpftool("map", "update", *entry, "value", *value)
 
 
 @pytest.mark.parametrize("octet, why", [(0, "another version"), (4, "another layout")])

@@ -8,7 +8,6 @@ whole-port and VLAN circuits. The PEs' root and leaf VLANs are crossed, so a mis
 import json
 import os
 import re
-import subprocess
 import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -17,8 +16,10 @@ from pathlib import Path
 import pytest
 from etreelab import Lab, Port, Site, wait_equal, wait_until
 from etreelab.frames import BROADCAST, Tag, ethernet, parse
+from etreelab.maps import bpftool
 from etreelab.ports import send_together
 from etreelab.release import RELEASES
+from etreelab.vpls import peering_config
 from etreelab.waiting import TIMEOUT
 
 PREFIX = Path(os.environ["PREFIX"])
@@ -35,20 +36,9 @@ IDLE_PAIRS = 200
 def configuration(own, graceful):
     peer = f"192.0.2.{3 - own}"
     vlans = f"root-vlan {100 * own} leaf-vlan {300 - 100 * own}"
+    restart = "bgp graceful-restart" if graceful else "bgp graceful-restart-disable"
     return f"""
-        interface eth0
-         ip address 192.0.2.{own}/24
-         mpls enable
-        exit
-        router bgp 65000
-         no bgp default ipv4-unicast
-         {"bgp graceful-restart" if graceful else "bgp graceful-restart-disable"}
-         neighbor {peer} remote-as 65000
-         neighbor {peer} timers connect 1
-         address-family l2vpn vpls
-          neighbor {peer} activate
-         exit-address-family
-        exit
+        {peering_config(own, restart)}
         mpls ldp
          router-id 192.0.2.{own}
          discovery hello interval 1
@@ -106,11 +96,7 @@ def configuration(own, graceful):
 
 
 def loaded_bpf_objects():
-    return {
-        (kind, each["id"])
-        for kind in ("prog", "map")
-        for each in json.loads(subprocess.check_output(["bpftool", "--json", kind, "show"]))
-    }
+    return {(kind, each["id"]) for kind in ("prog", "map") for each in bpftool(kind, "show")}
 
 
 class Pe:
