@@ -68,9 +68,9 @@ static const char *const reason_forms[] = {
 /* The next two take the place of those above. 4 is VPLS_ENCAPSULATION_TAGGED. */
 static const char *const ldp_forms[VPLS_REASON_COUNT] = {
 	[VPLS_ENCAPSULATION_MISMATCH] =
-		"{bothEtrees?Both PEs are E-Trees, but the peer has yet to change its PW type to ethernet-tagged. If this lasts, look for the cause there.|"
-		"The PW type is {local/encapsulation=4?ethernet-tagged|ethernet} here and {remote/encapsulation=4?ethernet-tagged|ethernet} there. "
-		"Set the same vc type on both; beside an E-Tree, a plain VPLS needs ethernet.}",
+		("{bothEtrees?Both PEs are E-Trees, but the peer has yet to change its PW type to ethernet-tagged. If this lasts, look for the cause there.|"
+		 "The PW type is {local/encapsulation=4?ethernet-tagged|ethernet} here and {remote/encapsulation=4?ethernet-tagged|ethernet} there. "
+		 "Set the same vc type on both; beside an E-Tree, a plain VPLS needs ethernet.}"),
 	[VPLS_LABEL_UNAVAILABLE] = "ldpd could get no label. Widen mpls label dynamic-block.",
 	[VPLS_REMOTE_DOWN] = "The peer's PW status is {pwStatus}. Look for the cause there.",
 };
@@ -79,8 +79,7 @@ static const char *const no_transport_forms[TRANSPORT_UP] = {
 	[TRANSPORT_NO_ROUTE] = "There is no route to {peer}, or only a default route, which MPLS cannot use. Check the core links and the IGP.",
 	[TRANSPORT_NOT_ETHERNET] = "The route to {peer} leaves by {interface}, which is not Ethernet. Route it over an Ethernet link.",
 	[TRANSPORT_NO_LABEL] =
-		"The route to {peer} by {interface} has no label, or none for part of the way. "
-		"Give it one (LDP, BGP-LU or a static label; implicit null counts), or use transport udp.",
+		"The route to {peer} by {interface} has no label, or none for part of the way. Give it one (LDP, BGP-LU or a static label; implicit null counts), or use transport udp.",
 	[TRANSPORT_MPLS_DISABLED] = "{peer} is on {interface}, which takes no labels. Set mpls enable on that interface, or use transport udp.",
 	[TRANSPORT_TOO_MANY_LABELS] = "The route to {peer} has more than {stackMax} labels. Shorten its stack.",
 	[TRANSPORT_NO_NEIGHBOR] = "The next hop {gateway} on {interface} has not answered ARP or neighbour discovery. Check that link.",

@@ -247,11 +247,14 @@ static int serve_node(const struct lysc_node *schema, void *unused)
 void state_views_install(const struct state_view *more, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
-		darr_push(views, more[i]);
-		darr_last(views)->schema = nb_node_find(more[i].xpath)->snode;
+		struct state_view view = more[i];
+
+		view.schema = nb_node_find(view.xpath)->snode;
+		darr_push(views, view);
 	}
-	for (size_t i = darr_len(views) - count; i < darr_len(views); i++)
-		yang_snodes_iterate_subtree(views[i].schema, NULL, serve_node, 0, NULL);
+	for (size_t i = 0; i < count; i++)
+		yang_snodes_iterate_subtree(nb_node_find(more[i].xpath)->snode, NULL, serve_node, 0,
+					    NULL);
 }
 
 void state_views_finish(void)

@@ -34,9 +34,7 @@ int edge_vni_compare(const struct edge_vni *a, const struct edge_vni *b)
 
 struct edge_vni *edge_vni_find(uint32_t id)
 {
-	const struct edge_vni key = { .id = id };
-
-	return edge_vnis_find(&edge_vnis, &key);
+	return edge_vnis_find(&edge_vnis, &(struct edge_vni){ .id = id });
 }
 
 struct edge_vni *edge_vni_get(struct zebra_evpn *zevpn)

@@ -32,9 +32,8 @@ struct member {
 
 static int member_compare(const struct member *a, const struct member *b)
 {
-	if (a->key.vni != b->key.vni)
-		return numcmp(a->key.vni, b->key.vni);
-	return numcmp(ntohl(a->key.address), ntohl(b->key.address));
+	return numcmp(a->key.vni, b->key.vni)
+		       ?: numcmp(ntohl(a->key.address), ntohl(b->key.address));
 }
 
 DECLARE_RBTREE_UNIQ(members, struct member, item, member_compare);

@@ -187,8 +187,9 @@ static struct mac_request *request_new(struct edge_vni *vni, const struct ethadd
 {
 	struct mac_request *request = XCALLOC(MTYPE_EVPN_REQUEST, sizeof(*request));
 
-	*request =
-		(struct mac_request){ .vni = vni, .key = key_of(vni->id, mac), .used_at = now() };
+	request->vni = vni;
+	request->key = key_of(vni->id, mac);
+	request->used_at = now();
 	mac_requests_add(&vni->requests, request);
 	mac_request_count++;
 	request_unanswered_add_tail(&unanswered, request);
