@@ -28,20 +28,6 @@ static char *name_bridge(struct vpls_service *service)
 	return service->bridge.name;
 }
 
-/* By this endpoint the PE's own frames enter the service. */
-static int write_host(struct vpls_service *service)
-{
-	const struct dp_endpoint host = {
-		.service = service->index,
-		.kind = DP_ENDPOINT_HOST,
-		.role = DP_ROLE_MIXED,
-		.flags = DP_RECEIVES,
-		.circuit.ifindex = service->bridge.ifindex,
-	};
-
-	return fib_endpoint_write(&service->bridge.host, &host, service);
-}
-
 static uint32_t endpoint_of(struct vpls_service *service, const struct static_mac_settings *mac)
 {
 	const struct vpls_pseudowire *pw;
@@ -88,10 +74,18 @@ void bridge_adopt(struct vpls_service *service, int ifindex)
 static int make_bridge(struct vpls_service *service)
 {
 	int ifindex = fib_bridge_add(name_bridge(service));
+	/* By this endpoint the PE's own frames enter the service. */
+	const struct dp_endpoint host = {
+		.service = service->index,
+		.kind = DP_ENDPOINT_HOST,
+		.role = DP_ROLE_MIXED,
+		.flags = DP_RECEIVES,
+		.circuit.ifindex = ifindex,
+	};
 
 	service->bridge.ifindex = MAX(ifindex, 0);
 	ports_sync();
-	return ifindex < 0 ? ifindex : write_host(service);
+	return ifindex < 0 ? ifindex : fib_endpoint_write(&service->bridge.host, &host, service);
 }
 
 bool bridge_sync(struct vpls_service *service)

@@ -107,7 +107,6 @@ static void review(struct event *event)
 static void adopt_service(const void *key, const void *value, void *arg)
 {
 	service_adopt(*(const uint32_t *)key, value);
-	++*(unsigned int *)arg;
 }
 
 static struct label_set_head *label_set_of(const struct label_range *range)
@@ -135,27 +134,22 @@ static bool service_exists(uint32_t index)
 	return service_at_index(index);
 }
 
-static void tell_protocols(struct vpls_service *service)
-{
-	protocols_each (protocol)
-		if (service_runs(service, protocol) && protocol->adopt)
-			protocol->adopt(service, service->recorded.protocols[protocol->id]);
-}
-
 static void adopt(void)
 {
 	struct vpls_service *service;
-	unsigned int count = 0;
 
 	ports_adopt();
-	fib_records_walk(FIB_SERVICE_RECORDS, adopt_service, &count);
+	fib_records_walk(FIB_SERVICE_RECORDS, adopt_service, NULL);
 	labels_adopt(label_set_of);
 	fib_records_walk(FIB_ENDPOINT_RECORDS, adopt_endpoint, NULL);
 	fib_sweep(service_exists);
 	fib_labels_sweep(is_our_label);
 	frr_each_safe (service_tree, &inherited_services, service)
-		tell_protocols(service);
-	zlog_notice("VPLS: adopted the data path of an earlier zebra, with %u services", count);
+		protocols_each (protocol)
+			if (service_runs(service, protocol) && protocol->adopt)
+				protocol->adopt(service, service->recorded.protocols[protocol->id]);
+	zlog_notice("VPLS: adopted the data path of an earlier zebra, with %zu services",
+		    service_tree_count(&inherited_services));
 
 	adopted_end = services_index_end();
 	began = monotime(NULL);
