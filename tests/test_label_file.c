@@ -30,6 +30,16 @@ struct event_loop *zebra_loop(void)
 	return loop;
 }
 
+uint32_t label_dynamic_first(void)
+{
+	return 16;
+}
+
+uint32_t label_dynamic_last(void)
+{
+	return LAST_LABEL;
+}
+
 struct label_chunk label_chunk_from(uint32_t label)
 {
 	return ldp_chunk;
@@ -79,7 +89,7 @@ static void remove_folder(void)
 static bool boot(void)
 {
 	label_quarantine_init(inherit);
-	return label_quarantine_first_choice(16, LAST_LABEL) == 16;
+	return label_first_choice() == 16;
 }
 
 static bool boot_with(const char *text, size_t length)
@@ -128,12 +138,12 @@ START_TEST(the_labels_that_a_damaged_file_rules_out_stay_so)
 	uint32_t choice;
 
 	ck_assert(!boot_with("", 0));
-	choice = label_quarantine_first_choice(16, LAST_LABEL);
+	choice = label_first_choice();
 	ck_assert_uint_ge(choice, LAST_LABEL / 2);
 
 	shut_down();
 	ck_assert(!boot());
-	ck_assert_uint_eq(label_quarantine_first_choice(16, LAST_LABEL), choice);
+	ck_assert_uint_eq(label_first_choice(), choice);
 }
 END_TEST
 

@@ -343,6 +343,23 @@ START_TEST(the_addresses_of_a_lost_circuit_are_withdrawn)
 	ck_assert_uint_eq(fib_macs_count(blue()->index), 0);
 }
 
+START_TEST(flushes_of_all_but_one_endpoint_are_merged)
+{
+	bring_up();
+	fake_learn(local(1, 0), &station);
+	fake_learn(remote(first), &other_station);
+	mac_table_flush_others(blue(), remote(first));
+	mac_table_flush_others(blue(), remote(first));
+	news();
+	ck_assert(!is_known(&station) && is_known(&other_station));
+
+	mac_table_flush_others(blue(), remote(first));
+	mac_table_flush_others(blue(), local(1, 0));
+	mac_table_flush_others(blue(), remote(first));
+	news();
+	ck_assert(!is_known(&other_station));
+}
+
 static void configure_many(int count, int vlans_per_port)
 {
 	char *xml = darr_strdup(VLANS(100, 200));
@@ -416,6 +433,7 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, two_protocols_serve_one_service);
 	tcase_add_test(tests, a_static_pseudowire_needs_no_hold_down_and_replaces_a_signalled_one);
 	tcase_add_test(tests, the_addresses_of_a_lost_circuit_are_withdrawn);
+	tcase_add_test(tests, flushes_of_all_but_one_endpoint_are_merged);
 	tcase_add_test(tests, many_whole_ports_join_and_leave_in_turns);
 	tcase_add_test(tests, a_root_reaches_each_of_16000_circuits);
 }

@@ -21,8 +21,10 @@ void mac_table_flush(struct vpls_service *service, uint32_t endpoint)
 
 void mac_table_flush_others(struct vpls_service *service, uint32_t except)
 {
-	fib_endpoints_flush(service->index, except);
-	service->macs.flushed = true;
+	struct mac_table *macs = &service->macs;
+
+	macs->spared = macs->flush_due && macs->spared != except ? DP_NO_ENDPOINT : except;
+	macs->flush_due = macs->flushed = true;
 }
 
 static int id_cmp(const void *a, const void *b)
@@ -102,6 +104,10 @@ static void list_slice(struct paced_job *job)
 void mac_table_sync(struct vpls_service *service)
 {
 	struct mac_table *macs = &service->macs;
+
+	if (macs->flush_due)
+		fib_endpoints_flush(service->index, macs->spared);
+	macs->flush_due = false;
 
 	if ((macs->flushed_circuits || macs->listed_circuits) && withdraws_macs(service) &&
 	    fib_macs_count(service->index)) {

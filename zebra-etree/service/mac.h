@@ -7,7 +7,7 @@
 
 /* What was learnt on the endpoint is void at once. Call it before the endpoint is freed. */
 void mac_table_flush(struct vpls_service *service, uint32_t endpoint);
-/* The same for every endpoint but one, and no protocol is told. */
+/* Every endpoint but one, and no protocol is told. Any number are merged until the next sync. */
 void mac_table_flush_others(struct vpls_service *service, uint32_t except);
 /* Has the flushed entries removed, once the protocols have been told of the circuits'. */
 void mac_table_sync(struct vpls_service *service);

@@ -30,7 +30,7 @@ PREDECL_RBTREE_UNIQ(pseudowire_tree);
  * Raise this when any changes: a service's, a protocol's part of that, an endpoint's, a
  * label range's, or a struct inside one of them.
  */
-#define RECORDS_VERSION 3
+#define RECORDS_VERSION 4
 
 #define SERVICE_NAME_SIZE 64
 
@@ -68,6 +68,9 @@ struct mac_table {
 	/* Since the last sweep: whether anything was flushed, and a dynamic array of circuits. */
 	bool flushed;
 	uint32_t *flushed_circuits;
+	/* Every endpoint but `spared` is still to be flushed. */
+	bool flush_due;
+	uint32_t spared;
 	/* Dynamic arrays: the circuits whose addresses are being listed, and those found so far. */
 	uint32_t *listed_circuits;
 	struct ethaddr *listed;

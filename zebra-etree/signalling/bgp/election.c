@@ -20,12 +20,6 @@
 /* The PEs of one VE ID that are considered. */
 #define SITE_PES_MAX 64
 
-/* After a restart bgpd may have asked before the routes were back, and may not have heard since. */
-bool path_is_unreachable(const struct vpls_path *path)
-{
-	return path->unreachable && !(restart_in_progress() && transport_up_to(&path->next_hop));
-}
-
 static void add_pe(struct site_pe **pes, const struct heard_route *route,
 		   const struct bgp_settings *own)
 {
@@ -39,7 +33,10 @@ static void add_pe(struct site_pe **pes, const struct heard_route *route,
 		.rd = &route->key.rd,
 	};
 
-	pe.candidate.down |= path_is_unreachable(path);
+	/* After a restart bgpd may have asked before the routes were back, and not heard since. */
+	pe.unreachable = path->unreachable &&
+			 !(restart_in_progress() && transport_up_to(&path->next_hop));
+	pe.candidate.down |= pe.unreachable;
 	darr_foreach_p (*pes, known) {
 		if (vpls_address_cmp(&known->path->next_hop, &path->next_hop))
 			continue;

@@ -23,9 +23,8 @@ struct site_pe {
 	const struct vpls_path *path;
 	struct vpls_block block;
 	const struct vpls_rd *rd;
+	bool unreachable;
 };
-
-bool path_is_unreachable(const struct vpls_path *path);
 
 /*
  * The other PEs of the VE ID that `*route` has, as a dynamic array which the

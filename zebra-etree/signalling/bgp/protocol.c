@@ -132,20 +132,13 @@ static bool all_advertised(void)
 	return true;
 }
 
-static uint16_t copy_targets(struct vpls_rt *to, struct vpls_rt *from)
-{
-	uint16_t count = MIN(darr_len(from), (uint32_t)VPLS_ROUTE_TARGETS_MAX);
-
-	memcpy(to, from, count * sizeof(*to));
-	return count;
-}
-
 static void advertise(struct bgp_site *site)
 {
 	const struct vpls_service *service = site->service;
 	const struct bgp_settings *settings = site->settings;
 	struct vpls_candidate own = election_candidate(site);
 	const struct label_range *block;
+	const struct vpls_rt *target;
 	struct vpls_advert advert = {
 		.service_id = site->id,
 		.rd = site->rd,
@@ -164,8 +157,10 @@ static void advertise(struct bgp_site *site)
 		advert.signal.layer2.flags |= VPLS_FLAG_DOWN;
 	if (site->forwarder)
 		advert.signal.layer2.flags |= VPLS_FLAG_FORWARDER;
-	advert.import_count = copy_targets(advert.imports, settings->imports);
-	advert.export_count = copy_targets(advert.exports, settings->exports);
+	darr_foreach_p (settings->imports, target)
+		advert.imports[advert.import_count++] = *target;
+	darr_foreach_p (settings->exports, target)
+		advert.exports[advert.export_count++] = *target;
 	frr_each (label_set_const, site->blocks, block)
 		advert.blocks[advert.block_count++] =
 			(struct vpls_block){ block->offset, block->size, block->base };
@@ -188,42 +183,14 @@ static struct bgp_site *site_get(struct vpls_service *service)
 	return site;
 }
 
-/* A sum, as the order of the targets means nothing. */
-static uint32_t hash_targets(const struct vpls_rt *targets)
-{
-	const struct vpls_rt *target;
-	uint32_t hash = 0;
-
-	darr_foreach_p (targets, target)
-		hash += jhash(target, sizeof(*target), 0);
-	return hash;
-}
-
-static uint32_t identity_of(const struct vpls_service *service)
-{
-	const struct bgp_settings *settings = bgp_settings_of(service);
-	const uint32_t words[] = {
-		hash_targets(settings->imports),
-		hash_targets(settings->exports),
-		settings->ve_id,
-		settings->block_size,
-		settings->first_offset,
-		settings->multi_homed,
-		settings->encoding,
-	};
-
-	return jhash2(words, array_size(words), 0);
-}
-
 static void site_sync(struct vpls_service *service)
 {
 	struct bgp_site *site = site_get(service);
-	uint32_t identity = identity_of(service);
 
 	/* Stale routes were imported for what the service was, which may be another customer's. */
-	if (site->identity != identity)
+	if (site->identity != site->settings->identity)
 		heard_routes_sweep(&site->routes);
-	site->identity = identity;
+	site->identity = site->settings->identity;
 	site->rd = bgp_rd_of(service);
 
 	site->unannounced &= !bgp_speaker.converged;
@@ -282,7 +249,7 @@ static void site_record(const struct vpls_service *service, void *area)
 	struct site_record *record = area;
 
 	bgp_link_record(&record->speaker);
-	record->identity = identity_of(service);
+	record->identity = bgp_settings_of(service)->identity;
 	record->forwarder = site && site->forwarder;
 	record->unannounced = !site || (site->unannounced && !pseudowires_up(service));
 }
@@ -301,7 +268,8 @@ static void site_adopt(struct vpls_service *service, const void *area)
 
 static bool site_recovering(struct vpls_service *service)
 {
-	return bgp_link_restarting() && bgp_site_of(service)->identity == identity_of(service);
+	return bgp_link_restarting() &&
+	       bgp_site_of(service)->identity == bgp_settings_of(service)->identity;
 }
 
 static void remove_service(struct vpls_service *service)
@@ -337,13 +305,20 @@ static void read_settings(struct vpls_service *service, const struct lyd_node *d
 	if (!old.block_size || old.has_rd != settings->has_rd ||
 	    memcmp(&old.rd, &settings->rd, sizeof(old.rd)) != 0)
 		bgp_rds_renumber();
+
+	settings->identity = jhash_3words(settings->ve_id, settings->block_size,
+					  settings->first_offset,
+					  2 * settings->encoding + settings->multi_homed);
 	LY_LIST_FOR (lyd_child(setting_node(dnode, "route-target")), entry) {
-		if (!vpls_rt_parse(lyd_get_value(entry), &target))
+		bool import = strmatch(LYD_NAME(entry), "import");
+		struct vpls_rt **targets = import ? &settings->imports : &settings->exports;
+
+		if (!vpls_rt_parse(lyd_get_value(entry), &target) ||
+		    darr_len(*targets) == VPLS_ROUTE_TARGETS_MAX)
 			continue;
-		if (strmatch(LYD_NAME(entry), "import"))
-			darr_push(settings->imports, target);
-		else
-			darr_push(settings->exports, target);
+		darr_push(*targets, target);
+		/* A sum, as the order of the targets means nothing. */
+		settings->identity += jhash(&target, sizeof(target), import);
 	}
 }
 

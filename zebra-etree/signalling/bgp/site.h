@@ -28,6 +28,8 @@ struct bgp_settings {
 	/* Dynamic arrays. */
 	struct vpls_rt *imports;
 	struct vpls_rt *exports;
+	/* A hash of those by which peers and labels are found. */
+	uint32_t identity;
 };
 
 /* What a multi-homed site remembers between elections. Times are clock_msec()'s, or 0. */
@@ -66,7 +68,7 @@ struct bgp_site {
 	struct stream *sent_advert;
 	/* Peers may hold routes of ours from before our labels last changed. */
 	bool unannounced;
-	/* A hash of the settings by which its peers and labels were found. */
+	/* That of the settings by which its peers and labels were found. */
 	uint32_t identity;
 
 	/* Another PE has our VE ID without our being multi-homed, and peers prefer it. */

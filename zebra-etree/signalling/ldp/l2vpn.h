@@ -45,9 +45,6 @@ struct ldp_pseudowire {
 	struct l2vpn_zapi_order order;
 	/* Another goes to the same PE, and is used instead. */
 	bool redundant;
-	/* The peer has asked to flush what was learnt from itself, or from all others. */
-	bool flush_own;
-	bool flush_others;
 };
 
 struct ldp_l2vpn {

@@ -37,25 +37,6 @@ void ldp_macs_withdraw(struct vpls_service *service, const struct ethaddr *macs)
 	}
 }
 
-static void flush_as_asked(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
-{
-	const struct vpls_pseudowire *spared = NULL;
-	struct ldp_pseudowire *pw;
-	uint32_t senders = 0;
-
-	frr_each (ldp_pws, &l2vpn->pseudowires, pw) {
-		const struct vpls_pseudowire *sender = ldp_service_pseudowire(service, pw);
-
-		if (sender && pw->flush_own)
-			mac_table_flush(service, sender->id);
-		if (sender && pw->flush_others)
-			spared = senders++ ? NULL : sender;
-		pw->flush_own = pw->flush_others = false;
-	}
-	if (senders)
-		mac_table_flush_others(service, spared ? spared->id : DP_NO_ENDPOINT);
-}
-
 void ldp_macs_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 {
 	struct ldp_bridge *bridge = &l2vpn->bridge;
@@ -63,7 +44,6 @@ void ldp_macs_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 	/* We do not know behind which port of the user's bridge an address is. */
 	if (bridge->circuit && bridge->member_closed)
 		mac_table_flush(service, fib_endpoint_of_link(bridge->circuit));
-	flush_as_asked(service, l2vpn);
 
 	/* A site that was reached through another PE may be behind the new circuit. */
 	if (service->census.opened || bridge->member_opened)
@@ -71,7 +51,7 @@ void ldp_macs_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 	bridge->member_opened = bridge->member_closed = false;
 }
 
-static void obey(struct ldp_pseudowire *pw, const struct mac_withdrawal *withdrawal)
+static void obey(const struct ldp_pseudowire *pw, const struct mac_withdrawal *withdrawal)
 {
 	struct vpls_service *service = service_find(pw->report.member.l2vpn);
 	const struct vpls_pseudowire *sender = service ? ldp_service_pseudowire(service, pw) : NULL;
@@ -86,8 +66,10 @@ static void obey(struct ldp_pseudowire *pw, const struct mac_withdrawal *withdra
 	}
 	if (withdrawal->count)
 		return;
-	pw->flush_own |= withdrawal->negative;
-	pw->flush_others |= !withdrawal->negative;
+	if (withdrawal->negative)
+		mac_table_flush(service, sender->id);
+	else
+		mac_table_flush_others(service, sender->id);
 	service_schedule(service);
 }
 

@@ -33,9 +33,8 @@ void ldp_link_init(void);
 void ldp_link_finish(void);
 
 void ldp_macs_withdraw(struct vpls_service *service, const struct ethaddr *macs);
-/* Tells the peers of circuits that have come up, and flushes what they have asked for. */
+/* Tells the peers of circuits and members that have come up. */
 void ldp_macs_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn);
-/* A flush waits for the service's next reconciliation, so any number of them are merged. */
 void ldp_macs_obey(const struct mac_withdrawal *withdrawal);
 
 #endif

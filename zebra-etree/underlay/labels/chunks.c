@@ -60,11 +60,6 @@ static uint32_t find_from(uint32_t first, uint32_t size, bool take_spare)
 	return find_in_gap(first, last, size, take_spare);
 }
 
-static uint32_t first_choice(void)
-{
-	return label_quarantine_first_choice(label_dynamic_first(), label_dynamic_last());
-}
-
 /* Spare labels fill up before the headroom does, which so stays in one piece. */
 static uint32_t find_roomy(uint32_t size)
 {
@@ -73,7 +68,7 @@ static uint32_t find_roomy(uint32_t size)
 		time_t time;
 		uint32_t first, size, base;
 	} last;
-	uint32_t first = first_choice(), base;
+	uint32_t first = label_first_choice(), base;
 	bool resumes = last.time == monotime(NULL) && last.first == first && last.size <= size;
 
 	base = find_from(resumes ? last.base : first, size, false);
@@ -90,7 +85,7 @@ bool label_chunks_scarce(uint32_t size)
 static uint32_t find_fresh(uint32_t size)
 {
 	return find_roomy(size)
-	       ?: find_from(first_choice(), size, true)
+	       ?: find_from(label_first_choice(), size, true)
 	       ?: find_from(label_dynamic_first(), size, true);
 }
 

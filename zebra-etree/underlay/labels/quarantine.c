@@ -68,8 +68,10 @@ bool label_is_recent(uint32_t label, time_t now)
 	return label < darr_len(ends) && ends[label] > now;
 }
 
-uint32_t label_quarantine_first_choice(uint32_t first, uint32_t last)
+uint32_t label_first_choice(void)
 {
+	uint32_t first = label_dynamic_first(), last = label_dynamic_last();
+
 	if (incomplete_until <= monotime(NULL))
 		return first;
 	return first + (uint64_t)(last - first) * skipped / SHARES;

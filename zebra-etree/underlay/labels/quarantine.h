@@ -22,8 +22,8 @@ void label_quarantine(uint32_t base, uint32_t size);
 /* Whether it is in use or in quarantine, at that monotime. */
 bool label_is_recent(uint32_t label, time_t now);
 
-/* Where to look first in the dynamic block first..last. */
-uint32_t label_quarantine_first_choice(uint32_t first, uint32_t last);
+/* Where to look first in the dynamic block. */
+uint32_t label_first_choice(void);
 
 /* Adds what is wrong with the file to a dynamic array of dynamic strings. */
 void label_quarantine_warnings(char ***warnings);
