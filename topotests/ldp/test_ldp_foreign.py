@@ -499,7 +499,8 @@ def test_route_without_lsp_in_either_order(pe, peer):
     peer.connect(transport_label=778)
     pe.wait(peer, "no-remote-label")
     peer.map(ldp.TAGGED, SAME_VLANS)
-    pe.wait(peer)
+    # zebra queues a route's new label, so the pseudowire may be up a moment before it has that.
+    wait_equal(lambda: [path["labels"] for path in pe.wait(peer)["transport"]["paths"]], [[778]])
     assert assert_carried(pe, pe.root, peer, 100) == [778, peer.label]
 
 
