@@ -108,7 +108,7 @@ static void check_election(struct state *warnings, const struct bgp_site *site, 
 {
 	const struct site_pe *best = site_pes_best(pes), *pe, *misread = NULL, *preferred = NULL;
 	const struct vpls_candidate own = election_candidate(site);
-	bool own_site = site->settings->multi_homed && ve_id == site->settings->ve_id;
+	bool own_site = site->settings.multi_homed && ve_id == site->settings.ve_id;
 	bool we_win = own_site && vpls_candidate_beats(&own, &best->candidate);
 	uint32_t local_pref = we_win ? vpls_candidate_local_pref(&own) : best->path->local_pref;
 	char ours[VPLS_RD_TEXT_SIZE], theirs[VPLS_RD_TEXT_SIZE];
@@ -126,7 +126,7 @@ static void check_election(struct state *warnings, const struct bgp_site *site, 
 		if (!preferred && !pe->candidate.down && pe->path->local_pref > local_pref)
 			preferred = pe;
 	}
-	warn_if(warnings, misread && ve_id != site->settings->ve_id,
+	warn_if(warnings, misread && ve_id != site->settings.ve_id,
 		"%pIA and %pIA share VE ID %u but differ in their E-Tree settings. Should both forward, the leaves of one could pass for roots. Give them the same etree lines and control-word.",
 		&best->path->next_hop, &misread->path->next_hop, ve_id);
 	warn_if(warnings, preferred,
@@ -137,7 +137,7 @@ static void check_election(struct state *warnings, const struct bgp_site *site, 
 static void check_site(struct state *warnings, struct bgp_site *site)
 {
 	const struct heard_route *route = route_tree_const_first(&site->routes.tree);
-	bool multi_homed = site->settings->multi_homed;
+	bool multi_homed = site->settings.multi_homed;
 
 	warn_if(warnings, site->routes.stale_count,
 		"bgpd is restarting, and %u stale routes are in use.", site->routes.stale_count);
@@ -163,14 +163,10 @@ static void check_site(struct state *warnings, struct bgp_site *site)
 void service_warnings(struct state *warnings, const struct vpls_service *service)
 {
 	const char *chain = service->settings.udp ? netfilter_host_chain() : NULL;
-	char **texts = NULL;
 
-	ldp_service_warnings(service, &texts);
-	label_quarantine_warnings(&texts);
-	history_warnings(&texts);
-	state_add_texts(warnings, (const char *const *)texts);
-	darr_free_free(texts);
-
+	ldp_service_warnings(service, warnings);
+	label_quarantine_warnings(warnings);
+	history_warnings(warnings);
 	check_circuits(warnings, service);
 	check_bridged_members(warnings, service);
 	warn_if(warnings, chain,

@@ -262,14 +262,13 @@ void history_init(void)
 	unknown_until = clock_msec() + HISTORY_DEFAULT_MSEC;
 }
 
-void history_warnings(char ***warnings)
+void history_warnings(struct state *warnings)
 {
 	if (write_error)
-		darr_push(
-			*warnings,
-			darr_sprintf(
-				"%s cannot be written: %s. Until it can, do not change an E-Tree while FRR is stopped.",
-				FILE_NAME, safe_strerror(-write_error)));
+		state_add_textf(
+			warnings, NULL,
+			"%s cannot be written: %s. Until it can, do not change an E-Tree while FRR is stopped.",
+			FILE_NAME, safe_strerror(-write_error));
 }
 
 void history_finish(void)

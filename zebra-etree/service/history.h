@@ -11,6 +11,7 @@
 #ifndef ETREE_ZEBRA_SERVICE_HISTORY_H
 #define ETREE_ZEBRA_SERVICE_HISTORY_H
 
+#include "lib/state.h"
 #include "lib/vpls_negotiate.h"
 
 /* Twice BGP's default restart time: one for a speaker to return, and one for it to converge. */
@@ -44,8 +45,8 @@ void history_settle(struct service_history *history);
 int64_t history_leaks_until(const struct service_history *history, const struct vpls_pe *peer,
 			    const struct vpls_agreement *ours);
 
-/* Adds what is wrong with the file to a dynamic array of dynamic strings. */
-void history_warnings(char ***warnings);
+/* Adds what is wrong with the file to a list of texts. */
+void history_warnings(struct state *warnings);
 
 void history_init(void);
 void history_finish(void);

@@ -19,7 +19,7 @@
 
 static struct vpls_block shape_for(const struct bgp_site *site, uint16_t ve_id)
 {
-	return vpls_block_around(ve_id, site->settings->block_size, site->settings->first_offset);
+	return vpls_block_around(ve_id, site->settings.block_size, site->settings.first_offset);
 }
 
 static struct label_range *find_block(struct bgp_site *site, uint16_t ve_id)
@@ -53,7 +53,7 @@ void site_blocks_drop_unneeded(struct bgp_site *site)
 	const struct heard_route *route;
 	uint32_t dropped;
 
-	keep_blocks(site, site->settings->ve_id);
+	keep_blocks(site, site->settings.ve_id);
 	frr_each (route_tree_const, &site->routes.tree, route)
 		keep_blocks(site, route->key.ve_id);
 	dropped = labels_sweep(site->blocks, site->service->settings.hold_down);
@@ -83,7 +83,7 @@ static uint32_t spare_labels_for(const struct bgp_site *site, const struct vpls_
 
 	if (vpls_block_covers(shape, 1))
 		return last.offset + last.size - shape->offset - shape->size;
-	if (vpls_block_covers(shape, site->settings->ve_id) && shape->size < SMALL_VE_ID_MAX)
+	if (vpls_block_covers(shape, site->settings.ve_id) && shape->size < SMALL_VE_ID_MAX)
 		return SMALL_VE_ID_MAX - shape->size;
 	return 0;
 }

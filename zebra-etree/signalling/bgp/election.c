@@ -56,7 +56,7 @@ struct site_pe *site_pes_collect(struct bgp_site *site, const struct heard_route
 	for (; *route && (*route)->key.ve_id == ve_id;
 	     *route = route_tree_const_next(&site->routes.tree, *route))
 		if (vpls_address_cmp(&(*route)->path.next_hop, &site->service->local.address))
-			add_pe(&pes, *route, site->settings);
+			add_pe(&pes, *route, &site->settings);
 	return pes;
 }
 
@@ -97,15 +97,15 @@ struct vpls_candidate election_candidate(const struct bgp_site *site)
 	const struct vpls_service *service = site->service;
 
 	return (struct vpls_candidate){
-		.down = service->local.down || (site->settings->multi_homed && !site->has_listened),
-		.preference = site->settings->site_preference,
+		.down = service->local.down || (site->settings.multi_homed && !site->has_listened),
+		.preference = site->settings.site_preference,
 		.pe_id = service->local.address,
 	};
 }
 
 static struct site_pe *own_site_pes(struct bgp_site *site)
 {
-	const struct heard_route key = { .key.ve_id = site->settings->ve_id };
+	const struct heard_route key = { .key.ve_id = site->settings.ve_id };
 	const struct heard_route *route = route_tree_const_find_gteq(&site->routes.tree, &key);
 
 	return route && route->key.ve_id == key.key.ve_id ? site_pes_collect(site, &route) : NULL;
@@ -121,7 +121,7 @@ void election_hear(struct bgp_site *site, const struct vpls_routes *routes)
 {
 	struct election *election = &site->election;
 
-	if (routes->key.ve_id != site->settings->ve_id)
+	if (routes->key.ve_id != site->settings.ve_id)
 		return;
 	if (routes->loss == VPLS_LOSS_NEIGHBOR_REMOVED)
 		election->only_neighbor_is_pe = false;
@@ -235,7 +235,7 @@ static void run_multi_homed(struct bgp_site *site, const struct site_pe *pes)
 	site->forwarder = !own.down && wins(&own, pes) && (site->forwarder || may_take_over(site));
 	if (site->forwarder != was_forwarder)
 		zlog_notice("vpls %s: this PE is now %s for VE ID %u", site->service->name,
-			    site->forwarder ? "the forwarder" : "standby", site->settings->ve_id);
+			    site->forwarder ? "the forwarder" : "standby", site->settings.ve_id);
 }
 
 void election_run(struct bgp_site *site)
@@ -243,7 +243,7 @@ void election_run(struct bgp_site *site)
 	struct vpls_service *service = site->service;
 	struct vpls_candidate own = election_candidate(site);
 	struct site_pe *pes = own_site_pes(site);
-	bool multi_homed = site->settings->multi_homed;
+	bool multi_homed = site->settings.multi_homed;
 
 	if (multi_homed) {
 		run_multi_homed(site, pes);

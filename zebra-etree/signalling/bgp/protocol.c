@@ -18,8 +18,6 @@
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
 
-DEFINE_MTYPE_STATIC(ZEBRA, VPLS_SITE, "VPLS BGP site");
-
 #define RESEND_MSEC 2000
 
 struct site_record {
@@ -135,7 +133,7 @@ static bool all_advertised(void)
 static void advertise(struct bgp_site *site)
 {
 	const struct vpls_service *service = site->service;
-	const struct bgp_settings *settings = site->settings;
+	const struct bgp_settings *settings = &site->settings;
 	struct vpls_candidate own = election_candidate(site);
 	const struct label_range *block;
 	const struct vpls_rt *target;
@@ -169,13 +167,11 @@ static void advertise(struct bgp_site *site)
 
 static struct bgp_site *site_get(struct vpls_service *service)
 {
-	struct bgp_site *site = bgp_site_of(service);
+	struct bgp_site *site = bgp_state_of(service);
 
-	if (site)
+	if (site->service)
 		return site;
-	site = bgp_service_of(service)->site = XCALLOC(MTYPE_VPLS_SITE, sizeof(*site));
 	site->service = service;
-	site->settings = bgp_settings_of(service);
 	site->id = ++last_site_id;
 	site->unannounced = true;
 	site->blocks = &service->labels[BGP_PROTOCOL_ID];
@@ -188,9 +184,9 @@ static void site_sync(struct vpls_service *service)
 	struct bgp_site *site = site_get(service);
 
 	/* Stale routes were imported for what the service was, which may be another customer's. */
-	if (site->identity != site->settings->identity)
+	if (site->identity != site->settings.identity)
 		heard_routes_sweep(&site->routes);
-	site->identity = site->settings->identity;
+	site->identity = site->settings.identity;
 	site->rd = bgp_rd_of(service);
 
 	site->unannounced &= !bgp_speaker.converged;
@@ -199,7 +195,7 @@ static void site_sync(struct vpls_service *service)
 	if (!service->recovering)
 		site_blocks_drop_unneeded(site);
 	site->labels_refused = false;
-	site_label_for(site, site->settings->ve_id);
+	site_label_for(site, site->settings.ve_id);
 	election_run(site);
 	site_report_remotes(site);
 	site_note_advert(site, &service->local);
@@ -225,7 +221,7 @@ static void site_stop(struct vpls_service *service)
 	stream_free(site->sent_advert);
 	event_cancel(&site->resend_timer);
 	site_tree_del(&sites, site);
-	XFREE(MTYPE_VPLS_SITE, bgp_service_of(service)->site);
+	*site = (struct bgp_site){ .settings = site->settings, .rd_number = site->rd_number };
 	service->standby = false;
 }
 
@@ -245,13 +241,13 @@ static void find_lacks(struct vpls_service *service)
 
 static void site_record(const struct vpls_service *service, void *area)
 {
-	const struct bgp_site *site = bgp_site_of(service);
+	const struct bgp_site *site = bgp_state_of(service);
 	struct site_record *record = area;
 
 	bgp_link_record(&record->speaker);
-	record->identity = bgp_settings_of(service)->identity;
-	record->forwarder = site && site->forwarder;
-	record->unannounced = !site || (site->unannounced && !pseudowires_up(service));
+	record->identity = site->settings.identity;
+	record->forwarder = site->forwarder;
+	record->unannounced = !site->service || (site->unannounced && !pseudowires_up(service));
 }
 
 static void site_adopt(struct vpls_service *service, const void *area)
@@ -274,14 +270,14 @@ static bool site_recovering(struct vpls_service *service)
 
 static void remove_service(struct vpls_service *service)
 {
-	darr_free(bgp_service_of(service)->settings.imports);
-	darr_free(bgp_service_of(service)->settings.exports);
+	darr_free(bgp_settings_of(service)->imports);
+	darr_free(bgp_settings_of(service)->exports);
 	bgp_rds_renumber();
 }
 
 static void read_settings(struct vpls_service *service, const struct lyd_node *dnode)
 {
-	struct bgp_settings *settings = &bgp_service_of(service)->settings;
+	struct bgp_settings *settings = bgp_settings_of(service);
 	const struct lyd_node *block = setting_node(dnode, "label-block");
 	const struct lyd_node *rd = setting_node(dnode, "rd"), *entry;
 	struct bgp_settings old = *settings;
@@ -325,7 +321,7 @@ static void read_settings(struct vpls_service *service, const struct lyd_node *d
 const struct vpls_protocol bgp_protocol = {
 	.name = "bgp",
 	.id = BGP_PROTOCOL_ID,
-	.state_size = sizeof(struct bgp_service),
+	.state_size = sizeof(struct bgp_site),
 	.may_reorder = true,
 	.configure = read_settings,
 	.remove = remove_service,

@@ -40,9 +40,9 @@ static void number_services(void)
 		while (taken[number])
 			number++;
 		taken[number] = true;
-		if (bgp_service_of(service)->rd_number != number)
+		if (bgp_state_of(service)->rd_number != number)
 			service_schedule(service);
-		bgp_service_of(service)->rd_number = number;
+		bgp_state_of(service)->rd_number = number;
 	}
 	XFREE(MTYPE_TMP, taken);
 	numbers_stale = false;
@@ -50,7 +50,7 @@ static void number_services(void)
 
 struct vpls_rd bgp_rd_of(const struct vpls_service *service)
 {
-	const struct bgp_service *state = bgp_service_of(service);
+	const struct bgp_site *state = bgp_state_of(service);
 
 	if (numbers_stale)
 		number_services();

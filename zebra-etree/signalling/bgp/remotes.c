@@ -15,7 +15,7 @@ void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe)
 	const struct vpls_rt *target;
 
 	history_note(&service->history, pe, keep_msec, "bgp %s", service->name);
-	darr_foreach_p (site->settings->exports, target)
+	darr_foreach_p (site->settings.exports, target)
 		history_note(&service->history, pe, keep_msec, "route-target %*pHXn",
 			     (int)sizeof(*target), target);
 }
@@ -23,7 +23,7 @@ void site_note_advert(struct bgp_site *site, const struct vpls_pe *pe)
 static void assign_labels(struct bgp_site *site, const struct site_pe *pe,
 			  struct vpls_remote *remote)
 {
-	uint16_t own_ve_id = site->settings->ve_id;
+	uint16_t own_ve_id = site->settings.ve_id;
 
 	remote->local_label = site_label_for(site, remote->number);
 	if (remote->local_label == VPLS_NO_LABEL)
@@ -64,7 +64,7 @@ static void report_pe(struct bgp_site *site, uint16_t ve_id, const struct site_p
 		      uint32_t reasons)
 {
 	struct vpls_service *service = site->service;
-	const struct bgp_settings *settings = site->settings;
+	const struct bgp_settings *settings = &site->settings;
 	const struct vpls_signal *signal = &pe->path->signal;
 	struct vpls_remote remote = {
 		.address = pe->path->next_hop,

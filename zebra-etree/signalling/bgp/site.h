@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* What BGP keeps for each service: its settings, and while BGP runs there, its site. */
+/* What BGP keeps for each service, and the steps that work on it. */
 #ifndef ETREE_ZEBRA_SIGNALLING_BGP_SITE_H
 #define ETREE_ZEBRA_SIGNALLING_BGP_SITE_H
 
@@ -48,9 +48,13 @@ struct election {
 };
 
 struct bgp_site {
+	struct bgp_settings settings;
+	/* The number in its derived RD, which an inactive service keeps too. */
+	uint16_t rd_number;
+
+	/* The rest is zero unless BGP runs in the service. */
 	struct site_tree_item item;
 	struct vpls_service *service;
-	const struct bgp_settings *settings;
 	uint32_t id;
 	struct vpls_rd rd;
 
@@ -79,27 +83,20 @@ struct bgp_site {
 	struct election election;
 };
 
-struct bgp_service {
-	struct bgp_settings settings;
-	/* The number in its derived RD, which an inactive service keeps too. */
-	uint16_t rd_number;
-	/* NULL unless BGP runs in it. */
-	struct bgp_site *site;
-};
-
-static inline struct bgp_service *bgp_service_of(const struct vpls_service *service)
+static inline struct bgp_site *bgp_state_of(const struct vpls_service *service)
 {
 	return service->protocol_states[BGP_PROTOCOL_ID];
 }
 
-static inline const struct bgp_settings *bgp_settings_of(const struct vpls_service *service)
+static inline struct bgp_settings *bgp_settings_of(const struct vpls_service *service)
 {
-	return &bgp_service_of(service)->settings;
+	return &bgp_state_of(service)->settings;
 }
 
+/* NULL unless BGP runs in it. */
 static inline struct bgp_site *bgp_site_of(const struct vpls_service *service)
 {
-	return bgp_service_of(service)->site;
+	return bgp_state_of(service)->service ? bgp_state_of(service) : NULL;
 }
 
 extern const struct vpls_protocol bgp_protocol;

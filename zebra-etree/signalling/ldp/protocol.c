@@ -270,7 +270,7 @@ const struct vpls_protocol ldp_protocol = {
 	.recovering = recovering,
 };
 
-void ldp_service_warnings(const struct vpls_service *service, char ***warnings)
+void ldp_service_warnings(const struct vpls_service *service, struct state *warnings)
 {
 	const struct ldp_l2vpn *l2vpn = ldp_l2vpn_find(service->name);
 	const struct circuit_settings *circuit;
@@ -279,30 +279,27 @@ void ldp_service_warnings(const struct vpls_service *service, char ***warnings)
 	if (!l2vpn)
 		return;
 	if (service_protocol(service) != &ldp_protocol) {
-		darr_push(
-			*warnings,
-			darr_strdup(
-				"ldpd's l2vpn of this name is not used. Set signalling ldp, or rename one of the two."));
+		state_add_textf(
+			warnings, NULL,
+			"ldpd's l2vpn of this name is not used. Set signalling ldp, or rename one of the two.");
 		return;
 	}
 
 	frr_each (ldp_pws_const, &l2vpn->pseudowires, pw)
 		if (pw->redundant)
-			darr_push(
-				*warnings,
-				darr_sprintf(
-					"Pseudowire %s is not used, as another goes to the same PE. Remove one of them.",
-					pw->report.member.ifname));
+			state_add_textf(
+				warnings, NULL,
+				"Pseudowire %s is not used, as another goes to the same PE. Remove one of them.",
+				pw->report.member.ifname);
 	if (l2vpn->bridge.problem)
-		darr_push(*warnings, darr_sprintf("The l2vpn's bridge %s is not connected: %s.",
-						  l2vpn->config.bridge, l2vpn->bridge.problem));
+		state_add_textf(warnings, NULL, "The l2vpn's bridge %s is not connected: %s.",
+				l2vpn->config.bridge, l2vpn->bridge.problem);
 	darr_foreach_p (service->settings.circuits, circuit)
 		if (circuit->leaf && names_find(l2vpn->members, circuit->id.ifname))
-			darr_push(
-				*warnings,
-				darr_sprintf(
-					"Leaf %s would be a root if the l2vpn stood alone. Remove its member interface line.",
-					circuit->id.ifname));
+			state_add_textf(
+				warnings, NULL,
+				"Leaf %s would be a root if the l2vpn stood alone. Remove its member interface line.",
+				circuit->id.ifname);
 }
 
 void ldp_protocol_init(void)

@@ -22,8 +22,8 @@ void ldp_service_refresh(const char *name);
 /* NULL while the service does not use it. */
 struct vpls_pseudowire *ldp_service_pseudowire(struct vpls_service *service,
 					       const struct ldp_pseudowire *pw);
-/* Adds to a dynamic array of dynamic strings. */
-void ldp_service_warnings(const struct vpls_service *service, char ***warnings);
+/* Adds to a list of texts. */
+void ldp_service_warnings(const struct vpls_service *service, struct state *warnings);
 void ldp_protocol_init(void);
 
 /* Finds or makes it. One that is `stale` goes unless ldpd reports it again. */

@@ -97,11 +97,14 @@ static struct label_range *add(const struct label_range *wanted)
 	return range;
 }
 
-static struct label_range *take(const struct label_range *wanted)
+/* If they were another range's spare labels, only `spare_owner` has them back once they are free.
+ */
+static struct label_range *take(const struct label_range *wanted, uint32_t spare_owner)
 {
 	struct label_range *range = add(wanted);
 	int error = 0;
 
+	label_spare_set(range->base, range->size, spare_owner);
 	/* With no data path at all, the service still advertises that it is down. */
 	if (!fib_open()) {
 		for (uint32_t i = 0; !error && i < range->size; i++)
@@ -118,18 +121,11 @@ static struct label_range *take(const struct label_range *wanted)
 	return range;
 }
 
-/* If they were another range's spare labels, it cannot have them back even once they are free. */
-static struct label_range *take_away(const struct label_range *wanted)
-{
-	label_spare_set(wanted->base, wanted->size, 0);
-	return take(wanted);
-}
-
 struct label_range *labels_allocate(struct label_range wanted, bool peers_informed)
 {
 	wanted.base = label_chunk_allocate(ZEBRA_ROUTE_BGP, wanted.size, &wanted.spare,
 					   peers_informed);
-	return wanted.base ? take_away(&wanted) : NULL;
+	return wanted.base ? take(&wanted, 0) : NULL;
 }
 
 /* These labels have never meant anything else, so they need no quarantine. */
@@ -149,12 +145,12 @@ struct label_range *labels_allocate_spare(const struct label_range *first, uint1
 	former = labels_find(wanted.base);
 	if (former && !former->set && former->service == first->service && former->offset == offset)
 		release(former);
-	return book(&wanted) ? take(&wanted) : NULL;
+	return book(&wanted) ? take(&wanted, first->base) : NULL;
 }
 
 struct label_range *labels_reserve(struct label_range wanted)
 {
-	return book(&wanted) ? take_away(&wanted) : NULL;
+	return book(&wanted) ? take(&wanted, 0) : NULL;
 }
 
 static void release_retired(struct event *event)

@@ -2,9 +2,9 @@
 /*
  * The labels on which this PE receives (RFC 3031 §3.14: one space for the whole PE).
  *
- * A protocol takes a range for a service, and chunks.c books it with zebra's label
- * manager. Each label is in the data path for as long as we own it, so that a frame on
- * one with no pseudowire is dropped, not passed. A range that peers know is retired
+ * A protocol takes a range into its set in a service, and chunks.c books it with zebra's
+ * label manager. Each label is in the data path for as long as we own it, so that a frame
+ * on one with no pseudowire is dropped, not passed. A range that peers know is retired
  * first, and stays ours for some seconds. Once released, its labels are in quarantine
  * (quarantine.h). Labels that another daemon allocates are not kept here.
  */

@@ -159,28 +159,25 @@ void label_quarantine_save(void)
 		event_add_timer_msec(zebra_loop(), save, NULL, MAX(SAVE_MSEC, save_msec), &saver);
 }
 
-void label_quarantine_warnings(char ***warnings)
+void label_quarantine_warnings(struct state *warnings)
 {
 	time_t now = monotime(NULL);
 
 	if (write_error)
-		darr_push(
-			*warnings,
-			darr_sprintf(
-				"%s cannot be written: %s. zebra tries each second; until then, a reboot may give a label in use to another service.",
-				path, safe_strerror(-write_error)));
+		state_add_textf(
+			warnings, NULL,
+			"%s cannot be written: %s. zebra tries each second; until then, a reboot may give a label in use to another service.",
+			path, safe_strerror(-write_error));
 	if (incomplete_until > now)
-		darr_push(
-			*warnings,
-			darr_sprintf(
-				"%s was damaged or out of date, so the labels used before are not known. For %lld more minutes, new ones come from the upper half of the dynamic block.",
-				path, (long long)(incomplete_until - now + 59) / 60));
+		state_add_textf(
+			warnings, NULL,
+			"%s was damaged or out of date, so the labels used before are not known. For %lld more minutes, new ones come from the upper half of the dynamic block.",
+			path, (long long)(incomplete_until - now + 59) / 60);
 	else if (restored_until > now)
-		darr_push(
-			*warnings,
-			darr_sprintf(
-				"%s was damaged, and its copy was used, so no label was forgotten. Check the disk.",
-				path));
+		state_add_textf(
+			warnings, NULL,
+			"%s was damaged, and its copy was used, so no label was forgotten. Check the disk.",
+			path);
 }
 
 /* 0 if it is absent, or no number. */

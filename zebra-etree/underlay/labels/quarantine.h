@@ -12,9 +12,7 @@
 #ifndef ETREE_ZEBRA_UNDERLAY_LABELS_QUARANTINE_H
 #define ETREE_ZEBRA_UNDERLAY_LABELS_QUARANTINE_H
 
-#include <stdbool.h>
-#include <stdint.h>
-#include <time.h>
+#include "lib/state.h"
 
 /* In use from now on; should zebra die, they go into quarantine. */
 void label_mark_in_use(uint32_t base, uint32_t size);
@@ -25,8 +23,8 @@ bool label_is_recent(uint32_t label, time_t now);
 /* Where to look first in the dynamic block. */
 uint32_t label_first_choice(void);
 
-/* Adds what is wrong with the file to a dynamic array of dynamic strings. */
-void label_quarantine_warnings(char ***warnings);
+/* Adds what is wrong with the file to a list of texts. */
+void label_quarantine_warnings(struct state *warnings);
 
 typedef void (*label_visitor)(uint32_t base, uint32_t size);
 
