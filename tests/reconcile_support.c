@@ -50,6 +50,8 @@ uint32_t local(int port, uint16_t vlan)
 {
 	uint32_t id;
 
+	if (!vlan)
+		return fib_endpoint_of_link(port);
 	return table_lookup(FIB_CIRCUIT_KEYS, &(struct dp_circuit_key){ port, vlan }, &id)
 		       ? DP_NO_ENDPOINT
 		       : id;
@@ -122,6 +124,9 @@ void assert_nothing_is_left(void)
 {
 	for (enum fib_table table = FIB_MAC_POOLS; table < FIB_TABLE_COUNT; table++)
 		ck_assert_msg(!fake_hash_count(table), "table %d has entries", table);
+	for (uint32_t ifindex = 0; (ifindex = table_next_id(FIB_PORTS, ifindex));)
+		if (fib_endpoint_of_link((int)ifindex))
+			ck_abort_msg("link %u has an endpoint", ifindex);
 	for (uint32_t id = 0; (id = table_next_id(FIB_ENDPOINTS, id));)
 		ck_assert(fib_endpoint(id)->kind == DP_ENDPOINT_NONE);
 	for (uint32_t label = 15; (label = table_next_id(FIB_LABELS, label));)

@@ -117,10 +117,36 @@ START_TEST(tables_grow_and_keep_their_entries)
 {
 	write_service(1, 10, NULL);
 	for (uint32_t ifindex = 1; ifindex <= 5000; ifindex++)
-		add_circuit(1, ifindex);
-	for (uint32_t ifindex = 1; ifindex <= 5000; ifindex++)
-		ck_assert_uint_eq(fib_endpoint(fib_endpoint_of_link(ifindex))->circuit.ifindex,
-				  ifindex);
+		ck_assert_int_eq(fib_record_write(FIB_ENDPOINT_RECORDS, add_circuit(1, ifindex),
+						  &ifindex, NULL, sizeof(ifindex)),
+				 0);
+	for (uint32_t ifindex = 1; ifindex <= 5000; ifindex++) {
+		uint32_t id = fib_endpoint_of_link(ifindex), record[DP_ENDPOINT_RECORD_SIZE / 4];
+
+		ck_assert_uint_eq(fib_endpoint(id)->circuit.ifindex, ifindex);
+		ck_assert_int_eq(table_lookup(FIB_ENDPOINT_RECORDS, &id, record), 0);
+		ck_assert_uint_eq(record[0], ifindex);
+	}
+}
+
+START_TEST(any_ifindex_has_a_place)
+{
+	write_service(1, 10, NULL);
+	ck_assert_int_eq(fib_port_write(INT_MAX, DP_PORT_MPLS), 0);
+	ck_assert_uint_eq(add_circuit(1, INT_MAX), fib_endpoint_of_link(INT_MAX));
+	ck_assert_uint_eq(table_next_id(FIB_PORTS, 0), DP_PORTS_MAX - DP_PORT_CHUNK);
+	ck_assert_uint_eq(table_next_id(FIB_PORTS, INT_MAX), 0);
+}
+
+START_TEST(a_service_that_finds_no_pool_is_refused_until_one_is_free)
+{
+	const struct fib_service large = { .mac_limit = (1 << 20) + 1, .mac_ageing = 300 };
+
+	for (uint32_t service = 1; service <= DP_MAC_POOLS_MAX; service++)
+		ck_assert_int_eq(fib_service_write(service, &large), 0);
+	ck_assert_int_eq(fib_service_write(DP_MAC_POOLS_MAX + 1, &large), -E2BIG);
+	fib_service_remove(1);
+	ck_assert_int_eq(fib_service_write(DP_MAC_POOLS_MAX + 1, &large), 0);
 }
 
 START_TEST(a_limit_is_set_aside_in_a_pool)
@@ -198,6 +224,8 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, the_flood_lists_follow_random_writes);
 	tcase_add_test(tests, an_id_is_in_quarantine_and_its_successor_inherits_no_address);
 	tcase_add_test(tests, tables_grow_and_keep_their_entries);
+	tcase_add_test(tests, any_ifindex_has_a_place);
+	tcase_add_test(tests, a_service_that_finds_no_pool_is_refused_until_one_is_free);
 	tcase_add_test(tests, a_limit_is_set_aside_in_a_pool);
 	tcase_add_test(tests, services_in_one_pool_keep_their_addresses_apart);
 	tcase_add_test(tests, a_learnt_address_ages_out_and_a_static_one_does_not);

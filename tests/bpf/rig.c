@@ -60,6 +60,7 @@ static void empty_maps(void)
 	empty_array(FIB_SERVICES, sizeof(struct dp_service_slot));
 	empty_array(FIB_ENDPOINTS, sizeof(struct dp_endpoint_slot));
 	empty_array(FIB_LABELS, sizeof(union dp_label));
+	empty_array(FIB_PORTS, sizeof(union dp_port));
 	table_walk(FIB_CIRCUIT_KEYS, delete_from_table, &(enum fib_table){ FIB_CIRCUIT_KEYS });
 	for (size_t i = 0; i < DP_MAC_POOLS_MAX; i++)
 		empty_pool(&mac_pools[i].hash);

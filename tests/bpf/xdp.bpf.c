@@ -114,7 +114,7 @@ STAGE int admit_from_port(struct xdp_md *context, struct transit *transit)
 	struct endpoint from;
 
 	if (!head || !transit ||
-	    !read_endpoint(find_circuit(context->ingress_ifindex, 0, 0), &from))
+	    !read_endpoint(read_port(context->ingress_ifindex).endpoint, &from))
 		return DP_MALFORMED;
 	if (next_generation)
 		from.slot->generation = next_generation;

@@ -19,7 +19,7 @@
 #include "zebra-etree/signalling/static/protocol.h"
 #include "zebra-etree/underlay/labels/labels.h"
 
-#define MEMORY_SIZE (1UL << 30)
+#define MEMORY_SIZE (1UL << 33)
 #define STEP_MSEC   50
 
 DEFINE_MGROUP(ZEBRA, "zebra");

@@ -14,7 +14,7 @@ from typing import Any, Iterator
 
 SYS_BPF = {"x86_64": 321, "aarch64": 280}[platform.machine()]
 UPDATE, DELETE, GET_FD_BY_ID = 2, 3, 14
-CHUNK_SLOTS = {"services": 1024, "endpoints": 2048, "labels": 32768, "next_hops": 256}
+CHUNK_SLOTS = dict(services=1024, endpoints=2048, labels=32768, next_hops=256, ports=131072)
 # Where the two copies of an entry begin in a slot, and the size of each.
 COPIES = {"services": (32, 32), "endpoints": (24, 48), "next_hops": (8, 904)}
 ENDPOINT_KINDS = {1: "circuits", 2: "pseudowires", 3: "hosts"}
@@ -70,16 +70,17 @@ def count_entries(ids: dict[str, int]) -> dict[str, int]:
     counts |= {name: len(_entries(name, ids[name])) for name in ("services", "next_hops")}
     # The explicit nulls belong to no service.
     counts["labels"] = sum(any(slot[4:6]) for slot in _slots("labels", ids["label_actions"]))
+    counts["ports"] = sum(map(any, _slots("ports", ids["port_table"])))
     for name in ids:
-        if name in ("mac_pools", "port_flags", "circuit_keys") or name.endswith("_records"):
+        if name in ("mac_pools", "circuit_keys") or name.endswith("_records"):
             hashes = inner_maps(ids[name])
             counts[name] = sum(len(bpftool("map", "dump", "id", each)) for each in hashes)
     return counts
 
 
-def _on_circuit_keys(outer: int, command: int, numbers: range) -> range:
-    """With keys for ports that do not exist. Returns those up to the first failure."""
-    key, value = ctypes.c_uint64(), ctypes.c_uint32()
+def _on_keys(outer: int, command: int, numbers: range) -> range:
+    """With keys for things that do not exist. Returns those up to the first failure."""
+    key, value = ctypes.c_uint64(), ctypes.create_string_buffer(256)
     pointers = ctypes.addressof(key), ctypes.addressof(value) if command == UPDATE else 0
     with _opened(inner_maps(outer)[0]) as fd:
         attributes = struct.pack("IIQQQ", fd, 0, *pointers, 0)
@@ -89,9 +90,9 @@ def _on_circuit_keys(outer: int, command: int, numbers: range) -> range:
     return numbers
 
 
-def fill_circuit_keys(outer: int) -> range:
-    return _on_circuit_keys(outer, UPDATE, range(1 << 30, 1 << 31))
+def fill_hash(outer: int) -> range:
+    return _on_keys(outer, UPDATE, range(1 << 30, 1 << 31))
 
 
-def delete_circuit_keys(outer: int, numbers: range) -> None:
-    assert _on_circuit_keys(outer, DELETE, numbers) == numbers
+def delete_keys(outer: int, numbers: range) -> None:
+    assert _on_keys(outer, DELETE, numbers) == numbers

@@ -3,14 +3,14 @@
 
 import itertools
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from etreelab import wait_equal, wait_until
 from etreelab.footprint import allocated_labels, attached_programs, link_details, map_ids
 from etreelab.frames import C_TAG, S_TAG, Tag
 from etreelab.load import cpu_percent
-from etreelab.maps import bpftool, delete_circuit_keys, fill_circuit_keys, inner_maps
+from etreelab.maps import bpftool, delete_keys, fill_hash, inner_maps
 from etreelab.sites import Site, Stream, wait_etree
 from etreelab.vpls import ETREE, LEAF, OTHER_ETREE, ROOT, reset, start_mesh, wait_mesh
 
@@ -227,41 +227,42 @@ def test_a_netlink_overrun_raises_an_alarm_and_what_it_hid_is_repaired(pes, site
     assert "Netlink overrun" in pe1.router.vtysh("show vpls blue")
 
 
-@pytest.fixture
-def make_room(pes):
-    """Fills pe1's table of circuits, through each size that it grows to, until this is called."""
-    pe1, _ = pes
-    table = map_ids(pe1.router)["circuit_keys"]
+@contextmanager
+def full_table(pe, name):
+    """Fills a table that each circuit has an entry in, through each size that it grows to."""
+    table = map_ids(pe.router)[name]
     for vlan in itertools.count(100):
-        keys = fill_circuit_keys(table)
+        keys = fill_hash(table)
         if bpftool("map", "show", "id", *inner_maps(table))["max_entries"] == ENDPOINTS_MAX:
-            return lambda: delete_circuit_keys(table, keys[:100])
-        pe1.configure(f"attachment eth3 vlan {vlan} root")
-        pe1.wait_circuits()
+            break
+        pe.configure(f"attachment eth3 vlan {vlan} root")
+        pe.wait_circuits()
+    try:
+        yield
+    finally:
+        delete_keys(table, keys)
 
 
-def test_a_full_map_fails_a_new_service_until_there_is_room(pes, sites, make_room):
+def test_a_full_map_fails_a_new_pseudowire_until_there_is_room(pes, sites):
     pe1, pe2 = pes
-    for pe in pes:
-        pe.serve(service="grey")
-    assert pe1.state("grey")["state"] == "failed"
-    assert "a BPF map is full" in pe1.router.vtysh("show vpls grey")
-    pe2.wait(pe1, "remote-down", service="grey")
-    wait_whole(pes, sites)
-
-    make_room()
+    with full_table(pe1, "end_records"):
+        for pe in pes:
+            pe.serve(service="grey")
+        pe1.wait(pe2, "dataplane-failed", service="grey")
+        assert "a BPF map is full" in pe1.router.vtysh("show vpls grey pseudowires detail")
+        wait_whole(pes, sites)
     pe1.wait(pe2, service="grey")
     pe2.wait(pe1, service="grey")
 
 
-def test_a_circuit_that_a_full_map_refuses_is_tried_only_each_second(pes, sites, make_room):
+def test_a_circuit_that_a_full_map_refuses_is_tried_only_each_second(pes, sites):
     pe1, _ = pes
-    pe1.configure("attachment eth3 vlan 7 root")
-    wait_until(lambda: "a BPF map is full" in pe1.router.vtysh("show vpls blue"))
-    wait_etree(sites)
-    assert cpu_percent(pe1.router.processes["zebra"].pid, 1) < 10
+    with full_table(pe1, "circuit_keys"):
+        pe1.configure("attachment eth3 vlan 7 root")
+        wait_until(lambda: "a BPF map is full" in pe1.router.vtysh("show vpls blue"))
+        wait_etree(sites)
+        assert cpu_percent(pe1.router.processes["zebra"].pid, 1) < 10
 
-    make_room()
     pe1.wait_circuits()
 
 

@@ -226,7 +226,16 @@ struct dp_next_hop {
 /* For the next zebra: it was not promiscuous until we made it so. */
 #define DP_PORT_MADE_PROMISCUOUS 0x80
 
-/* Leads to an endpoint. A whole port has no VLAN. */
+/* By ifindex. The endpoint is that of a whole port or a bridge. */
+union dp_port {
+	__u32 word;
+	struct {
+		__u32 flags : 8;
+		__u32 endpoint : 24;
+	};
+};
+
+/* Leads to the endpoint of a VLAN circuit. */
 struct dp_circuit_key {
 	__u32 ifindex;
 	__u16 vlan;

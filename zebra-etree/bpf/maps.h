@@ -29,8 +29,8 @@
 		__array(values, struct name##_inner);                                              \
 	} name SEC(".maps")
 /* A chunk is one value: before 6.1.33, Linux finds only the first of an inner array's. */
-#define DEFINE_ARRAY(name, value, chunk)                                                           \
-	DEFINE_MAPS(name, DP_CHUNKS_MAX, BPF_MAP_TYPE_ARRAY, BPF_F_MMAPABLE, sizeof(__u32),        \
+#define DEFINE_ARRAY(name, value, limit, chunk)                                                    \
+	DEFINE_MAPS(name, (limit) / (chunk), BPF_MAP_TYPE_ARRAY, BPF_F_MMAPABLE, sizeof(__u32),    \
 		    sizeof(value[chunk]))
 #define DEFINE_HASHES(name, count, key, value)                                                     \
 	DEFINE_MAPS(name, count, BPF_MAP_TYPE_HASH, BPF_F_NO_PREALLOC, sizeof(key), sizeof(value))
@@ -43,13 +43,13 @@
 		__type(value, value_type);                                                         \
 	} name SEC(".maps")
 
-DEFINE_ARRAY(services, struct dp_service_slot, DP_SERVICE_CHUNK);
-DEFINE_ARRAY(endpoints, struct dp_endpoint_slot, DP_ENDPOINT_CHUNK);
-DEFINE_ARRAY(label_actions, union dp_label, DP_LABEL_CHUNK);
-DEFINE_ARRAY(next_hops, struct dp_next_hop_slot, DP_NEXT_HOP_CHUNK);
+DEFINE_ARRAY(services, struct dp_service_slot, DP_SERVICES_MAX, DP_SERVICE_CHUNK);
+DEFINE_ARRAY(endpoints, struct dp_endpoint_slot, DP_ENDPOINTS_MAX, DP_ENDPOINT_CHUNK);
+DEFINE_ARRAY(label_actions, union dp_label, DP_LABELS_MAX, DP_LABEL_CHUNK);
+DEFINE_ARRAY(next_hops, struct dp_next_hop_slot, DP_NEXT_HOPS_MAX, DP_NEXT_HOP_CHUNK);
+DEFINE_ARRAY(port_table, union dp_port, DP_PORTS_MAX, DP_PORT_CHUNK);
 DEFINE_HASHES(mac_pools, DP_MAC_POOLS_MAX, struct dp_mac_key, struct dp_mac);
 /* Only zebra writes these, so it can replace one that is full by a larger copy. */
-DEFINE_HASHES(port_flags, 1, __u32, union dp_port);
 DEFINE_HASHES(circuit_keys, 1, struct dp_circuit_key, __u32);
 DEFINE_HASHES(service_records, 1, __u32, char[DP_SERVICE_RECORD_SIZE]);
 DEFINE_HASHES(end_records, 1, __u32, char[DP_ENDPOINT_RECORD_SIZE]);
@@ -202,21 +202,11 @@ static __always_inline union dp_label read_label(__u32 label)
 	return (union dp_label){ .word = word ? READ_ONCE(*word) : 0 };
 }
 
-/* The DP_PORT flags. */
-static __always_inline __u32 read_port(__u32 ifindex)
+static __always_inline union dp_port read_port(__u32 ifindex)
 {
-#pragma nounroll
-	for (int try = 0; try < READ_TRIES; try++) {
-		const __u64 *word = find_in(&port_flags, 0, &ifindex);
-		union dp_port port;
+	const __u32 *word = find_slot(&port_table, ifindex, DP_PORT_CHUNK, sizeof(*word));
 
-		if (!word)
-			break;
-		port.word = READ_ONCE(*word);
-		if (port.ifindex == ifindex)
-			return port.flags;
-	}
-	return 0;
+	return (union dp_port){ .word = word ? READ_ONCE(*word) : 0 };
 }
 
 static __always_inline __u32 find_circuit(__u32 ifindex, __u16 vlan, __u16 inner_vlan)

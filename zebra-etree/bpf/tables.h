@@ -16,6 +16,7 @@
 #include "zebra-etree/bpf/layout.h"
 
 #define DP_LABELS_MAX	 (1 << 20)
+#define DP_PORTS_MAX	 (1U << 31)
 #define DP_MAC_POOLS_MAX 32
 
 /* The slots in a chunk. A small PE has one chunk of each, and adding one waits for RCU. */
@@ -23,7 +24,8 @@
 #define DP_ENDPOINT_CHUNK 2048
 #define DP_LABEL_CHUNK	  32768
 #define DP_NEXT_HOP_CHUNK 256
-#define DP_CHUNKS_MAX	  128
+#define DP_PORT_CHUNK	  131072
+#define DP_CHUNKS_MAX	  (DP_PORTS_MAX / DP_PORT_CHUNK)
 
 /* An endpoint counts its traffic in several shards, so that CPUs seldom share a cache line. */
 #define DP_TRAFFIC_SHARDS 8
@@ -64,15 +66,6 @@ struct dp_endpoint_slot {
 struct dp_next_hop_slot {
 	__u32 version;
 	struct dp_next_hop copies[2];
-};
-
-/* By ifindex, which is repeated because a hash map may reuse an element that is being read. */
-union dp_port {
-	__u64 word;
-	struct {
-		__u32 ifindex;
-		__u32 flags;
-	};
 };
 
 /* The sizes of what zebra notes down for the next zebra. No program reads these. */

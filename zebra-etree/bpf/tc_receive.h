@@ -253,7 +253,7 @@ STAGE int core_receive(struct __sk_buff *skb, __u32 port, struct transit *transi
 /* On a port that takes labelled packets, datagrams or VLAN circuits. */
 static __always_inline int port_receive(struct __sk_buff *skb)
 {
-	__u32 port = read_port(skb->ifindex);
+	__u32 port = read_port(skb->ifindex).flags;
 	struct transit transit = {};
 	int action = TC_ACT_UNSPEC;
 
@@ -268,7 +268,7 @@ static __always_inline int port_receive(struct __sk_buff *skb)
 static __always_inline int whole_port_receive(struct __sk_buff *skb)
 {
 	struct transit transit = {};
-	int action = circuit_receive(skb, find_circuit(skb->ifindex, 0, 0), 0, 0, &transit);
+	int action = circuit_receive(skb, read_port(skb->ifindex).endpoint, 0, 0, &transit);
 
 	return action == ACT_ADMITTED ? forward(skb, &transit) : action;
 }
@@ -281,7 +281,7 @@ static __always_inline int guard_whole_port(struct __sk_buff *skb)
 	if (skb->mark == DP_MARK_FORWARDED)
 		skb->mark = 0;
 	else if (skb->mark != DP_MARK_OAM)
-		return read_endpoint(find_circuit(skb->ifindex, 0, 0), &circuit)
+		return read_endpoint(read_port(skb->ifindex).endpoint, &circuit)
 			       ? drop(circuit.entry.service, DP_HOST_FRAME)
 			       : TC_ACT_SHOT;
 	return TC_ACT_UNSPEC;
@@ -295,7 +295,7 @@ static __always_inline int host_receive(struct __sk_buff *skb)
 	int action;
 
 	if ((skb->mark != DP_MARK_OAM && skb->mark != DP_MARK_OAM_LEAF) ||
-	    !read_endpoint(find_circuit(skb->ifindex, 0, 0), &from) ||
+	    !read_endpoint(read_port(skb->ifindex).endpoint, &from) ||
 	    from.entry.kind != DP_ENDPOINT_HOST)
 		return TC_ACT_SHOT;
 	transit.from = origin_at(&from, skb->mark == DP_MARK_OAM_LEAF);

@@ -51,16 +51,34 @@ void *fib_endpoint_owner(uint32_t id, uint32_t service, enum dp_endpoint_kind ki
 	return entry->kind == kind && entry->service == service ? shadow_of(id)->owner : NULL;
 }
 
+uint32_t fib_endpoint_of_link(int ifindex)
+{
+	const union dp_port *port = table_slot(FIB_PORTS, ifindex, false);
+
+	return port ? port->endpoint : DP_NO_ENDPOINT;
+}
+
 static uint32_t find_key(const struct dp_circuit_key *key)
 {
 	uint32_t id;
 
+	if (!key->vlan)
+		return fib_endpoint_of_link((int)key->ifindex);
 	return table_lookup(FIB_CIRCUIT_KEYS, key, &id) ? DP_NO_ENDPOINT : id;
 }
 
-uint32_t fib_endpoint_of_link(int ifindex)
+/* DP_NO_ENDPOINT removes it. */
+static int write_key(const struct dp_circuit_key *key, uint32_t id)
 {
-	return find_key(&(struct dp_circuit_key){ .ifindex = ifindex });
+	union dp_port *port;
+
+	if (key->vlan)
+		return id ? table_update(FIB_CIRCUIT_KEYS, key, &id)
+			  : table_delete(FIB_CIRCUIT_KEYS, key);
+	port = table_slot(FIB_PORTS, key->ifindex, true);
+	if (port)
+		PUBLISH(port->word, ((union dp_port){ .endpoint = id, .flags = port->flags }).word);
+	return port ? 0 : -ENOMEM;
 }
 
 static bool has_key(const struct dp_endpoint *entry, struct dp_circuit_key *key)
@@ -141,7 +159,7 @@ static int make_endpoint(uint32_t *id, const struct dp_endpoint *entry, void *ow
 	fib_endpoint_flush(new_id);
 	SLOT_WRITE(slot_of(new_id), entry);
 
-	error = has_key(entry, &key) ? table_update(FIB_CIRCUIT_KEYS, &key, id) : 0;
+	error = has_key(entry, &key) ? write_key(&key, new_id) : 0;
 	if (error)
 		fib_endpoint_free(id);
 	return error;
@@ -169,7 +187,7 @@ static void erase(uint32_t id)
 
 	table_delete(FIB_ENDPOINT_RECORDS, &id);
 	if (has_key(fib_endpoint(id), &key) && find_key(&key) == id)
-		table_delete(FIB_CIRCUIT_KEYS, &key);
+		write_key(&key, DP_NO_ENDPOINT);
 	move_to_list(id, DP_FLOOD_LISTS);
 	SLOT_WRITE(slot_of(id), fib_endpoint(DP_NO_ENDPOINT));
 	fib_endpoint_flush(id);

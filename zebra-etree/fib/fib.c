@@ -142,25 +142,22 @@ static void sweep_next_hops(void)
 
 int fib_port_write(int ifindex, uint32_t flags)
 {
-	const union dp_port port = { .ifindex = ifindex, .flags = flags };
+	union dp_port *port = table_slot(FIB_PORTS, ifindex, flags);
 
-	if (flags)
-		return table_update(FIB_PORTS, &ifindex, &port);
-	table_delete(FIB_PORTS, &ifindex);
+	if (!port)
+		return backend_globals() ? -ENOMEM : -ENODEV;
+	PUBLISH(port->word, ((union dp_port){ .endpoint = port->endpoint, .flags = flags }).word);
 	return 0;
-}
-
-static void visit_port(const void *key, const void *value, void *arg)
-{
-	void (**visit)(int ifindex, uint32_t flags) = arg;
-	const union dp_port *port = value;
-
-	(*visit)((int)port->ifindex, port->flags);
 }
 
 void fib_ports_walk(void (*visit)(int ifindex, uint32_t flags))
 {
-	table_walk(FIB_PORTS, visit_port, &visit);
+	for (uint32_t ifindex = 0; (ifindex = table_next_id(FIB_PORTS, ifindex));) {
+		const union dp_port *port = table_slot(FIB_PORTS, ifindex, false);
+
+		if (port->flags)
+			visit((int)ifindex, port->flags);
+	}
 }
 
 uint64_t fib_counter(uint32_t service, enum dp_counter counter)

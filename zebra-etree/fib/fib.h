@@ -52,7 +52,7 @@ const struct dp_next_hop *fib_next_hop(uint32_t id);
 /* Keeps an earlier zebra's. */
 void fib_next_hop_adopt(uint32_t id);
 
-/* DP_PORT flags; with none the entry goes. */
+/* The DP_PORT flags. */
 int fib_port_write(int ifindex, uint32_t flags);
 void fib_ports_walk(void (*visit)(int ifindex, uint32_t flags));
 

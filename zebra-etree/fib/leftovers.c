@@ -94,11 +94,11 @@ static bool is_keyed_by_number(const struct bpf_map_info *info, enum bpf_map_typ
 	       info->value_size >= value_size;
 }
 
-/* In version 1 a table was a hash map, with a second inside a map of maps. `first` may be NULL. */
+/* In version 1 a table was a hash map, with a second inside a map of maps. */
 static void walk_hashes(const char *first, const char *outer, size_t value_size, map_visitor visit,
 			void *arg)
 {
-	const struct old_map *old = first ? old_map_find(first) : NULL;
+	const struct old_map *old = old_map_find(first);
 	struct bpf_map_info info;
 	int fd = open_inner(outer, 0, &info);
 
@@ -111,47 +111,59 @@ static void walk_hashes(const char *first, const char *outer, size_t value_size,
 	close(fd);
 }
 
-static void visit_key(const void *key, const void *value, void *arg)
+/* Since version 2 it is an array in chunks. */
+static void walk_array(const char *name, uint32_t chunk_slots, size_t slot_size, map_visitor visit,
+		       void *arg)
+{
+	char *chunk = XMALLOC(MTYPE_TMP, chunk_slots * slot_size);
+	struct bpf_map_info info;
+
+	for (uint32_t index = 0; index < DP_CHUNKS_MAX; index++) {
+		int fd = open_inner(name, index, &info);
+
+		if (fd < 0)
+			continue;
+		if (info.value_size == chunk_slots * slot_size &&
+		    !bpf_map_lookup_elem(fd, &(uint32_t){ 0 }, chunk))
+			for (uint32_t i = 0; i < chunk_slots; i++)
+				visit(&(uint32_t){ index * chunk_slots + i }, chunk + i * slot_size,
+				      arg);
+		close(fd);
+	}
+	XFREE(MTYPE_TMP, chunk);
+}
+
+static void visit_label(const void *key, const void *value, void *arg)
 {
 	void (**visit)(uint32_t label) = arg;
 
 	(*visit)(*(const uint32_t *)key);
 }
 
-void leftovers_each_label(void (*visit)(uint32_t label))
+static void visit_label_slot(const void *key, const void *value, void *arg)
 {
-	static union dp_label labels[DP_LABEL_CHUNK];
-	struct bpf_map_info info;
-
-	walk_hashes("labels", "more_labels", 0, visit_key, &visit);
-	for (uint32_t index = 0; index < DP_CHUNKS_MAX; index++) {
-		int fd = open_inner("label_actions", index, &info);
-
-		if (fd < 0)
-			continue;
-		if (info.value_size == sizeof(labels) &&
-		    !bpf_map_lookup_elem(fd, &(uint32_t){ 0 }, labels))
-			for (uint32_t i = 0; i < DP_LABEL_CHUNK; i++)
-				if (labels[i].service)
-					visit(index * DP_LABEL_CHUNK + i);
-		close(fd);
-	}
+	if (((const union dp_label *)value)->service)
+		visit_label(key, value, arg);
 }
 
-/* The flags are the last word of the value, which is `size` long. */
-static void release_port(const void *key, const void *value, void *size)
+void leftovers_each_label(void (*visit)(uint32_t label))
 {
-	if (((const uint32_t *)value)[*(size_t *)size / sizeof(uint32_t) - 1] &
-	    DP_PORT_MADE_PROMISCUOUS)
+	walk_hashes("labels", "more_labels", 0, visit_label, &visit);
+	walk_array("label_actions", DP_LABEL_CHUNK, sizeof(union dp_label), visit_label_slot,
+		   &visit);
+}
+
+/* In both versions, the flags are the low bits of the value. */
+static void release_port(const void *key, const void *value, void *arg)
+{
+	if (*(const uint32_t *)value & DP_PORT_MADE_PROMISCUOUS)
 		link_set_flag(*(const int *)key, IFF_PROMISC, false);
 }
 
 void leftovers_release_ports(void)
 {
-	size_t first_size = sizeof(uint32_t), size = sizeof(union dp_port);
-
-	walk_hashes("ports", "more_ports", first_size, release_port, &first_size);
-	walk_hashes(NULL, "port_flags", size, release_port, &size);
+	walk_hashes("ports", "more_ports", sizeof(uint32_t), release_port, NULL);
+	walk_array("port_table", DP_PORT_CHUNK, sizeof(union dp_port), release_port, NULL);
 }
 
 int leftovers_prepare(const struct bpf_object *object, uint16_t records_version)

@@ -11,17 +11,19 @@
 #define HASH_FIRST_CAPACITY 256
 #define HASH_GROWTH	    4
 
-static struct array {
+static const struct array {
 	size_t slot_size;
 	uint32_t limit;
 	uint32_t chunk_slots;
-	char *chunks[DP_CHUNKS_MAX];
 } arrays[] = {
 	[FIB_SERVICES] = { sizeof(struct dp_service_slot), DP_SERVICES_MAX, DP_SERVICE_CHUNK },
 	[FIB_ENDPOINTS] = { sizeof(struct dp_endpoint_slot), DP_ENDPOINTS_MAX, DP_ENDPOINT_CHUNK },
 	[FIB_LABELS] = { sizeof(union dp_label), DP_LABELS_MAX, DP_LABEL_CHUNK },
 	[FIB_NEXT_HOPS] = { sizeof(struct dp_next_hop_slot), DP_NEXT_HOPS_MAX, DP_NEXT_HOP_CHUNK },
+	[FIB_PORTS] = { sizeof(union dp_port), DP_PORTS_MAX, DP_PORT_CHUNK },
 };
+
+static char *chunks[array_size(arrays)][DP_CHUNKS_MAX];
 
 #define HASH_OF(key, value_octets)                                                                 \
 	{                                                                                          \
@@ -29,24 +31,20 @@ static struct array {
 	}
 
 static struct backend_hash hashes[FIB_TABLE_COUNT] = {
-	[FIB_PORTS] = HASH_OF(uint32_t, sizeof(union dp_port)),
 	[FIB_CIRCUIT_KEYS] = HASH_OF(struct dp_circuit_key, sizeof(uint32_t)),
 	[FIB_SERVICE_RECORDS] = HASH_OF(uint32_t, DP_SERVICE_RECORD_SIZE),
 	[FIB_ENDPOINT_RECORDS] = HASH_OF(uint32_t, DP_ENDPOINT_RECORD_SIZE),
 	[FIB_RANGE_RECORDS] = HASH_OF(uint32_t, DP_RANGE_RECORD_SIZE),
 };
 
-static size_t chunk_size(const struct array *array)
+static size_t chunk_size(enum fib_table table)
 {
-	return array->chunk_slots * array->slot_size;
+	return arrays[table].chunk_slots * arrays[table].slot_size;
 }
 
-static void map_chunk(enum fib_table table, uint32_t index, bool make)
+static uint32_t chunk_count(enum fib_table table)
 {
-	struct array *array = &arrays[table];
-
-	if (backend_globals() && !array->chunks[index])
-		array->chunks[index] = backend_chunk_map(table, index, chunk_size(array), make);
+	return arrays[table].limit / arrays[table].chunk_slots;
 }
 
 void *table_slot(enum fib_table table, uint32_t id, bool make)
@@ -56,16 +54,18 @@ void *table_slot(enum fib_table table, uint32_t id, bool make)
 
 	if (id >= array->limit)
 		return NULL;
-	if (make)
-		map_chunk(table, index, true);
-	return array->chunks[index] ? array->chunks[index] + offset * array->slot_size : NULL;
+	if (make && !chunks[table][index] && backend_globals())
+		chunks[table][index] = backend_chunk_map(table, index, chunk_size(table), true);
+	return chunks[table][index] ? chunks[table][index] + offset * array->slot_size : NULL;
 }
 
 uint32_t table_next_id(enum fib_table table, uint32_t id)
 {
-	while (++id < arrays[table].limit)
-		if (table_slot(table, id, false))
-			return id;
+	const struct array *array = &arrays[table];
+
+	for (uint32_t index = ++id / array->chunk_slots; index < chunk_count(table); index++)
+		if (chunks[table][index])
+			return MAX(id, index * array->chunk_slots);
 	return 0;
 }
 
@@ -130,10 +130,9 @@ int table_lookup(enum fib_table table, const void *key, void *value)
 	return hashes[table].capacity ? backend_hash_lookup(&hashes[table], key, value) : -ENOENT;
 }
 
-void table_delete(enum fib_table table, const void *key)
+int table_delete(enum fib_table table, const void *key)
 {
-	if (hashes[table].capacity)
-		backend_hash_delete(&hashes[table], key);
+	return hashes[table].capacity ? backend_hash_delete(&hashes[table], key) : -ENOENT;
 }
 
 uint32_t table_next_serial(void)
@@ -144,22 +143,22 @@ uint32_t table_next_serial(void)
 void tables_adopt(void)
 {
 	for (enum fib_table table = 0; table < array_size(arrays); table++)
-		for (uint32_t index = 0; index < DP_CHUNKS_MAX; index++)
-			map_chunk(table, index, false);
-	for (enum fib_table table = FIB_PORTS; table < FIB_TABLE_COUNT; table++)
+		for (uint32_t i = 0; i < chunk_count(table); i++)
+			chunks[table][i] = backend_chunk_map(table, i, chunk_size(table), false);
+	for (enum fib_table table = FIB_CIRCUIT_KEYS; table < FIB_TABLE_COUNT; table++)
 		backend_hash_find(table, 0, &hashes[table]);
 }
 
 void tables_close(void)
 {
-	for (struct array *array = arrays; array < arrays + array_size(arrays); array++) {
-		for (size_t i = 0; i < DP_CHUNKS_MAX; i++) {
-			if (array->chunks[i])
-				backend_chunk_unmap(array->chunks[i], chunk_size(array));
-			array->chunks[i] = NULL;
+	for (enum fib_table table = 0; table < array_size(arrays); table++) {
+		for (uint32_t i = 0; i < chunk_count(table); i++) {
+			if (chunks[table][i])
+				backend_chunk_unmap(chunks[table][i], chunk_size(table));
+			chunks[table][i] = NULL;
 		}
 	}
-	for (enum fib_table table = FIB_PORTS; table < FIB_TABLE_COUNT; table++)
+	for (enum fib_table table = FIB_CIRCUIT_KEYS; table < FIB_TABLE_COUNT; table++)
 		backend_hash_close(&hashes[table]);
 }
 

@@ -22,7 +22,7 @@ bool slot_write(uint32_t *version, void *copies, const void *entry, size_t size)
 /* For the hash maps that only zebra writes. Errors are -errno. */
 int table_update(enum fib_table table, const void *key, const void *value);
 int table_lookup(enum fib_table table, const void *key, void *value);
-void table_delete(enum fib_table table, const void *key);
+int table_delete(enum fib_table table, const void *key);
 void table_walk(enum fib_table table, fib_visitor visit, void *arg);
 
 /* A number that no zebra has had from this data path before. */
