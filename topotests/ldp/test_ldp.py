@@ -159,10 +159,12 @@ def test_users_bridge_stays_the_users(pes):
         pe1.router.run("ip link delete br0")
 
 
-def test_member_of_the_users_bridge_withdraws_addresses(pes):
+@pytest.mark.parametrize("bridged", [True, False], ids=["in the bridge", "beside it"])
+def test_member_of_the_users_bridge_withdraws_addresses(pes, bridged):
     pe1, pe2 = pes
     pe1.router.run("ip link add br0 up type bridge; ip link set eth1 master br0")
-    pe1.router.run("ip link set eth2 master br0")
+    if bridged:
+        pe1.router.run("ip link set eth2 master br0")
     try:
         pe1.serve([pe2])
         pe1.router.configure("l2vpn blue type vpls", "bridge br0", *MEMBERS)
@@ -171,26 +173,11 @@ def test_member_of_the_users_bridge_withdraws_addresses(pes):
         assert pe1.leaf.mac in pe2.macs()
         pe1.leaf.port.set("down")
         wait_until(lambda: pe1.leaf.mac not in pe2.macs(), "the withdrawal")
+        # zebra cannot tell the bridge's ports apart, but another circuit is none of them.
+        assert (pe1.root.mac in pe1.macs()) != bridged
         assert pe2.root.mac in pe2.macs() and pe2.root.reaches(pe1.root)
         pe1.leaf.port.set("up")
         wait_until(lambda: pe2.root.mac not in pe2.macs(), "the empty list")
-    finally:
-        pe1.leaf.port.set("up")
-        pe1.router.run("ip link delete br0")
-
-
-def test_another_circuits_failure_leaves_the_users_bridge_its_addresses(pes):
-    pe1, pe2 = pes
-    pe1.router.run("ip link add br0 up type bridge; ip link set eth1 master br0")
-    try:
-        pe1.serve([pe2])
-        pe1.router.configure("l2vpn blue type vpls", "bridge br0", *MEMBERS)
-        pe2.serve([pe1], ROOT)
-        wait_etree(as_role([*pe1.sites, pe2.root], False))
-        assert pe1.leaf.mac in pe2.macs()
-        pe1.leaf.port.set("down")
-        wait_until(lambda: pe1.leaf.mac not in pe2.macs(), "the withdrawal")
-        assert pe1.root.mac in pe1.macs() and pe1.root.mac in pe2.macs()
     finally:
         pe1.leaf.port.set("up")
         pe1.router.run("ip link delete br0")

@@ -93,7 +93,7 @@ void describe_service(struct state *state, const void *object)
 	state_add_text(state, "state", service_state_name(service));
 	state_add_texts(state_add_list(state, "missing", "missing"), service->lacks);
 	state_add_flag(state, "recovering", service->recovering);
-	state_add_text(state, "type", settings->etree ? "etree" : "vpls");
+	state_add_text(state, "type", settings->pe.has_vlans ? "etree" : "vpls");
 	state_add_text(state, "signalling", service_protocol(service)->name);
 	state_add_optional(state, "veId", bgp->has_ve_id, bgp->ve_id);
 	if (!IS_IPADDR_NONE(&service->local.address))

@@ -6,19 +6,24 @@
 #include "zebra-etree/fib/links.h"
 #include "zebra-etree/service/bridge.h"
 #include "zebra-etree/service/circuit.h"
+#include "zebra-etree/service/mac.h"
 #include "zebra-etree/service/pseudowire.h"
 #include "zebra-etree/underlay/ports.h"
 
 /* Passes on whether `result`, 0 or an ifindex or -errno, is a success. */
 static bool succeeded(struct vpls_service *service, int result, const char *action)
 {
+	char fault[sizeof(service->fault)];
+
 	if (result >= 0)
 		return true;
-	snprintf(service->fault, sizeof(service->fault), "cannot %s: %s%s", action,
-		 fib_strerror(result),
+	snprintf(fault, sizeof(fault), "cannot %s: %s%s", action, fib_strerror(result),
 		 result == -EPERM
 			 ? "; zebra needs CAP_NET_ADMIN and CAP_SYS_ADMIN, and the bpf system call"
 			 : "");
+	if (!strmatch(fault, service->fault))
+		zlog_err("vpls %s: %s", service->name, fault);
+	strlcpy(service->fault, fault, sizeof(fault));
 	return false;
 }
 
@@ -30,15 +35,17 @@ static char *name_bridge(struct vpls_service *service)
 
 static uint32_t endpoint_of(struct vpls_service *service, const struct static_mac_settings *mac)
 {
-	const struct vpls_pseudowire *pw;
+	struct vpls_pseudowire *pw = NULL;
 	const struct vpls_circuit *circuit;
 
 	if (IS_IPADDR_NONE(&mac->peer)) {
 		circuit = circuit_find(service, &mac->circuit);
 		return circuit ? circuit->id : DP_NO_ENDPOINT;
 	}
-	pw = pseudowire_up_to(service, &mac->peer);
-	return pw ? pw->id : DP_NO_ENDPOINT;
+	while ((pw = pseudowire_next_to(service, &mac->peer, pw)))
+		if (pw->up)
+			return pw->id;
+	return DP_NO_ENDPOINT;
 }
 
 static int publish(struct vpls_service *service)
@@ -71,6 +78,19 @@ void bridge_adopt(struct vpls_service *service, int ifindex)
 	fib_endpoint_adopt(host, service);
 }
 
+void bridge_adopt_links(struct vpls_service *service)
+{
+	struct vpls_bridge *bridge = &service->bridge;
+
+	if (!bridge->ifindex || fib_bridge_adopt(bridge->ifindex, bridge->name)) {
+		circuits_adopt_ports(service);
+		return;
+	}
+	circuits_detach(service);
+	bridge->ifindex = 0;
+	bridge_remove(service);
+}
+
 static int make_bridge(struct vpls_service *service)
 {
 	int ifindex = fib_bridge_add(name_bridge(service));
@@ -88,14 +108,27 @@ static int make_bridge(struct vpls_service *service)
 	return ifindex < 0 ? ifindex : fib_endpoint_write(&service->bridge.host, &host, service);
 }
 
-bool bridge_sync(struct vpls_service *service)
+void bridge_sync(struct vpls_service *service)
 {
-	return succeeded(service, fib_open(), "load the BPF programs") &&
-	       succeeded(service, publish(service), "make its MAC table") &&
-	       (service->bridge.ifindex ||
-		succeeded(service, make_bridge(service), "make its bridge")) &&
-	       succeeded(service, fib_veths_sync(service->settings.sequencing),
-			 "make the hub veth");
+	struct vpls_bridge *bridge = &service->bridge;
+
+	if (service->check_links && bridge->ifindex &&
+	    !fib_bridge_intact(bridge->ifindex, bridge->name)) {
+		zlog_warn("vpls %s: its bridge is gone; making it again", service->name);
+		bridge_remove(service);
+	}
+
+	/* The static addresses must be in before anything receives, or they could be forged. */
+	if (succeeded(service, fib_open(), "load the BPF programs") &&
+	    succeeded(service, publish(service), "make its MAC table") &&
+	    (bridge->ifindex || succeeded(service, make_bridge(service), "make its bridge")) &&
+	    succeeded(service, fib_veths_sync(service->settings.pe.sequencing),
+		      "make the hub veth")) {
+		service->fault[0] = '\0';
+		return;
+	}
+	bridge_remove(service);
+	service_retry(service);
 }
 
 void bridge_publish(struct vpls_service *service)
@@ -106,22 +139,12 @@ void bridge_publish(struct vpls_service *service)
 
 void bridge_remove(struct vpls_service *service)
 {
+	pseudowires_uninstall(service);
+	circuits_detach(service);
 	fib_endpoint_free(&service->bridge.host);
 	fib_service_remove(service->index);
 	if (service->bridge.ifindex)
 		fib_bridge_remove(service->bridge.ifindex);
 	service->bridge = (struct vpls_bridge){};
-}
-
-bool bridge_intact(struct vpls_service *service)
-{
-	return !service->bridge.ifindex ||
-	       fib_bridge_intact(service->bridge.ifindex, service->bridge.name);
-}
-
-struct vpls_service *service_of_bridge(int ifindex)
-{
-	uint32_t host = fib_endpoint_of_link(ifindex);
-
-	return fib_endpoint_owner(host, fib_endpoint(host)->service, DP_ENDPOINT_HOST);
+	mac_table_sync(service);
 }

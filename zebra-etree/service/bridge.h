@@ -7,16 +7,13 @@
 
 /* Takes over an earlier zebra's entries, and does not look at the link. */
 void bridge_adopt(struct vpls_service *service, int ifindex);
-/* Makes whatever is missing. On failure, says why in service->fault. */
-bool bridge_sync(struct vpls_service *service);
+/* Once it has its circuits, and before any job of its runs: takes over the link and its ports. */
+void bridge_adopt_links(struct vpls_service *service);
+/* Makes whatever is missing. On failure, removes it all and says why in service->fault. */
+void bridge_sync(struct vpls_service *service);
 /* Tells the programs of the service's present address, and where its static MACs are. */
 void bridge_publish(struct vpls_service *service);
-/* The service must have no circuits or pseudowires left in the data path. */
+/* With the service's circuits and pseudowires. */
 void bridge_remove(struct vpls_service *service);
-
-/* False if somebody has deleted it, or keeps its filters off. */
-bool bridge_intact(struct vpls_service *service);
-/* NULL if that is no service's bridge. */
-struct vpls_service *service_of_bridge(int ifindex);
 
 #endif

@@ -45,15 +45,6 @@ struct vpls_pseudowire *pseudowire_next_to(struct vpls_service *service,
 	return pw && !vpls_address_cmp(&pw->remote.address, address) ? pw : NULL;
 }
 
-struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service, const struct ipaddr *address)
-{
-	struct vpls_pseudowire *pw = pseudowire_next_to(service, address, NULL);
-
-	while (pw && !pw->up)
-		pw = pseudowire_next_to(service, address, pw);
-	return pw;
-}
-
 const struct vpls_pe *pseudowire_local(const struct vpls_pseudowire *pw)
 {
 	return pw->remote.protocol->per_peer_attributes ? &pw->remote.local : &pw->service->local;

@@ -96,9 +96,6 @@ struct vpls_pseudowire *pseudowire_at_endpoint(const struct vpls_service *servic
 struct vpls_pseudowire *pseudowire_next_to(struct vpls_service *service,
 					   const struct ipaddr *address,
 					   struct vpls_pseudowire *pw);
-/* The first pseudowire to that address that is up, or NULL. */
-struct vpls_pseudowire *pseudowire_up_to(struct vpls_service *service,
-					 const struct ipaddr *address);
 
 /* This PE, as the peer is told of it. */
 const struct vpls_pe *pseudowire_local(const struct vpls_pseudowire *pw);

@@ -53,8 +53,8 @@ static struct ipaddr local_address(const struct vpls_service *service)
 	const struct vpls_protocol *protocol = service_protocol(service);
 	struct ipaddr id = { .ipa_type = IPADDR_V4, .ipaddr_v4 = router_id };
 
-	if (!IS_IPADDR_NONE(&service->settings.local_address))
-		return service->settings.local_address;
+	if (!IS_IPADDR_NONE(&service->settings.pe.address))
+		return service->settings.pe.address;
 	if (service->recovering)
 		return service->local.address;
 	if (protocol->router_id && protocol->router_id->s_addr)
@@ -71,29 +71,19 @@ static bool is_wanted(const struct vpls_service *service, const struct vpls_prot
 /* Derives service->local and service->lacks. */
 static void describe_local_pe(struct vpls_service *service)
 {
-	const struct vpls_settings *settings = &service->settings;
+	struct vpls_pe local = service->settings.pe;
 
-	service->local = (struct vpls_pe){
-		.address = local_address(service),
-		.mtu = settings->mtu,
-		.encapsulation = VPLS_ENCAPSULATION_VPLS,
-		.control_word = settings->control_word || settings->sequencing,
-		.sequencing = settings->sequencing,
-		.sends_flow_label = settings->flow_label,
-		.takes_flow_label = settings->flow_label,
-		.down = service->fault[0] || service->census.all_down ||
-			pseudowires_all_failed(service),
-		.has_vlans = settings->etree,
-		.vlans = settings->vlans,
-		.leaf_only = settings->etree && !service->census.has_root,
-		.can_map = settings->etree && settings->vlan_mapping,
-	};
+	local.address = local_address(service);
+	local.down = service->fault[0] || service->census.all_down ||
+		     pseudowires_all_failed(service);
+	local.leaf_only = local.has_vlans && !service->census.has_root;
+	service->local = local;
 
 	darr_free(service->lacks);
 	protocols_each (protocol)
 		if (protocol->describe && is_wanted(service, protocol))
 			protocol->describe(service);
-	if (!settings->etree && service->census.has_leaf)
+	if (!local.has_vlans && service->census.has_leaf)
 		darr_push(service->lacks, "etree");
 }
 
@@ -184,34 +174,6 @@ static void sync_signalling(struct vpls_service *service)
 	history_settle(&service->history);
 }
 
-static void unprogram(struct vpls_service *service)
-{
-	pseudowires_uninstall(service);
-	circuits_detach(service);
-	bridge_remove(service);
-	mac_table_sync(service);
-}
-
-static void sync_bridge(struct vpls_service *service)
-{
-	char before[sizeof(service->fault)];
-
-	if (service->check_links && !bridge_intact(service)) {
-		zlog_warn("vpls %s: its bridge is gone; making it again", service->name);
-		unprogram(service);
-	}
-
-	strlcpy(before, service->fault, sizeof(before));
-	service->fault[0] = '\0';
-	if (bridge_sync(service))
-		return;
-
-	if (!strmatch(before, service->fault))
-		zlog_err("vpls %s: %s", service->name, service->fault);
-	unprogram(service);
-	service_retry(service);
-}
-
 static uint32_t endpoint_count(const struct vpls_service *service)
 {
 	return circuit_tree_count(&service->circuits) +
@@ -222,7 +184,7 @@ static void reconcile(struct vpls_service *service)
 {
 	bool all_failed = pseudowires_all_failed(service);
 
-	sync_bridge(service);
+	bridge_sync(service);
 	circuits_configure(service);
 	/* New circuits join blocked, and are opened last. */
 	circuits_attach(service);
@@ -250,7 +212,7 @@ static void dismantle(struct vpls_service *service)
 		service_schedule(service);
 		return;
 	}
-	unprogram(service);
+	bridge_remove(service);
 	service_free(service);
 }
 
@@ -289,34 +251,6 @@ void services_interface_changed(const struct interface *ifp)
 		check_links(circuit->service);
 	if (fib_veth_lost(ifp->ifindex))
 		services_schedule_all();
-}
-
-void service_adopt(uint32_t index, const struct service_record *record)
-{
-	struct vpls_service *service = service_inherit(record->name, index);
-
-	service->recovering = true;
-	service->check_links = true;
-	service->recorded = *record;
-	service->configured = record->configured;
-	service->local = record->local;
-	service->standby = record->standby;
-	service->hold_down_until = record->hold_down_until;
-	service->running = record->running;
-	bridge_adopt(service, record->bridge_ifindex);
-}
-
-void service_adopt_links(struct vpls_service *service)
-{
-	struct vpls_bridge *bridge = &service->bridge;
-
-	if (!bridge->ifindex || fib_bridge_adopt(bridge->ifindex, bridge->name)) {
-		circuits_adopt_ports(service);
-		return;
-	}
-	circuits_detach(service);
-	bridge->ifindex = 0;
-	unprogram(service);
 }
 
 void service_configure(struct vpls_service *service, const struct lyd_node *dnode)

@@ -9,14 +9,13 @@
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/kernel/tc.h"
+#include "zebra-etree/service/bridge.h"
 #include "zebra-etree/service/circuit.h"
 #include "zebra-etree/service/pseudowire.h"
 #include "zebra-etree/service/reconcile.h"
 #include "zebra-etree/service/restart.h"
-#include "zebra-etree/underlay/labels/labels.h"
 #include "zebra-etree/underlay/labels/quarantine.h"
 #include "zebra-etree/underlay/ports.h"
-#include "zebra-etree/underlay/transport.h"
 
 /* The configuration is taken for whole so long after mgmtd has sent some, or without any. */
 #define SETTLE_SECONDS	     3
@@ -80,6 +79,16 @@ static bool is_our_label(uint32_t label)
 	return labels_find(label);
 }
 
+static bool services_recovering(void)
+{
+	const struct vpls_service *service;
+
+	frr_each (service_tree_const, &vpls_services, service)
+		if (service->recovering)
+			return true;
+	return service_tree_count(&inherited_services);
+}
+
 static void review(struct event *event)
 {
 	time_t now = monotime(NULL);
@@ -106,7 +115,18 @@ static void review(struct event *event)
 
 static void adopt_service(const void *key, const void *value, void *arg)
 {
-	service_adopt(*(const uint32_t *)key, value);
+	const struct service_record *record = value;
+	struct vpls_service *service = service_new(record->name, *(const uint32_t *)key);
+
+	service->inherited = service->recovering = service->check_links = true;
+	service->recorded = *record;
+	service->configured = record->configured;
+	service->local = record->local;
+	service->standby = record->standby;
+	service->hold_down_until = record->hold_down_until;
+	service->running = record->running;
+	service_tree_add(&inherited_services, service);
+	bridge_adopt(service, record->bridge_ifindex);
 }
 
 static struct label_set_head *label_set_of(const struct label_range *range)
@@ -144,12 +164,14 @@ static void adopt(void)
 	fib_records_walk(FIB_ENDPOINT_RECORDS, adopt_endpoint, NULL);
 	fib_sweep(service_exists);
 	fib_labels_sweep(is_our_label);
+	zlog_notice("VPLS: adopted the data path of an earlier zebra, with %zu services",
+		    service_tree_count(&inherited_services));
+
+	/* A protocol may take a service of its own into use at once. */
 	frr_each_safe (service_tree, &inherited_services, service)
 		protocols_each (protocol)
 			if (service_runs(service, protocol) && protocol->adopt)
 				protocol->adopt(service, service->recorded.protocols[protocol->id]);
-	zlog_notice("VPLS: adopted the data path of an earlier zebra, with %zu services",
-		    service_tree_count(&inherited_services));
 
 	adopted_end = services_index_end();
 	began = monotime(NULL);
@@ -168,7 +190,7 @@ static void adopt_links(struct paced_job *job)
 {
 	for (; next_index < adopted_end && !pacer_turn_is_over(); next_index++)
 		if (service_at_index(next_index))
-			service_adopt_links(service_at_index(next_index));
+			bridge_adopt_links(service_at_index(next_index));
 	if (next_index < adopted_end) {
 		pacer_add_first(job, adopt_links);
 		return;

@@ -65,7 +65,7 @@ uint32_t services_index_end(void)
 	return darr_len(by_index);
 }
 
-static struct vpls_service *service_new(const char *name, uint32_t index)
+struct vpls_service *service_new(const char *name, uint32_t index)
 {
 	struct vpls_service *service = XCALLOC(MTYPE_VPLS_SERVICE, sizeof(*service));
 
@@ -99,15 +99,6 @@ struct vpls_service *service_get(const char *name)
 	return service;
 }
 
-struct vpls_service *service_inherit(const char *name, uint32_t index)
-{
-	struct vpls_service *service = service_new(name, index);
-
-	service->inherited = true;
-	service_tree_add(&inherited_services, service);
-	return service;
-}
-
 void service_free(struct vpls_service *service)
 {
 	pacer_cancel(&service->job);
@@ -120,16 +111,6 @@ void service_free(struct vpls_service *service)
 	darr_free(service->lacks);
 	XFREE(MTYPE_VPLS_SERVICE, service->name);
 	XFREE(MTYPE_VPLS_SERVICE, service);
-}
-
-bool services_recovering(void)
-{
-	const struct vpls_service *service;
-
-	frr_each (service_tree_const, &vpls_services, service)
-		if (service->recovering)
-			return true;
-	return service_tree_count(&inherited_services);
 }
 
 void service_schedule(struct vpls_service *service)

@@ -157,10 +157,9 @@ struct vpls_service *service_at_index(uint32_t index);
 uint32_t services_index_end(void);
 /* Finds or makes it, or takes an inherited one into use. */
 struct vpls_service *service_get(const char *name);
-struct vpls_service *service_inherit(const char *name, uint32_t index);
-/* Frees the object alone, which is in neither tree. */
+/* These make and free the object alone, which is in neither tree. */
+struct vpls_service *service_new(const char *name, uint32_t index);
 void service_free(struct vpls_service *service);
-bool services_recovering(void);
 
 void service_schedule(struct vpls_service *service);
 void services_schedule_all(void);

@@ -88,23 +88,26 @@ struct vpls_settings settings_read(const struct lyd_node *service)
 	const struct lyd_node *etree = setting_node(service, "etree"), *entry;
 	struct vpls_settings settings = {
 		.signalling = yang_dnode_get_enum(setting_node(service, "signalling"), NULL),
-		.local_address = setting_address(service, "local-address"),
-		.mtu = setting_number(service, "mtu"),
+		.pe.address = setting_address(service, "local-address"),
+		.pe.mtu = setting_number(service, "mtu"),
+		.pe.encapsulation = VPLS_ENCAPSULATION_VPLS,
+		.pe.sequencing = setting_is(service, "sequencing", "true"),
+		.pe.sends_flow_label = setting_is(service, "flow-label", "true"),
 		.ignore_mtu = setting_is(service, "mtu-check", "ignore"),
-		.control_word = setting_is(service, "control-word", "true"),
-		.sequencing = setting_is(service, "sequencing", "true"),
-		.flow_label = setting_is(service, "flow-label", "true"),
 		.udp = setting_is(service, "transport", "udp"),
 		.udp_checksum = setting_is(service, "udp-checksum", "true"),
 		.delimiting_vlan = setting_number(service, "delimiting-vlan"),
 		.hold_down = setting_number(service, "hold-down"),
 		.mac_limit = setting_number(service, "mac-limit"),
 		.mac_ageing = setting_number(service, "mac-ageing"),
-		.vlan_mapping = setting_is(etree, "vlan-mapping", "true"),
 		.s_tag = setting_is(etree, "tag-type", "dot1ad"),
 	};
+	struct vpls_pe *pe = &settings.pe;
 
-	settings.etree = setting_vlans(etree, &settings.vlans);
+	pe->has_vlans = setting_vlans(etree, &pe->vlans);
+	pe->can_map = pe->has_vlans && setting_is(etree, "vlan-mapping", "true");
+	pe->control_word = pe->sequencing || setting_is(service, "control-word", "true");
+	pe->takes_flow_label = pe->sends_flow_label;
 	LY_LIST_FOR (lyd_child(service), entry) {
 		if (strmatch(LYD_NAME(entry), "attachment"))
 			darr_push(settings.circuits, read_circuit(entry));

@@ -37,22 +37,15 @@ struct static_mac_settings {
 struct vpls_settings {
 	/* A protocol's id. */
 	uint8_t signalling;
-	struct ipaddr local_address;
-	uint16_t mtu;
+	/* This PE, as far as it is configured. An E-Tree has VLANs. */
+	struct vpls_pe pe;
 	bool ignore_mtu;
-	bool control_word;
-	bool sequencing;
-	bool flow_label;
 	bool udp;
 	bool udp_checksum;
 	uint16_t delimiting_vlan;
 	uint16_t hold_down;
 	uint32_t mac_limit;
 	uint32_t mac_ageing;
-
-	bool etree;
-	struct vpls_vlans vlans;
-	bool vlan_mapping;
 	/* Root and leaf tags are sent with TPID 0x88A8. */
 	bool s_tag;
 

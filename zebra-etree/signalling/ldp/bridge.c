@@ -11,7 +11,6 @@
 
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/service/bridge.h"
 #include "zebra-etree/signalling/ldp/l2vpn.h"
 
 PREDECL_RBTREE_NONUNIQ(watched_names);
@@ -186,7 +185,9 @@ void ldp_bridge_sync(struct vpls_service *service, struct ldp_l2vpn *l2vpn)
 		return;
 	}
 	watch(service, l2vpn);
-	if (ifp && (!interface_is_bridge(ifp) || service_of_bridge(ifp->ifindex)))
+	/* A service's own bridge will not do. */
+	if (ifp && (!interface_is_bridge(ifp) ||
+		    fib_endpoint(fib_endpoint_of_link(ifp->ifindex))->kind == DP_ENDPOINT_HOST))
 		ifp = NULL;
 	bridge->ifindex = ifp ? ifp->ifindex : 0;
 	bridge->problem = find_problem(service, bridge);
