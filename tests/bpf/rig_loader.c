@@ -6,7 +6,6 @@
 #include "zebra-etree/fib/leftovers.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/loader.h"
-#include "zebra-etree/kernel/old_maps.h"
 
 struct zebra_privs_t zserv_privs;
 
@@ -48,7 +47,7 @@ int loader_load(struct loader *loader)
 	loader->skeleton = loader->open();
 	if (!loader->skeleton)
 		return -errno;
-	return rig_share_maps(*loader->skeleton->obj) ?: loader->options.loaded();
+	return rig_share_maps(*loader->skeleton->obj) ?: loader->loaded();
 }
 
 int leftovers_prepare(const struct bpf_object *object, uint16_t records_version)
@@ -63,10 +62,6 @@ int leftovers_prepare(const struct bpf_object *object, uint16_t records_version)
 		abort();                                                                           \
 	}
 
-NOT_CALLED(const char *loader_adopt(struct loader *loader, const char *(*check)(void)))
 NOT_CALLED(void loader_close(struct loader *loader))
-NOT_CALLED(bool old_maps_open(unsigned int slots, const char *wanted))
-NOT_CALLED(void old_maps_close(void))
-NOT_CALLED(const char *leftovers_check(const struct bpf_object *object, uint16_t records_version))
-NOT_CALLED(void leftovers_each_label(void (*visit)(uint32_t label)))
-NOT_CALLED(void leftovers_release_ports(void))
+NOT_CALLED(bool leftovers_adopt(struct loader *loader, uint16_t records_version,
+				void (*old_label)(uint32_t label)))

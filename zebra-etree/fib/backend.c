@@ -4,15 +4,10 @@
 #include <bpf/bpf.h>
 #include <sys/mman.h>
 
-#include "lib/log.h"
-
 #include "zebra-etree/fib/backend.h"
 #include "zebra-etree/fib/leftovers.h"
 #include "zebra-etree/fib/programs.h"
-#include "zebra-etree/kernel/loader.h"
-#include "zebra-etree/kernel/old_maps.h"
 #include "zebra-etree/kernel/raw_map.h"
-#include "zebra-etree/kernel/tc.h"
 
 struct vpls_bpf *fib_object;
 
@@ -53,15 +48,12 @@ static int size_maps(void)
 
 static int fill_maps(void)
 {
-	globals = map_memory(bpf_map__fd(fib_object->maps.globals), sizeof(*globals));
-	return globals ? leftovers_prepare(fib_object->obj, user.records_version) : -errno;
-}
+	int error = leftovers_prepare(fib_object->obj, user.records_version);
 
-static void unmap_globals(void)
-{
-	if (globals)
-		munmap(globals, sizeof(*globals));
-	globals = NULL;
+	if (error)
+		return error;
+	globals = map_memory(bpf_map__fd(fib_object->maps.globals), sizeof(*globals));
+	return globals ? 0 : -errno;
 }
 
 static void event_received(const void *event)
@@ -69,32 +61,13 @@ static void event_received(const void *event)
 	user.event(event);
 }
 
-static const char *check_manifest(void)
-{
-	return leftovers_check(fib_object->obj, user.records_version);
-}
-
 DEFINE_LOADER(loader, vpls_bpf, fib_object, .adjust = size_maps, .loaded = fill_maps,
-	      .closing = unmap_globals, .ring = "events", .received = event_received,
-	      .adoptable = true);
+	      .ring = "events", .received = event_received);
 
 bool backend_adopt(const struct backend_user *new_user)
 {
-	const char *problem;
-
 	user = *new_user;
-	if (!old_maps_open(TC_SLOTS_OF_VPLS, "manifest"))
-		return false;
-	problem = loader_adopt(&loader, check_manifest);
-	if (problem) {
-		zlog_warn(
-			"VPLS: building the data path anew rather than adopting an earlier zebra's: %s",
-			problem);
-		leftovers_each_label(user.old_label);
-		leftovers_release_ports();
-	}
-	old_maps_close();
-	return !problem;
+	return leftovers_adopt(&loader, user.records_version, user.old_label);
 }
 
 int backend_open(void)
@@ -104,6 +77,9 @@ int backend_open(void)
 
 void backend_close(void)
 {
+	if (globals)
+		munmap(globals, sizeof(*globals));
+	globals = NULL;
 	loader_close(&loader);
 }
 

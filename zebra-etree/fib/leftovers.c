@@ -4,14 +4,19 @@
 #include <bpf/bpf.h>
 #include <bpf/btf.h>
 
+#include "lib/darr.h"
 #include "lib/frrstr.h"
 #include "lib/jhash.h"
 
 #include "zebra-etree/bpf/tables.h"
 #include "zebra-etree/fib/leftovers.h"
+#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/kernel/old_maps.h"
 #include "zebra-etree/kernel/raw_map.h"
+#include "zebra-etree/kernel/tc.h"
+
+/* The kernel's limit for a program, with room for those that are only bound to it. */
+#define MAPS_MAX 128
 
 /* The one entry of the map `manifest`. This struct must never change. */
 struct manifest {
@@ -20,7 +25,15 @@ struct manifest {
 	uint32_t layout;
 };
 
-static const uint32_t manifest_key;
+/* It may be of any type and layout. One that is not there has no type. */
+struct old_map {
+	int fd;
+	struct bpf_map_info info;
+};
+
+static const uint32_t first_key;
+/* A dynamic array of those that are open. */
+static struct old_map *old_maps;
 
 static uint32_t hash_name(const struct btf *btf, uint32_t name, uint32_t seed)
 {
@@ -58,15 +71,75 @@ static struct manifest manifest_of(const struct bpf_object *object, uint16_t rec
 	return manifest;
 }
 
-const char *leftovers_check(const struct bpf_object *object, uint16_t records_version)
+/* The kernel cuts names short. */
+static struct old_map find_map(const char *name)
 {
-	const struct manifest wanted = manifest_of(object, records_version);
-	const struct old_map *old = old_map_find("manifest");
+	const struct old_map *old;
+
+	darr_foreach_p (old_maps, old)
+		if (!strncmp(old->info.name, name, sizeof(old->info.name) - 1))
+			return *old;
+	return (struct old_map){ -ENOENT };
+}
+
+/* `fd` may be -errno. */
+static struct old_map keep_map(int fd)
+{
+	struct old_map old = { fd };
+
+	if (fd >= 0) {
+		map_describe(fd, &old.info);
+		darr_push(old_maps, old);
+	}
+	return old;
+}
+
+static struct old_map find_inner_map(const char *name, uint32_t index)
+{
+	const struct old_map outer = find_map(name);
+
+	return keep_map(outer.info.type == BPF_MAP_TYPE_ARRAY_OF_MAPS
+				? map_open_inner(outer.fd, index)
+				: -ENOENT);
+}
+
+static void open_maps_of(uint32_t program_id)
+{
+	uint32_t ids[MAPS_MAX];
+	struct bpf_prog_info info = { .nr_map_ids = array_size(ids), .map_ids = (uintptr_t)ids };
+	uint32_t size = sizeof(info);
+	int fd = bpf_prog_get_fd_by_id(program_id);
+
+	if (fd < 0)
+		return;
+	if (!bpf_obj_get_info_by_fd(fd, &info, &size))
+		for (size_t i = 0; i < info.nr_map_ids && i < array_size(ids); i++)
+			keep_map(bpf_map_get_fd_by_id(ids[i]));
+	close(fd);
+}
+
+/* Those of the newest program that has a manifest. Returns whether there is any program. */
+static bool open_maps(void)
+{
+	uint32_t id = UINT32_MAX;
+	bool found = false;
+
+	while (find_map("manifest").fd < 0 &&
+	       (id = tc_newest_program(TC_SLOT_LINK_IN | TC_SLOT_SHARED_PORT, id))) {
+		frr_with_privs (&zserv_privs)
+			open_maps_of(id);
+		found = true;
+	}
+	return found;
+}
+
+static const char *check_manifest(struct manifest wanted)
+{
+	const struct old_map old = find_map("manifest");
 	struct manifest found;
 
-	if (!old || old->info.key_size != sizeof(manifest_key) ||
-	    old->info.value_size != sizeof(found) ||
-	    bpf_map_lookup_elem(old->fd, &manifest_key, &found))
+	if (old.info.key_size != sizeof(first_key) || old.info.value_size != sizeof(found) ||
+	    bpf_map_lookup_elem(old.fd, &first_key, &found))
 		return "it has no version";
 	if (found.tables_version != wanted.tables_version ||
 	    found.records_version != wanted.records_version)
@@ -74,63 +147,83 @@ const char *leftovers_check(const struct bpf_object *object, uint16_t records_ve
 	return found.layout == wanted.layout ? NULL : "its maps have another layout";
 }
 
-/* -errno unless that is a map of maps, with one at that index. */
-static int open_inner(const char *name, uint32_t index, struct bpf_map_info *info)
+/* libbpf fills in the size of an entry that is a map only as it loads. */
+static bool same_entries(const struct bpf_map *map, const struct bpf_map_info *old)
 {
-	const struct old_map *outer = old_map_find(name);
-	int fd = outer && outer->info.type == BPF_MAP_TYPE_ARRAY_OF_MAPS
-			 ? map_open_inner(outer->fd, index)
-			 : -ENOENT;
-
-	if (fd >= 0)
-		map_describe(fd, info);
-	return fd;
+	return old->type == bpf_map__type(map) && old->key_size == bpf_map__key_size(map) &&
+	       (!bpf_map__value_size(map) || old->value_size == bpf_map__value_size(map)) &&
+	       old->map_flags == bpf_map__map_flags(map);
 }
 
-static bool is_keyed_by_number(const struct bpf_map_info *info, enum bpf_map_type type,
-			       size_t value_size)
+static const char *reuse_maps(struct bpf_object *object)
 {
-	return info->type == type && info->key_size == sizeof(uint32_t) &&
-	       info->value_size >= value_size;
+	struct bpf_map *map;
+
+	bpf_object__for_each_map (map, object) {
+		const struct old_map old = find_map(bpf_map__name(map));
+		/* The kernel tells nothing of an array's inner maps, so the first stands for them.
+		 */
+		const struct old_map inner = find_inner_map(bpf_map__name(map), 0);
+
+		/* Global variables belong to the programs. */
+		if (bpf_map__is_internal(map))
+			continue;
+		if (old.info.max_entries != bpf_map__max_entries(map) ||
+		    !same_entries(map, &old.info) ||
+		    (inner.fd != -ENOENT && !same_entries(bpf_map__inner_map(map), &inner.info)))
+			return "it has other maps";
+		if (bpf_map__reuse_fd(map, old.fd))
+			return "its maps cannot be opened";
+	}
+	return NULL;
+}
+
+/* Returns why it cannot be done, or NULL. */
+static const char *load_on_old_maps(struct loader *loader, uint16_t records_version)
+{
+	const char *problem;
+
+	if (loader_open(loader))
+		return "ours cannot be opened";
+	problem = check_manifest(manifest_of(*loader->skeleton->obj, records_version))
+			  ?: reuse_maps(*loader->skeleton->obj);
+	if (!problem && loader_load_opened(loader))
+		return "our programs cannot be loaded on its maps";
+	return problem;
 }
 
 /* In version 1 a table was a hash map, with a second inside a map of maps. */
-static void walk_hashes(const char *first, const char *outer, size_t value_size, map_visitor visit,
-			void *arg)
+static void walk_hashes(const char *first, const char *outer, map_visitor visit, void *arg)
 {
-	const struct old_map *old = old_map_find(first);
-	struct bpf_map_info info;
-	int fd = open_inner(outer, 0, &info);
+	const struct old_map hashes[] = { find_map(first), find_inner_map(outer, 0) };
 
-	if (old && is_keyed_by_number(&old->info, BPF_MAP_TYPE_HASH, value_size))
-		map_walk(old->fd, visit, arg);
-	if (fd < 0)
-		return;
-	if (is_keyed_by_number(&info, BPF_MAP_TYPE_HASH, value_size))
-		map_walk(fd, visit, arg);
-	close(fd);
+	for (const struct old_map *old = hashes; old < hashes + array_size(hashes); old++) {
+		bool more = old->info.type == BPF_MAP_TYPE_HASH &&
+			    old->info.key_size == sizeof(uint32_t) &&
+			    old->info.value_size >= sizeof(uint32_t);
+
+		for (uint32_t position = 0; more;)
+			more = map_walk_batch(old->fd, sizeof(uint32_t), old->info.value_size,
+					      &position, visit, arg);
+	}
 }
 
 /* Since version 2 it is an array in chunks. */
 static void walk_array(const char *name, uint32_t chunk_slots, size_t slot_size, map_visitor visit,
 		       void *arg)
 {
-	char *chunk = XMALLOC(MTYPE_TMP, chunk_slots * slot_size);
-	struct bpf_map_info info;
+	char *slots = XMALLOC(MTYPE_TMP, chunk_slots * slot_size);
 
 	for (uint32_t index = 0; index < DP_CHUNKS_MAX; index++) {
-		int fd = open_inner(name, index, &info);
+		const struct old_map chunk = find_inner_map(name, index);
 
-		if (fd < 0)
+		if (chunk.info.value_size != chunk_slots * slot_size ||
+		    bpf_map_lookup_elem(chunk.fd, &first_key, slots))
 			continue;
-		if (info.value_size == chunk_slots * slot_size &&
-		    !bpf_map_lookup_elem(fd, &(uint32_t){ 0 }, chunk))
-			for (uint32_t i = 0; i < chunk_slots; i++)
-				visit(&(uint32_t){ index * chunk_slots + i }, chunk + i * slot_size,
-				      arg);
-		close(fd);
+		for (uint32_t i = 0; i < chunk_slots; i++)
+			visit(&(uint32_t){ index * chunk_slots + i }, slots + i * slot_size, arg);
 	}
-	XFREE(MTYPE_TMP, chunk);
+	XFREE(MTYPE_TMP, slots);
 }
 
 static void visit_label(const void *key, const void *value, void *arg)
@@ -146,30 +239,59 @@ static void visit_label_slot(const void *key, const void *value, void *arg)
 		visit_label(key, value, arg);
 }
 
-void leftovers_each_label(void (*visit)(uint32_t label))
-{
-	walk_hashes("labels", "more_labels", 0, visit_label, &visit);
-	walk_array("label_actions", DP_LABEL_CHUNK, sizeof(union dp_label), visit_label_slot,
-		   &visit);
-}
-
-/* In both versions, the flags are the low bits of the value. */
+/* Ends promiscuous mode if that zebra began it. In both versions the flags are the low bits. */
 static void release_port(const void *key, const void *value, void *arg)
 {
 	if (*(const uint32_t *)value & DP_PORT_MADE_PROMISCUOUS)
 		link_set_flag(*(const int *)key, IFF_PROMISC, false);
 }
 
-void leftovers_release_ports(void)
+static void give_up(void (*old_label)(uint32_t label))
 {
-	walk_hashes("ports", "more_ports", sizeof(uint32_t), release_port, NULL);
+	walk_hashes("labels", "more_labels", visit_label, &old_label);
+	walk_array("label_actions", DP_LABEL_CHUNK, sizeof(union dp_label), visit_label_slot,
+		   &old_label);
+	walk_hashes("ports", "more_ports", release_port, NULL);
 	walk_array("port_table", DP_PORT_CHUNK, sizeof(union dp_port), release_port, NULL);
+}
+
+bool leftovers_adopt(struct loader *loader, uint16_t records_version,
+		     void (*old_label)(uint32_t label))
+{
+	const char *problem;
+
+	if (!open_maps())
+		return false;
+	problem = load_on_old_maps(loader, records_version);
+	if (problem) {
+		zlog_warn(
+			"VPLS: building the data path anew rather than adopting an earlier zebra's: %s",
+			problem);
+		loader_close(loader);
+		give_up(old_label);
+	}
+	while (darr_len(old_maps))
+		close(darr_pop(old_maps).fd);
+	darr_free(old_maps);
+	return !problem;
 }
 
 int leftovers_prepare(const struct bpf_object *object, uint16_t records_version)
 {
 	const struct manifest manifest = manifest_of(object, records_version);
+	struct bpf_program *program;
+	struct bpf_map *map;
 
-	return bpf_map_update_elem(bpf_object__find_map_fd_by_name(object, "manifest"),
-				   &manifest_key, &manifest, BPF_ANY);
+	bpf_object__for_each_program (program, object) {
+		/* An XDP program that is in a CPUMAP and also holds it would never be freed. */
+		if (!bpf_program__autoload(program) ||
+		    bpf_program__type(program) != BPF_PROG_TYPE_SCHED_CLS)
+			continue;
+		bpf_object__for_each_map (map, object)
+			if (!bpf_map__is_internal(map) &&
+			    bpf_prog_bind_map(bpf_program__fd(program), bpf_map__fd(map), NULL))
+				return -errno;
+	}
+	return bpf_map_update_elem(bpf_object__find_map_fd_by_name(object, "manifest"), &first_key,
+				   &manifest, BPF_ANY);
 }

@@ -31,7 +31,6 @@ static int veth_at(enum dp_link link)
 	return backend_globals() ? (int)backend_globals()->links[link] : 0;
 }
 
-/* A veth runs GRO only on what comes from an end that could not have sent it whole. */
 static int set_up_hub(int hub, int peer)
 {
 	if (probe_socket < 0)
@@ -40,6 +39,7 @@ static int set_up_hub(int hub, int peer)
 					      0);
 	if (probe_socket < 0)
 		zlog_warn("VPLS: cannot open a socket for probes");
+	/* A veth runs GRO only on what comes from an end that could not have sent it whole. */
 	return ATTACH(hub, LINK_IN, hub_ingress)
 	       ?: ATTACH(peer, LINK_IN, hub_ingress)
 	       ?: ATTACH(hub, LINK_OUT, hub_egress)
@@ -80,11 +80,16 @@ static void remove_veth(enum dp_link first)
 		set_sequencer_cpus(false);
 }
 
+static int open_end(int ifindex)
+{
+	return link_set_mtu(ifindex, VETH_MTU) ?: link_set_up(ifindex, true);
+}
+
 /* The programs hear of it once it is ready; or else only so that it can be removed. */
 static int set_up_veth(enum dp_link first, int ifindex, int peer)
 {
 	int error = (first == DP_LINK_HUB ? set_up_hub : set_up_sequencer)(ifindex, peer)
-		    ?: link_set_mtu(peer, VETH_MTU) ?: link_set_mtu(ifindex, VETH_MTU) ?: link_set_up(peer, true) ?: link_set_up(ifindex, true);
+		    ?: open_end(peer) ?: open_end(ifindex);
 
 	backend_globals()->links[first + 1] = peer;
 	backend_globals()->links[first] = ifindex;

@@ -7,30 +7,17 @@
 
 #include "lib/frrevent.h"
 
-/* The callbacks are optional. The first two have privileges, and return 0 or -errno. */
-struct loader_options {
-	/* Called before the object is loaded: sets the sizes of maps, or constants. */
-	int (*adjust)(void);
-	/* Called after it is loaded: fills maps. */
-	int (*loaded)(void);
-	/* Called as it is closed, also after a failure. */
-	void (*closing)(void);
-
-	/* The name of a ring buffer, and who is given its records. */
-	const char *ring;
-	void (*received)(const void *record);
-
-	/* Every tc program holds every map, so that a later zebra finds them: see old_maps.h. */
-	bool adoptable;
-};
-
 struct loader {
 	struct bpf_object_skeleton *(*open)(void);
 	void (*destroy)(void);
-	struct loader_options options;
+	/* Optional: size the maps before a load, and fill them after. They return 0 or -errno. */
+	int (*adjust)(void), (*loaded)(void);
+	/* Optional: the name of a ring buffer, and who is given its records. */
+	const char *ring;
+	void (*received)(const void *record);
 
 	struct bpf_object_skeleton *skeleton;
-	struct ring_buffer *ring;
+	struct ring_buffer *records;
 	struct event *reader;
 	unsigned int budget;
 	/* The result of the last load, and its time. */
@@ -40,7 +27,7 @@ struct loader {
 
 /*
  * Defines a loader for the skeleton `type`. `object` points to that while it is
- * open, and is NULL otherwise. The rest initializes a struct loader_options.
+ * open, and is NULL otherwise. The rest initializes the optional members.
  */
 #define DEFINE_LOADER(name, type, object, ...)                                                     \
 	static struct bpf_object_skeleton *name##_open_skeleton(void)                              \
@@ -53,18 +40,13 @@ struct loader {
 		type##__destroy(object);                                                           \
 		(object) = NULL;                                                                   \
 	}                                                                                          \
-	static struct loader name = { name##_open_skeleton,                                        \
-				      name##_destroy_skeleton,                                     \
-				      { __VA_ARGS__ } }
+	static struct loader name = { name##_open_skeleton, name##_destroy_skeleton, __VA_ARGS__ }
 
 /* Returns 0 or -errno. Does nothing if the object is loaded, or has only just failed to load. */
 int loader_load(struct loader *loader);
-
-/*
- * Loads the object on the maps that old_maps_open() has found. `check` sees it
- * before that. Both return why it cannot be done, or NULL.
- */
-const char *loader_adopt(struct loader *loader, const char *(*check)(void));
+/* Its two steps, for a caller that has maps to give in between. Close it if either fails. */
+int loader_open(struct loader *loader);
+int loader_load_opened(struct loader *loader);
 
 /* Attached programs stay, with their maps. Harmless if nothing is loaded. */
 void loader_close(struct loader *loader);

@@ -55,13 +55,3 @@ bool map_walk_batch(int fd, size_t key_size, size_t value_size, uint32_t *positi
 	XFREE(MTYPE_TMP, values);
 	return !error;
 }
-
-void map_walk(int fd, map_visitor visit, void *arg)
-{
-	struct bpf_map_info info;
-	uint32_t position = 0;
-
-	if (!map_describe(fd, &info))
-		while (map_walk_batch(fd, info.key_size, info.value_size, &position, visit, arg))
-			;
-}

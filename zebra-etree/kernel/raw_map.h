@@ -16,8 +16,7 @@ int map_make(const char *name, const struct bpf_map_info *shape);
 
 /* The visitor may delete the entry. */
 typedef void (*map_visitor)(const void *key, const void *value, void *arg);
-void map_walk(int fd, map_visitor visit, void *arg);
-/* A part of that, from `position`, which begins at 0. Returns false after the last. */
+/* Visits some entries, from `position`, which begins at 0. Returns false after the last. */
 bool map_walk_batch(int fd, size_t key_size, size_t value_size, uint32_t *position,
 		    map_visitor visit, void *arg);
 

@@ -158,28 +158,21 @@ bool tc_is_broken(int ifindex, unsigned int slots)
 	return port && port->broken & slots;
 }
 
-static int newest_first(const void *a, const void *b)
-{
-	return numcmp(*(const uint32_t *)b, *(const uint32_t *)a);
-}
-
-uint32_t *tc_programs(unsigned int slots)
+uint32_t tc_newest_program(unsigned int slots, uint32_t below)
 {
 	struct place_search search = { slots };
 	const struct place *place;
-	uint32_t *ids = NULL;
+	uint32_t newest = 0;
 
 	find_places(0, &search);
 	darr_foreach_p (search.found, place) {
 		int64_t id = program_in(place->ifindex, place->slot);
 
-		if (id > 0)
-			darr_push(ids, id);
+		if (id > newest && id < below)
+			newest = id;
 	}
 	darr_free(search.found);
-	if (ids)
-		qsort(ids, darr_len(ids), sizeof(*ids), newest_first);
-	return ids;
+	return newest;
 }
 
 static void attach_again(struct port *port, enum tc_slot slot, const char *ifname)

@@ -44,8 +44,8 @@ bool tc_repair(struct port *port, const char *ifname);
 
 /* Empties the slots wherever it was not this zebra that filled them, on the paced queue. */
 void tc_detach_strays(unsigned int slots);
-/* A dynamic array of each filter's program id, newest first, which the caller frees. */
-uint32_t *tc_programs(unsigned int slots);
+/* The highest id under `below` of a program in those slots, on any interface; or 0. */
+uint32_t tc_newest_program(unsigned int slots, uint32_t below);
 
 void tc_finish(void);
 

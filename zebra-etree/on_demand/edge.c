@@ -179,7 +179,7 @@ static int policies_changed(void)
 
 void edge_start(void (*missed)(const void *key))
 {
-	loader.options.received = missed;
+	loader.received = missed;
 	loader_load(&loader);
 	hook_register(route_changed, prefix_changed);
 	hook_register(ipsec_policies_changed, policies_changed);
