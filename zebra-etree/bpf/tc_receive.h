@@ -139,15 +139,13 @@ static __always_inline long strip_headers(struct __sk_buff *skb, const struct de
 	       write_head(skb, &decap->head) || bpf_skb_vlan_pop(skb);
 }
 
-/* Returns a verdict of enum dp_counter. */
-STAGE int pseudowire_receive(struct __sk_buff *skb, struct decap *decap, __u32 id,
-			     struct transit *transit)
+static __always_inline enum dp_counter pseudowire_receive(struct __sk_buff *skb,
+							  struct decap *decap, __u32 id,
+							  struct transit *transit)
 {
 	enum dp_counter verdict;
 	struct endpoint from;
 
-	if (!decap || !transit)
-		return DP_MALFORMED;
 	if (!read_endpoint(id, &from) || from.entry.kind != DP_ENDPOINT_PSEUDOWIRE ||
 	    !(from.entry.flags & DP_RECEIVES) || from.entry.pw.local_label != label_of(decap))
 		return DP_NO_PSEUDOWIRE;
@@ -231,7 +229,7 @@ STAGE int core_receive(struct __sk_buff *skb, __u32 port, struct transit *transi
 	union dp_label label;
 	__u32 payload;
 
-	if (!(port & (labelled ? DP_PORT_MPLS : DP_PORT_UDP)))
+	if (!transit || !(port & (labelled ? DP_PORT_MPLS : DP_PORT_UDP)))
 		return TC_ACT_UNSPEC;
 	pull_headers(skb,
 		     HEADERS_MAX + (labelled ? 0 : sizeof(struct ipv6hdr) + sizeof(struct udphdr)));
