@@ -9,6 +9,11 @@
 
 #include "zebra-etree/bpf/tc_receive.h"
 
+STAGE int hub_deliver(struct __sk_buff *skb, const struct transit *transit, __u32 options)
+{
+	return transit ? deliver(skb, transit, options) : TC_ACT_SHOT;
+}
+
 /* On the ingress of either end. */
 static __always_inline int hub_receive(struct __sk_buff *skb)
 {
@@ -19,7 +24,7 @@ static __always_inline int hub_receive(struct __sk_buff *skb)
 		return TC_ACT_SHOT;
 	if (ticket.errand == ERRAND_FLOOD)
 		return flood(skb, &transit.from, ticket.mark, ticket.hash);
-	return deliver_or_drop(skb, &transit, SEND_SEGMENTED);
+	return drop_if_refused(transit.from.service, hub_deliver(skb, &transit, SEND_SEGMENTED));
 }
 
 /* Makes an order into the probe that it asks for, as a root of the PE itself would send it. */
@@ -59,7 +64,7 @@ static __always_inline int hub_send(struct __sk_buff *skb)
 	} else {
 		return TC_ACT_STOLEN;
 	}
-	action = deliver(skb, &transit, options);
+	action = hub_deliver(skb, &transit, options);
 	return action == ACT_REFUSED ? TC_ACT_SHOT : action == TC_ACT_SHOT ? TC_ACT_STOLEN : action;
 }
 

@@ -15,32 +15,41 @@
  */
 #define HEADERS_MAX 70
 
-/* Beside tc's own verdicts: the frame is in the service, and the transit is filled in. */
-#define ACT_ADMITTED (-3)
+/* Beside tc's own verdicts: the transit is filled in, for a flood. */
+#define ACT_FLOOD (-3)
 
 static __always_inline int forward(struct __sk_buff *skb, const struct transit *transit)
 {
+	if (transit->to == DP_NO_ENDPOINT)
+		return ACT_FLOOD;
+	return drop_if_refused(transit->from.service, deliver(skb, transit, 0));
+}
+
+/* A flood begins once the stage that received it has given its stack back. */
+static __always_inline int finish(struct __sk_buff *skb, const struct transit *transit, int action)
+{
 	union ticket ticket;
 
-	if (transit->to != DP_NO_ENDPOINT)
-		return deliver_or_drop(skb, transit, 0);
+	if (action != ACT_FLOOD)
+		return action;
 	ticket = ticket_for(transit, ERRAND_COPY);
 	return flood(skb, &transit->from, ticket.mark, ticket.hash);
 }
 
 /* A frame that has no tags of its circuit's on. */
-static __always_inline int admit_frame(struct __sk_buff *skb, struct transit *transit,
-				       const struct endpoint *from)
+static __always_inline bool admit_frame(struct __sk_buff *skb, struct transit *transit,
+					const struct endpoint *from)
 {
 	enum dp_counter verdict = DP_BLOCKED;
 	struct frame_head head;
 
 	if (from->entry.flags & DP_RECEIVES)
 		verdict = read_head(skb, &head) ? admit(transit, from, &head) : DP_MALFORMED;
-	if (verdict != DP_ACCEPTED)
-		return drop(from->entry.service, verdict);
-	count_traffic(from, false, frames_in(skb), frame_length(skb));
-	return ACT_ADMITTED;
+	if (verdict == DP_ACCEPTED)
+		count_traffic(from, false, frames_in(skb), frame_length(skb));
+	else
+		count(from->entry.service, verdict);
+	return verdict == DP_ACCEPTED;
 }
 
 /* Returns false if the circuit does not take the outer one. */
@@ -81,7 +90,7 @@ STAGE int circuit_receive(struct __sk_buff *skb, __u32 id, __u32 vlan, __u32 inn
 		if (bpf_skb_vlan_pop(skb) || (circuit->inner_vlan && bpf_skb_vlan_pop(skb)))
 			return drop(from.entry.service, DP_MALFORMED);
 	}
-	return admit_frame(skb, transit, &from);
+	return admit_frame(skb, transit, &from) ? forward(skb, transit) : TC_ACT_SHOT;
 }
 
 /* The circuit for both tags comes before the one for the outer tag alone. Others' frames pass. */
@@ -244,7 +253,7 @@ STAGE int core_receive(struct __sk_buff *skb, __u32 port, struct transit *transi
 	verdict = label.action == DP_LABEL_RECEIVE
 			  ? pseudowire_receive(skb, &decap, label.endpoint, transit)
 			  : DP_NO_PSEUDOWIRE;
-	return verdict == DP_ACCEPTED ? ACT_ADMITTED
+	return verdict == DP_ACCEPTED ? forward(skb, transit)
 				      : refuse(skb, label, label_of(&decap), payload, verdict);
 }
 
@@ -259,7 +268,7 @@ static __always_inline int port_receive(struct __sk_buff *skb)
 		action = trunk_receive(skb, &transit);
 	else if (!skb->vlan_present && skb->pkt_type == PACKET_HOST)
 		action = core_receive(skb, port, &transit);
-	return action == ACT_ADMITTED ? forward(skb, &transit) : action;
+	return finish(skb, &transit, action);
 }
 
 /* No frame goes on to the bridge. */
@@ -268,7 +277,7 @@ static __always_inline int whole_port_receive(struct __sk_buff *skb)
 	struct transit transit = {};
 	int action = circuit_receive(skb, read_port(skb->ifindex).endpoint, 0, 0, &transit);
 
-	return action == ACT_ADMITTED ? forward(skb, &transit) : action;
+	return finish(skb, &transit, action);
 }
 
 /* Keeps the PE's own stack, and whatever the bridge has got hold of, from the customer. */
@@ -290,18 +299,16 @@ static __always_inline int host_receive(struct __sk_buff *skb)
 {
 	struct transit transit = { .oam = true };
 	struct endpoint from;
-	int action;
 
 	if ((skb->mark != DP_MARK_OAM && skb->mark != DP_MARK_OAM_LEAF) ||
 	    !read_endpoint(read_port(skb->ifindex).endpoint, &from) ||
 	    from.entry.kind != DP_ENDPOINT_HOST)
 		return TC_ACT_SHOT;
 	transit.from = origin_at(&from, skb->mark == DP_MARK_OAM_LEAF);
-	action = admit_frame(skb, &transit, &from);
-	if (action != ACT_ADMITTED)
-		return action;
+	if (!admit_frame(skb, &transit, &from))
+		return TC_ACT_SHOT;
 	return transit.to ? hand_to_hub(skb, &transit, ERRAND_COPY, DP_LINK_HUB)
-			  : forward(skb, &transit);
+			  : finish(skb, &transit, ACT_FLOOD);
 }
 
 #endif

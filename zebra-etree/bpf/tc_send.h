@@ -244,13 +244,12 @@ static __always_inline int pseudowire_send(struct __sk_buff *skb, const struct t
 }
 
 /* To transit->to. It may return ACT_REFUSED. */
-STAGE int deliver(struct __sk_buff *skb, const struct transit *transit, __u32 options)
+static __always_inline int deliver(struct __sk_buff *skb, const struct transit *transit,
+				   __u32 options)
 {
 	enum dp_counter verdict;
 	struct endpoint to;
 
-	if (!transit)
-		return TC_ACT_SHOT;
 	if (!read_endpoint(transit->to, &to))
 		return drop(transit->from.service, DP_BLOCKED);
 	verdict = may_reach(&transit->from, &to);
@@ -261,14 +260,6 @@ STAGE int deliver(struct __sk_buff *skb, const struct transit *transit, __u32 op
 	if (options & SEND_PROBE)
 		to.entry.pw.flags &= ~(DP_PW_TAGGED | DP_PW_SEQUENCING);
 	return pseudowire_send(skb, transit, &to, options);
-}
-
-static __always_inline int deliver_or_drop(struct __sk_buff *skb, const struct transit *transit,
-					   __u32 options)
-{
-	int action = deliver(skb, transit, options);
-
-	return action == ACT_REFUSED ? drop(transit->from.service, DP_QUEUE_FULL) : action;
 }
 
 #endif

@@ -43,7 +43,6 @@ static __always_inline int number_and_send(struct __sk_buff *skb, const struct t
 {
 	struct dp_endpoint_slot *slot = endpoint_slot(trailer->endpoint);
 	__be32 word;
-	int action;
 
 	if (!slot)
 		return TC_ACT_SHOT;
@@ -55,8 +54,8 @@ static __always_inline int number_and_send(struct __sk_buff *skb, const struct t
 		return drop(slot->copies[0].service, DP_NO_MEMORY);
 	/* A qdisc such as fq_codel keeps the order only within one hash. */
 	bpf_set_hash(skb, trailer->endpoint);
-	action = transmit(skb, trailer->ifindex, trailer->confirm);
-	return action == ACT_REFUSED ? drop(slot->copies[0].service, DP_QUEUE_FULL) : action;
+	return drop_if_refused(slot->copies[0].service,
+			       transmit(skb, trailer->ifindex, trailer->confirm));
 }
 
 /* The CPU map would drop what it has no room for without a word, so we count its frames. */

@@ -130,6 +130,11 @@ static __always_inline __u16 udp_checksum(struct __sk_buff *skb, __u32 flags, __
 /* Beside tc's own verdicts: the device's queue was full, and nothing has been counted. */
 #define ACT_REFUSED (-2)
 
+static __always_inline int drop_if_refused(__u32 service, int action)
+{
+	return action == ACT_REFUSED ? drop(service, DP_QUEUE_FULL) : action;
+}
+
 /* NET_XMIT_CN: it is queued, though another frame may have had to go. */
 #define XMIT_CONGESTED 2
 
