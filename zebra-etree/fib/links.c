@@ -209,7 +209,7 @@ int fib_bridge_attach(int ifindex)
 
 bool fib_bridge_intact(int ifindex, char name[IFNAMSIZ])
 {
-	return link_intact(ifindex) && if_indextoname(ifindex, name);
+	return if_indextoname(ifindex, name) && !tc_is_broken(ifindex, TC_SLOTS_OF_LINK);
 }
 
 void fib_bridge_remove(int ifindex)
