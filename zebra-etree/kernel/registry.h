@@ -55,7 +55,7 @@ struct port {
 	struct port_use {
 		unsigned int holds;
 		int error;
-		uint32_t flags, inherited_flags;
+		uint32_t inherited_flags;
 	} uses[PORT_USERS];
 };
 

@@ -110,11 +110,7 @@ static int port_sync(int ifindex)
 	use->holds = 1;
 	if (port->made_promiscuous)
 		flags |= DP_PORT_MADE_PROMISCUOUS;
-	error = fib_shared_port_attach(ifindex);
-	if (!error && flags != use->flags)
-		error = fib_port_write(ifindex, flags);
-	if (!error)
-		use->flags = flags;
+	error = fib_shared_port_attach(ifindex) ?: fib_port_write(ifindex, flags);
 	note_error(ifindex, use, error);
 	return error;
 }
