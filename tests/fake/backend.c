@@ -34,6 +34,8 @@ static struct maps {
 	struct hash hashes[HASHES_MAX];
 } * maps;
 
+DEFINE_HOOK(fib_event, (const struct dp_event *event), (event));
+
 struct fake_backend fake_backend;
 static bool is_open;
 
@@ -42,10 +44,10 @@ void fake_backend_boot(void)
 	maps = fake_machine_alloc(sizeof(*maps));
 }
 
-bool backend_adopt(const struct backend_user *user)
+bool backend_adopt(uint16_t records_version, void (*old_label)(uint32_t label))
 {
-	is_open = maps->loaded && maps->records_version == user->records_version;
-	maps->records_version = user->records_version;
+	is_open = maps->loaded && maps->records_version == records_version;
+	maps->records_version = records_version;
 	return is_open;
 }
 

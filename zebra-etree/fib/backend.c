@@ -4,14 +4,16 @@
 #include <bpf/bpf.h>
 #include <sys/mman.h>
 
+#include "zebra-etree/bpf/vpls.skel.h"
 #include "zebra-etree/fib/backend.h"
 #include "zebra-etree/fib/leftovers.h"
-#include "zebra-etree/fib/programs.h"
 #include "zebra-etree/kernel/raw_map.h"
+
+DEFINE_HOOK(fib_event, (const struct dp_event *event), (event));
 
 struct vpls_bpf *fib_object;
 
-static struct backend_user user;
+static uint16_t our_records_version;
 static struct dp_globals *globals;
 
 static const char *const map_names[FIB_TABLE_COUNT] = {
@@ -48,7 +50,7 @@ static int size_maps(void)
 
 static int fill_maps(void)
 {
-	int error = leftovers_prepare(fib_object->obj, user.records_version);
+	int error = leftovers_prepare(fib_object->obj, our_records_version);
 
 	if (error)
 		return error;
@@ -58,16 +60,16 @@ static int fill_maps(void)
 
 static void event_received(const void *event)
 {
-	user.event(event);
+	hook_call(fib_event, event);
 }
 
 DEFINE_LOADER(loader, vpls_bpf, fib_object, .adjust = size_maps, .loaded = fill_maps,
 	      .ring = "events", .received = event_received);
 
-bool backend_adopt(const struct backend_user *new_user)
+bool backend_adopt(uint16_t records_version, void (*old_label)(uint32_t label))
 {
-	user = *new_user;
-	return leftovers_adopt(&loader, user.records_version, user.old_label);
+	our_records_version = records_version;
+	return leftovers_adopt(&loader, records_version, old_label);
 }
 
 int backend_open(void)
@@ -91,19 +93,12 @@ struct dp_globals *backend_globals(void)
 /* The mapping holds the map, so a chunk costs no descriptor. */
 void *backend_chunk_map(enum fib_table table, uint32_t index, size_t size, bool make)
 {
-	const struct bpf_map_info shape = {
-		.type = BPF_MAP_TYPE_ARRAY,
-		.key_size = sizeof(uint32_t),
-		.value_size = size,
-		.max_entries = 1,
-		.map_flags = BPF_F_MMAPABLE,
-	};
 	int outer = outer_map(table), fd = map_open_inner(outer, index);
 	bool is_new = fd == -ENOENT && make;
 	void *memory;
 
 	if (is_new)
-		fd = map_make("vpls_chunk", &shape);
+		fd = map_make(BPF_MAP_TYPE_ARRAY, BPF_F_MMAPABLE, sizeof(uint32_t), size, 1);
 	if (fd < 0)
 		return NULL;
 	memory = is_new && bpf_map_update_elem(outer, &index, &fd, BPF_ANY) ? NULL
@@ -132,15 +127,11 @@ int backend_hash_find(enum fib_table table, uint32_t index, struct backend_hash 
 
 int backend_hash_make(struct backend_hash *hash)
 {
-	const struct bpf_map_info shape = {
-		.type = BPF_MAP_TYPE_HASH,
-		.key_size = hash->key_size,
-		.value_size = hash->value_size,
-		.max_entries = hash->capacity,
-		.map_flags = BPF_F_NO_PREALLOC,
-	};
-
-	hash->handle = globals ? map_make("vpls_hash", &shape) : -ENODEV;
+	if (!globals)
+		hash->handle = -ENODEV;
+	else
+		hash->handle = map_make(BPF_MAP_TYPE_HASH, BPF_F_NO_PREALLOC, hash->key_size,
+					hash->value_size, hash->capacity);
 	if (hash->handle < 0)
 		hash->capacity = 0;
 	return MIN(hash->handle, 0);

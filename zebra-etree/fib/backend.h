@@ -6,9 +6,7 @@
 #ifndef ETREE_ZEBRA_FIB_BACKEND_H
 #define ETREE_ZEBRA_FIB_BACKEND_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "lib/hook.h"
 
 #include "zebra-etree/bpf/tables.h"
 
@@ -27,15 +25,13 @@ enum fib_table {
 	FIB_TABLE_COUNT
 };
 
-/* What is known of a data path that cannot be adopted, and who hears the programs' events. */
-struct backend_user {
-	uint16_t records_version;
-	void (*old_label)(uint32_t label);
-	void (*event)(const struct dp_event *event);
-};
+DECLARE_HOOK(fib_event, (const struct dp_event *event), (event));
 
-/* Comes first. Returns whether it has opened the data path of an earlier zebra. */
-bool backend_adopt(const struct backend_user *user);
+/* For links.c to attach. NULL while the programs are not loaded. */
+extern struct vpls_bpf *fib_object;
+
+/* As fib_adopt(). */
+bool backend_adopt(uint16_t records_version, void (*old_label)(uint32_t label));
 int backend_open(void);
 /* What is in the kernel stays, for as long as a program is attached. */
 void backend_close(void);

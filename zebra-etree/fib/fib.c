@@ -7,8 +7,6 @@
 #include "zebra-etree/fib/fib.h"
 #include "zebra-etree/fib/tables.h"
 
-DEFINE_HOOK(fib_event, (const struct dp_event *event), (event));
-
 #define COUNTER_TEXT(identifier, name, description) { name, description },
 
 const struct fib_counter_text fib_counter_texts[DP_COUNTER_COUNT] = { DP_COUNTERS(COUNTER_TEXT) };
@@ -200,14 +198,9 @@ void fib_records_walk(enum fib_table table, fib_visitor visit, void *arg)
 	table_walk(table, visit, arg);
 }
 
-static void event_received(const struct dp_event *event)
-{
-	hook_call(fib_event, event);
-}
-
 bool fib_adopt(uint16_t records_version, void (*old_label)(uint32_t label))
 {
-	if (!backend_adopt(&(struct backend_user){ records_version, old_label, event_received }))
+	if (!backend_adopt(records_version, old_label))
 		return false;
 	tables_adopt();
 	endpoints_adopt();

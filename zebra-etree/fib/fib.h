@@ -11,14 +11,11 @@
 #ifndef ETREE_ZEBRA_FIB_FIB_H
 #define ETREE_ZEBRA_FIB_FIB_H
 
-#include "lib/hook.h"
 #include "lib/ipaddr.h"
 
 #include "zebra-etree/fib/backend.h"
 #include "zebra-etree/fib/endpoints.h"
 #include "zebra-etree/fib/macs.h"
-
-DECLARE_HOOK(fib_event, (const struct dp_event *event), (event));
 
 /*
  * Comes first. Opens the data path that an earlier zebra has left, if there is one and

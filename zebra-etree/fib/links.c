@@ -4,10 +4,10 @@
 #include <bpf/bpf.h>
 #include <netpacket/packet.h>
 
+#include "zebra-etree/bpf/vpls.skel.h"
 #include "zebra-etree/fib/backend.h"
 #include "zebra-etree/fib/endpoints.h"
 #include "zebra-etree/fib/links.h"
-#include "zebra-etree/fib/programs.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/tc.h"

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
-#include <bpf/bpf.h>
 
 #include "lib/memory.h"
 
@@ -28,14 +27,14 @@ int map_open_inner(int outer, uint32_t index)
 	return fd;
 }
 
-int map_make(const char *name, const struct bpf_map_info *shape)
+int map_make(enum bpf_map_type type, uint32_t flags, uint32_t key_size, uint32_t value_size,
+	     uint32_t entries)
 {
-	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = shape->map_flags);
+	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = flags);
 	int fd = -1;
 
 	frr_with_privs (&zserv_privs)
-		fd = bpf_map_create(shape->type, name, shape->key_size, shape->value_size,
-				    shape->max_entries, &options);
+		fd = bpf_map_create(type, "vpls_table", key_size, value_size, entries, &options);
 	return fd;
 }
 

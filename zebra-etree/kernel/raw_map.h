@@ -3,16 +3,12 @@
 #ifndef ETREE_ZEBRA_KERNEL_RAW_MAP_H
 #define ETREE_ZEBRA_KERNEL_RAW_MAP_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-struct bpf_map_info;
+#include <bpf/bpf.h>
 
 int map_describe(int fd, struct bpf_map_info *info);
 int map_open_inner(int outer, uint32_t index);
-/* Of `shape`, only the type, the flags and the three sizes count. */
-int map_make(const char *name, const struct bpf_map_info *shape);
+int map_make(enum bpf_map_type type, uint32_t flags, uint32_t key_size, uint32_t value_size,
+	     uint32_t entries);
 
 /* The visitor may delete the entry. */
 typedef void (*map_visitor)(const void *key, const void *value, void *arg);
