@@ -28,7 +28,8 @@ EXTRA_DIST = \
 	.ci .clang-format .clang-tidy .flake8 pyproject.toml \
 	CONTRIBUTING.md README.md benchmarks debian doc examples frr-patches run tools topotests
 BUILT_SOURCES =
-CLEANFILES = $(BUILT_SOURCES) $(patsubst %.skel.h,%.bpf.o,$(filter %.skel.h,$(BUILT_SOURCES)))
+BPF_OBJECTS = $(patsubst %.skel.h,%.bpf.o,$(filter %.skel.h,$(BUILT_SOURCES)))
+CLEANFILES = $(BUILT_SOURCES) $(BPF_OBJECTS) $(BPF_OBJECTS:.o=.d)
 
 # clippy opens FRR's headers by relative paths.
 CLIPPY = cd $(FRR_DIR) && lib/clippy
@@ -45,8 +46,11 @@ CLIPPY = cd $(FRR_DIR) && lib/clippy
 BPF_CFLAGS = -target bpf -mcpu=v3 -O2 -g $(WARNINGS) \
 	-I$(top_srcdir) $(LIBBPF_CFLAGS) -idirafter /usr/include/$(MULTIARCH)
 
-%.bpf.o: %.bpf.c
-	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(CLANG) $(BPF_CFLAGS) -c -o $@ $<
+%.bpf.o: %.bpf.c Makefile
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(CLANG) $(BPF_CFLAGS) -MMD -MP -c -o $@ $<
+
+.SECONDARY: $(BPF_OBJECTS)
+-include $(BPF_OBJECTS:.o=.d)
 
 # clang-tidy cannot see that libbpf frees what a skeleton allocates.
 %.skel.h: %.bpf.o
