@@ -141,7 +141,7 @@ class Lab:
         """Adds to each router's state.txt what helps to explain a failure."""
         script = """
             vtysh -E -c 'show running-config' -c 'show vpls' || true
-            for name in $(vtysh -c 'show running-config' | sed -n 's/^vpls //p'); do
+            for name in $(vtysh -c 'show running-config' | sed -n 's/^vpls //p' | head -20); do
                 for part in 'pseudowires detail' counters mac; do
                     vtysh -E -c "show vpls $name $part" || true
                 done
