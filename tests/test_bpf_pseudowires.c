@@ -200,8 +200,7 @@ END_TEST
 static struct dp_cpu_queue *number_on_another_cpu(void)
 {
 	uint32_t cpu = sched_getcpu() + 1;
-	struct dp_cpu_queue *queue =
-		&backend_globals()->sequencer_queues[cpu % DP_SEQUENCER_QUEUES];
+	struct dp_cpu_queue *queue = &fib_globals->sequencer_queues[cpu % DP_SEQUENCER_QUEUES];
 	struct timespec now;
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
@@ -227,7 +226,7 @@ START_TEST(sequence_numbers_skip_zero)
 	static const uint16_t expected[] = { 65534, 65535, 1, 2 };
 	const struct dp_cpu_queue *queue = number_on_another_cpu();
 
-	backend_globals()->links[DP_LINK_SEQUENCER] = _i ? 0 : RIG_SEQUENCER;
+	fib_globals->links[DP_LINK_SEQUENCER] = _i ? 0 : RIG_SEQUENCER;
 	rig.far.pw.flags = SEQUENCED;
 	fib_endpoint_state(rig.far_id)->sequence.sent = 65533;
 	for (size_t i = 0; i < array_size(expected); i++)
@@ -252,7 +251,7 @@ END_TEST
 /* A depth that is too low would let a frame overtake those in the queue. */
 START_TEST(the_kernels_own_frames_do_not_shorten_a_sequencer_queue)
 {
-	struct dp_cpu_queue *first = &backend_globals()->sequencer_queues[0];
+	struct dp_cpu_queue *first = &fib_globals->sequencer_queues[0];
 
 	*first = *number_on_another_cpu();
 	ck_assert(!rig_forwards(FROM_SEQUENCER, frame_of(OUTWARD PAYLOAD "%040x", 0)));

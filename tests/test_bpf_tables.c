@@ -6,7 +6,6 @@
 #include <sys/syscall.h>
 
 #include "tests/bpf/xdp.skel.h"
-#include "zebra-etree/fib/mac_pools.h"
 #include "zebra-etree/fib/tables.h"
 #include "zebra-etree/frr/zebra.h"
 
@@ -60,7 +59,7 @@ START_TEST(a_frame_that_is_under_way_during_a_flush_teaches_nothing)
 
 	ck_assert_int_eq(rig_run_xdp(xdp->progs.from_whole_port, &frame), XDP_REDIRECT);
 	ck_assert_uint_eq(rig_endpoint_of(NEAR_MAC), rig.near_id);
-	xdp->bss->next_generation = table_next_serial();
+	xdp->bss->next_generation = ++fib_globals->serial;
 	ck_assert_int_eq(rig_run_xdp(xdp->progs.from_whole_port, &frame), XDP_REDIRECT);
 	ck_assert_uint_eq(rig_endpoint_of(NEAR_MAC), DP_NO_ENDPOINT);
 	xdp_bpf__destroy(xdp);
@@ -150,11 +149,11 @@ END_TEST
 
 START_TEST(a_frame_that_the_pool_has_no_room_to_learn_from_is_still_delivered)
 {
-	const struct backend_hash *pool = &mac_pools[0].hash;
+	const struct raw_map pool = rig_open_pool();
 	struct dp_mac_key filler = {};
 	struct dp_event event;
 
-	while (!backend_hash_update(pool, &filler, &(struct dp_mac){}, true))
+	while (!bpf_map_update_elem(pool.fd, &filler, &(struct dp_mac){}, BPF_NOEXIST))
 		filler.domain += DP_SERVICES_MAX;
 	expect_one(FROM_CIRCUIT, frame_of(OUTWARD PAYLOAD), RIG_CORE);
 	ck_assert_uint_eq(rig_counter(DP_NOT_LEARNT), 1);
@@ -163,7 +162,7 @@ START_TEST(a_frame_that_the_pool_has_no_room_to_learn_from_is_still_delivered)
 	ck_assert_int_eq(rig_events(&event), 0);
 
 	filler.domain = 0;
-	backend_hash_delete(pool, &filler);
+	bpf_map_delete_elem(pool.fd, &filler);
 	expect_one(FROM_CIRCUIT, frame_of(OUTWARD PAYLOAD), RIG_CORE);
 	ck_assert_uint_eq(rig_endpoint_of(NEAR_MAC), rig.near_id);
 	ck_assert_uint_eq(rig_counter(DP_NOT_LEARNT), 1);

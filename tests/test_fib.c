@@ -5,7 +5,6 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/bpf/isolation.h"
-#include "zebra-etree/fib/mac_pools.h"
 #include "zebra-etree/fib/tables.h"
 
 #define AGEING_SECONDS 16
@@ -149,25 +148,32 @@ START_TEST(a_service_that_finds_no_pool_is_refused_until_one_is_free)
 	ck_assert_int_eq(fib_service_write(DP_MAC_POOLS_MAX + 1, &large), 0);
 }
 
+static uint32_t pool_capacity(uint32_t index)
+{
+	return map_open_inner(backend_map(FIB_MAC_POOLS), index).info.max_entries;
+}
+
 START_TEST(a_limit_is_set_aside_in_a_pool)
 {
-	uint64_t promised = 0;
+	uint64_t promised[DP_MAC_POOLS_MAX] = {};
 	uint32_t pools = 0;
 
-	for (uint32_t service = 1; service <= 100; service++)
+	for (uint32_t service = 1; service <= 100; service++) {
+		const struct dp_service_slot *slot = table_slot(FIB_SERVICES, service, true);
+
 		write_service(service, service * 100, NULL);
-	for (size_t i = 0; i < DP_MAC_POOLS_MAX; i++) {
-		ck_assert_uint_le(mac_pools[i].promised, mac_pools[i].hash.capacity);
-		promised += mac_pools[i].promised;
-		pools += mac_pools[i].hash.capacity != 0;
+		promised[SLOT_ENTRY(slot)->mac_pool] += service * 100;
 	}
-	ck_assert_uint_eq(promised, 5050 * 100);
+	for (size_t i = 0; i < DP_MAC_POOLS_MAX; i++) {
+		ck_assert_uint_le(promised[i], pool_capacity(i));
+		pools += pool_capacity(i) != 0;
+	}
 	ck_assert_uint_le(pools, 8);
 
 	for (uint32_t service = 1; service <= 100; service++)
 		fib_service_remove(service);
 	for (size_t i = 0; i < DP_MAC_POOLS_MAX; i++)
-		ck_assert_uint_eq(mac_pools[i].hash.capacity, 0);
+		ck_assert_uint_eq(pool_capacity(i), 0);
 }
 
 START_TEST(services_in_one_pool_keep_their_addresses_apart)

@@ -3,13 +3,13 @@
 
 #include <bpf/bpf.h>
 
+#include "lib/monotime.h"
 #include "lib/darr.h"
 
 #include "tests/bpf/hooks.skel.h"
 #include "tests/bpf/random_frames.h"
 #include "tests/bpf/rig_loader.h"
 #include "tests/bpf/xdp.skel.h"
-#include "zebra-etree/fib/mac_pools.h"
 #include "zebra-etree/fib/tables.h"
 
 /* A test run refuses an IP frame that is shorter than its header, so the wrapper cuts it. */
@@ -22,22 +22,19 @@ static struct hooks_bpf *object;
 /* A dynamic array of all that the programs have sent in this run, in order. */
 static struct frame *queue;
 
-static void delete_from_table(const void *key, const void *value, void *table)
+static void delete_entry(const void *key, const void *value, void *fd)
 {
-	table_delete(*(enum fib_table *)table, key);
+	bpf_map_delete_elem(*(int *)fd, key);
 }
 
-static void delete_from_hash(const void *key, const void *value, void *hash)
+static void empty_hash(enum fib_table table, uint32_t index)
 {
-	backend_hash_delete(hash, key);
-}
-
-static void empty_pool(struct backend_hash *hash)
-{
+	struct raw_map hash = map_open_inner(backend_map(table), index);
 	uint32_t position = 0;
 
-	while (hash->capacity && backend_hash_walk(hash, &position, delete_from_hash, hash))
+	while (hash.fd >= 0 && map_walk_batch(&hash, &position, delete_entry, &hash.fd))
 		;
+	map_close(&hash);
 }
 
 static void empty_array(enum fib_table table, size_t slot_size)
@@ -52,20 +49,19 @@ static void empty_array(enum fib_table table, size_t slot_size)
  */
 static void empty_maps(void)
 {
-	struct dp_globals *globals = backend_globals();
 	struct dp_event event;
 
 	tables_adopt();
-	mac_pools_adopt();
+	macs_adopt();
 	empty_array(FIB_SERVICES, sizeof(struct dp_service_slot));
 	empty_array(FIB_ENDPOINTS, sizeof(struct dp_endpoint_slot));
 	empty_array(FIB_LABELS, sizeof(union dp_label));
 	empty_array(FIB_PORTS, sizeof(union dp_port));
-	table_walk(FIB_CIRCUIT_KEYS, delete_from_table, &(enum fib_table){ FIB_CIRCUIT_KEYS });
+	empty_hash(FIB_CIRCUIT_KEYS, 0);
 	for (size_t i = 0; i < DP_MAC_POOLS_MAX; i++)
-		empty_pool(&mac_pools[i].hash);
+		empty_hash(FIB_MAC_POOLS, i);
 	rig_events(&event);
-	*globals = (struct dp_globals){ .links = { RIG_HUB, RIG_HUB_PEER, RIG_SEQUENCER } };
+	*fib_globals = (struct dp_globals){ .links = { RIG_HUB, RIG_HUB_PEER, RIG_SEQUENCER } };
 }
 
 struct dp_endpoint rig_port(uint32_t ifindex, enum dp_role role)
@@ -323,11 +319,18 @@ uint64_t rig_drops(void)
 	return total;
 }
 
+struct raw_map rig_open_pool(void)
+{
+	const struct dp_service_slot *service = table_slot(FIB_SERVICES, RIG_SERVICE, false);
+
+	return map_open_inner(backend_map(FIB_MAC_POOLS), SLOT_ENTRY(service)->mac_pool);
+}
+
 void rig_set_mac(const char *hex, uint32_t endpoint)
 {
 	struct dp_service_slot *service = table_slot(FIB_SERVICES, RIG_SERVICE, false);
 	const struct dp_endpoint_slot *slot = table_slot(FIB_ENDPOINTS, endpoint, false);
-	const struct backend_hash *pool = &mac_pools[SLOT_ENTRY(service)->mac_pool].hash;
+	struct raw_map pool = rig_open_pool();
 	const struct dp_mac entry = {
 		.location = { .endpoint = endpoint, .generation = slot->generation },
 		.seen = monotime(NULL),
@@ -335,15 +338,16 @@ void rig_set_mac(const char *hex, uint32_t endpoint)
 	struct dp_mac_key key = { .domain = SLOT_ENTRY(service)->mac_domain };
 
 	from_hex(hex, key.address.octets, sizeof(key.address));
-	service->macs_added += !backend_hash_update(pool, &key, &entry, true);
-	ck_assert_int_eq(backend_hash_update(pool, &key, &entry, false), 0);
+	service->macs_added += !bpf_map_update_elem(pool.fd, &key, &entry, BPF_NOEXIST);
+	ck_assert_int_eq(bpf_map_update_elem(pool.fd, &key, &entry, BPF_ANY), 0);
+	map_close(&pool);
 }
 
 void rig_forget_macs(void)
 {
 	struct dp_service_slot *service = table_slot(FIB_SERVICES, RIG_SERVICE, false);
 
-	empty_pool(&mac_pools[SLOT_ENTRY(service)->mac_pool].hash);
+	empty_hash(FIB_MAC_POOLS, SLOT_ENTRY(service)->mac_pool);
 	service->macs_removed = service->macs_added;
 }
 

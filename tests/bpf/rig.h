@@ -125,6 +125,8 @@ uint64_t rig_drops(void);
 /* As if it had been learnt there. */
 void rig_set_mac(const char *hex, uint32_t endpoint);
 void rig_forget_macs(void);
+/* The one that has the service's MACs. */
+struct raw_map rig_open_pool(void);
 uint32_t rig_endpoint_of(const char *hex);
 /* The events since the last call; the latest is put in `event`. */
 int rig_events(struct dp_event *event);

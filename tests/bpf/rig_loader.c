@@ -50,7 +50,7 @@ int loader_load(struct loader *loader)
 	return rig_share_maps(*loader->skeleton->obj) ?: loader->loaded();
 }
 
-int leftovers_prepare(const struct bpf_object *object, uint16_t records_version)
+int leftovers_prepare(const struct bpf_object *object)
 {
 	return 0;
 }

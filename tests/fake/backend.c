@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* fib/backend.h, in memory. */
+/* fib/backend.h, kernel/raw_map.h and the three calls of libbpf that fib/ makes, in memory. */
 #include "tests/fake/fake.h"
+
+#include <sys/mman.h>
 
 #include "lib/jhash.h"
 
 #include "zebra-etree/fib/tables.h"
 
-#define HASHES_MAX 256
+/* A descriptor is an index. The first are those of the maps of maps, by their table. */
+#define MAPS_MAX 512
 
 /* The first octet of a bucket. The key and the value follow, each aligned. */
 enum {
@@ -17,27 +20,27 @@ enum {
 #define KEY_AT	 8
 #define VALUE_AT 24
 
-struct hash {
-	struct backend_hash shape;
+struct map {
+	struct bpf_map_info info;
 	uint32_t count;
-	uint8_t *buckets;
+	/* An array's one value, or the buckets of a hash map. */
+	uint8_t *memory;
 };
 
 static struct maps {
 	struct dp_globals globals;
-	void *chunks[FIB_TABLE_COUNT][DP_CHUNKS_MAX];
-	/* Handles, or 0. */
-	int installed[FIB_TABLE_COUNT][DP_MAC_POOLS_MAX];
-	int last_handle;
+	/* Descriptors, or 0. */
+	int installed[FIB_TABLE_COUNT][DP_CHUNKS_MAX];
+	int made;
 	uint16_t records_version;
 	bool loaded;
-	struct hash hashes[HASHES_MAX];
+	struct map by_fd[MAPS_MAX];
 } * maps;
 
 DEFINE_HOOK(fib_event, (const struct dp_event *event), (event));
 
 struct fake_backend fake_backend;
-static bool is_open;
+struct dp_globals *fib_globals;
 
 void fake_backend_boot(void)
 {
@@ -46,99 +49,98 @@ void fake_backend_boot(void)
 
 bool backend_adopt(uint16_t records_version, void (*old_label)(uint32_t label))
 {
-	is_open = maps->loaded && maps->records_version == records_version;
+	bool fits = maps->loaded && maps->records_version == records_version;
+
 	maps->records_version = records_version;
-	return is_open;
+	fib_globals = fits ? &maps->globals : NULL;
+	return fits;
 }
 
 int backend_open(void)
 {
-	if (!is_open && fake_backend.load_error)
+	if (!fib_globals && fake_backend.load_error)
 		return fake_backend.load_error;
-	is_open = maps->loaded = true;
+	maps->loaded = true;
+	fib_globals = &maps->globals;
 	return 0;
 }
 
 void backend_close(void)
 {
-	is_open = false;
+	fib_globals = NULL;
 }
 
-struct dp_globals *backend_globals(void)
+int backend_map(enum fib_table table)
 {
-	return is_open ? &maps->globals : NULL;
+	return table;
 }
 
-void *backend_chunk_map(enum fib_table table, uint32_t index, size_t size, bool make)
+static uint32_t bucket_count(const struct map *hash)
 {
-	if (make && !maps->chunks[table][index])
-		maps->chunks[table][index] = fake_machine_alloc(size);
-	return maps->chunks[table][index];
+	return 2 * hash->info.max_entries;
 }
 
-void backend_chunk_unmap(void *chunk, size_t size)
+static size_t bucket_size(const struct map *hash)
 {
+	return VALUE_AT + (hash->info.value_size + 7) / 8 * 8;
 }
 
-static uint32_t bucket_count(const struct backend_hash *shape)
+static uint8_t *bucket_at(const struct map *hash, uint32_t index)
 {
-	return 2 * shape->capacity;
+	return hash->memory + index % bucket_count(hash) * bucket_size(hash);
 }
 
-static size_t bucket_size(const struct backend_hash *shape)
+struct raw_map map_open_inner(int outer, uint32_t index)
 {
-	return VALUE_AT + (shape->value_size + 7) / 8 * 8;
+	int fd = maps->installed[outer][index];
+
+	return (struct raw_map){ fd ?: -ENOENT, maps->by_fd[fd].info };
 }
 
-static uint8_t *bucket_at(const struct backend_hash *shape, uint32_t index)
+struct raw_map map_make(enum bpf_map_type type, uint32_t flags, uint32_t key_size,
+			uint32_t value_size, uint32_t entries)
 {
-	return maps->hashes[shape->handle].buckets +
-	       index % bucket_count(shape) * bucket_size(shape);
-}
+	int fd = FIB_TABLE_COUNT + maps->made++;
+	struct map *map = &maps->by_fd[fd];
+	size_t size, page = getpagesize();
 
-int backend_hash_find(enum fib_table table, uint32_t index, struct backend_hash *hash)
-{
-	hash->handle = maps->installed[table][index];
-	hash->capacity = maps->hashes[hash->handle].shape.capacity;
-	return hash->handle ? 0 : -ENOENT;
-}
-
-int backend_hash_make(struct backend_hash *hash)
-{
-	if (!is_open) {
-		hash->capacity = 0;
-		return -ENODEV;
-	}
-	hash->handle = ++maps->last_handle;
-	ck_assert_int_lt(hash->handle, HASHES_MAX);
-	maps->hashes[hash->handle] = (struct hash){
-		.shape = *hash,
-		.buckets = fake_machine_alloc(bucket_count(hash) * bucket_size(hash)),
+	ck_assert_int_lt(fd, MAPS_MAX);
+	map->info = (struct bpf_map_info){
+		.type = type,
+		.key_size = key_size,
+		.value_size = value_size,
+		.max_entries = entries,
 	};
-	return 0;
+	size = type == BPF_MAP_TYPE_HASH ? bucket_count(map) * bucket_size(map) : value_size;
+	map->memory = fake_machine_alloc(size + 2 * page);
+	map->memory += -(uintptr_t)map->memory % page;
+	return (struct raw_map){ fd, map->info };
 }
 
-int backend_hash_install(enum fib_table table, uint32_t index, const struct backend_hash *hash)
+void map_close(struct raw_map *map)
 {
-	maps->installed[table][index] = hash ? hash->handle : 0;
-	return 0;
+	*map = (struct raw_map){ -ENOENT };
 }
 
-void backend_hash_close(struct backend_hash *hash)
+/* A second mapping of the same pages, since the caller unmaps it. */
+void *map_memory(int fd, size_t size)
 {
-	hash->capacity = 0;
+	void *memory = mremap(maps->by_fd[fd].memory, 0, size, MREMAP_MAYMOVE);
+
+	ck_assert(memory != MAP_FAILED);
+	return memory;
 }
 
 /* The bucket that has the key, or else the first in which it could be put. */
-static uint8_t *find(const struct backend_hash *hash, const void *key)
+static uint8_t *find(const struct map *hash, const void *key)
 {
-	uint32_t first = jhash(key, hash->key_size, 0) % bucket_count(hash);
+	uint32_t first = jhash(key, hash->info.key_size, 0) % bucket_count(hash);
 	uint8_t *vacant = NULL;
 
 	for (uint32_t i = 0; i < bucket_count(hash); i++) {
 		uint8_t *bucket = bucket_at(hash, first + i);
 
-		if (*bucket == USED && !memcmp(bucket + KEY_AT, key, hash->key_size))
+		if (*bucket == USED && !memcmp(bucket + KEY_AT, key, hash->info.key_size))
 			return bucket;
 		if (*bucket != USED && !vacant)
 			vacant = bucket;
@@ -148,49 +150,62 @@ static uint8_t *find(const struct backend_hash *hash, const void *key)
 	return vacant;
 }
 
-int backend_hash_lookup(const struct backend_hash *hash, const void *key, void *value)
+int bpf_map_lookup_elem(int fd, const void *key, void *value)
 {
+	const struct map *hash = &maps->by_fd[fd];
 	const uint8_t *bucket = find(hash, key);
 
 	if (*bucket != USED)
 		return -ENOENT;
-	memcpy(value, bucket + VALUE_AT, hash->value_size);
+	memcpy(value, bucket + VALUE_AT, hash->info.value_size);
 	return 0;
 }
 
-int backend_hash_update(const struct backend_hash *hash, const void *key, const void *value,
-			bool only_new)
+static int install(enum fib_table table, const uint32_t *index, int fd)
 {
-	uint32_t *count = &maps->hashes[hash->handle].count;
-	uint8_t *bucket = find(hash, key);
+	maps->installed[table][*index] = fd;
+	return 0;
+}
 
+int bpf_map_update_elem(int fd, const void *key, const void *value, __u64 flags)
+{
+	struct map *hash = &maps->by_fd[fd];
+	uint8_t *bucket;
+
+	if (fd < FIB_TABLE_COUNT)
+		return install(fd, key, *(const int *)value);
+	bucket = find(hash, key);
 	fake_backend.hash_writes++;
-	if (*bucket == USED && only_new)
+	if (*bucket == USED && flags == BPF_NOEXIST)
 		return -EEXIST;
-	if (*bucket != USED && (fake_backend.hash_error || *count == hash->capacity))
+	if (*bucket != USED && (fake_backend.hash_error || hash->count == hash->info.max_entries))
 		return fake_backend.hash_error ?: -E2BIG;
-	*count += *bucket != USED;
+	hash->count += *bucket != USED;
 	*bucket = USED;
-	memcpy(bucket + KEY_AT, key, hash->key_size);
-	memcpy(bucket + VALUE_AT, value, hash->value_size);
+	memcpy(bucket + KEY_AT, key, hash->info.key_size);
+	memcpy(bucket + VALUE_AT, value, hash->info.value_size);
 	return 0;
 }
 
-int backend_hash_delete(const struct backend_hash *hash, const void *key)
+int bpf_map_delete_elem(int fd, const void *key)
 {
-	uint8_t *bucket = find(hash, key);
+	struct map *hash = &maps->by_fd[fd];
+	uint8_t *bucket;
 
+	if (fd < FIB_TABLE_COUNT)
+		return install(fd, key, 0);
+	bucket = find(hash, key);
 	fake_backend.hash_writes++;
 	if (*bucket != USED)
 		return -ENOENT;
 	*bucket = DELETED;
-	maps->hashes[hash->handle].count--;
+	hash->count--;
 	return 0;
 }
 
-bool backend_hash_walk(const struct backend_hash *hash, uint32_t *position, fib_visitor visit,
-		       void *arg)
+bool map_walk_batch(const struct raw_map *map, uint32_t *position, map_visitor visit, void *arg)
 {
+	const struct map *hash = &maps->by_fd[map->fd];
 	uint32_t end = MIN(*position + 1024, bucket_count(hash));
 
 	for (; *position < end; ++*position) {
@@ -207,7 +222,7 @@ uint32_t fake_hash_count(enum fib_table table)
 	uint32_t count = 0;
 
 	for (size_t i = 0; i < DP_MAC_POOLS_MAX; i++)
-		count += maps->hashes[maps->installed[table][i]].count;
+		count += maps->by_fd[maps->installed[table][i]].count;
 	return count;
 }
 
@@ -224,6 +239,6 @@ void fake_learn(uint32_t endpoint, const struct ethaddr *mac)
 	};
 
 	memcpy(&key.address, mac, sizeof(*mac));
-	ck_assert_int_eq(backend_hash_update(&maps->hashes[pool].shape, &key, &value, true), 0);
+	ck_assert_int_eq(bpf_map_update_elem(pool, &key, &value, BPF_NOEXIST), 0);
 	service->macs_added++;
 }

@@ -77,7 +77,7 @@ void transport_release(struct transport *transport, struct transport_user *user)
 /* The real one tries again by a timer. */
 int transport_error(const struct transport *transport)
 {
-	if (transport->write_error && backend_globals())
+	if (transport->write_error && fib_globals)
 		resolve(&transports[octet_of(&transport->peer)]);
 	return transport->write_error;
 }

@@ -15,8 +15,6 @@ static struct shadow {
 	uint32_t previous;
 } * shadows;
 
-static struct id_pool ids;
-
 static struct dp_endpoint_slot *slot_of(uint32_t id)
 {
 	return id ? table_slot(FIB_ENDPOINTS, id, false) : NULL;
@@ -121,7 +119,7 @@ static void move_to_list(uint32_t id, enum dp_flood_list list)
 void fib_endpoint_flush(uint32_t id)
 {
 	if (slot_of(id))
-		PUBLISH(slot_of(id)->generation, table_next_serial());
+		PUBLISH(slot_of(id)->generation, ++fib_globals->serial);
 }
 
 void fib_endpoints_flush(uint32_t service, uint32_t except)
@@ -142,16 +140,11 @@ bool fib_endpoint_is_current(union dp_location location)
 
 static int make_endpoint(uint32_t *id, const struct dp_endpoint *entry, void *owner)
 {
-	uint32_t new_id = id_take(&ids, DP_ENDPOINTS_MAX);
+	int error, new_id = id_take(FIB_ENDPOINTS);
 	struct dp_circuit_key key;
-	int error;
 
-	if (!new_id)
-		return -E2BIG;
-	if (!table_slot(FIB_ENDPOINTS, new_id, true)) {
-		id_free(&ids, new_id);
-		return -ENOMEM;
-	}
+	if (new_id < 0)
+		return new_id;
 	*id = new_id;
 	shadow_of(new_id)->owner = owner;
 	memset(fib_endpoint_state(new_id), 0, sizeof(struct dp_endpoint_state));
@@ -181,10 +174,14 @@ int fib_endpoint_write(uint32_t *id, const struct dp_endpoint *entry, void *owne
 	return 0;
 }
 
-static void erase(uint32_t id)
+void fib_endpoint_free(uint32_t *holder)
 {
+	const uint32_t id = *holder;
 	struct dp_circuit_key key;
 
+	*holder = DP_NO_ENDPOINT;
+	if (!slot_of(id))
+		return;
 	table_delete(FIB_ENDPOINT_RECORDS, &id);
 	if (has_key(fib_endpoint(id), &key) && find_key(&key) == id)
 		write_key(&key, DP_NO_ENDPOINT);
@@ -192,14 +189,7 @@ static void erase(uint32_t id)
 	SLOT_WRITE(slot_of(id), fib_endpoint(DP_NO_ENDPOINT));
 	fib_endpoint_flush(id);
 	shadow_of(id)->owner = NULL;
-	id_free(&ids, id);
-}
-
-void fib_endpoint_free(uint32_t *id)
-{
-	if (slot_of(*id))
-		erase(*id);
-	*id = DP_NO_ENDPOINT;
+	id_free(FIB_ENDPOINTS, id);
 }
 
 struct dp_traffic fib_endpoint_traffic(uint32_t id)
@@ -241,29 +231,16 @@ void endpoints_adopt(void)
 	for (uint32_t index = 0; (index = table_next_id(FIB_SERVICES, index));)
 		for (enum dp_flood_list list = 0; list < DP_FLOOD_LISTS; list++)
 			adopt_list(table_slot(FIB_SERVICES, index, false), list);
-	for (uint32_t id = 0; (id = table_next_id(FIB_ENDPOINTS, id));)
-		if (slot_of(id)->version)
-			ids.last = id;
 }
 
 void fib_endpoint_adopt(uint32_t id, void *owner)
 {
+	id_keep(FIB_ENDPOINTS, id);
 	shadow_of(id)->owner = owner;
 	move_to_list(id, flood_list_of(fib_endpoint(id)));
-}
-
-void endpoints_sweep(void)
-{
-	/* Those that the adoption itself has freed must not be listed twice. */
-	darr_reset(ids.freed);
-	ids.taken = 0;
-	for (uint32_t id = 1; id <= ids.last; id++)
-		if (slot_of(id) && !shadow_of(id)->owner)
-			erase(id);
 }
 
 void endpoints_close(void)
 {
 	darr_free(shadows);
-	id_pool_finish(&ids);
 }

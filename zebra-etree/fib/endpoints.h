@@ -17,7 +17,7 @@
  */
 int fib_endpoint_write(uint32_t *id, const struct dp_endpoint *entry, void *owner);
 /* With its record and its MACs. */
-void fib_endpoint_free(uint32_t *id);
+void fib_endpoint_free(uint32_t *holder);
 /* Voids the MACs that were learnt on it, at once. fib_macs_sweep() makes room again. */
 void fib_endpoint_flush(uint32_t id);
 /* Flushes all of the service's that transmit, but one. */
@@ -38,9 +38,8 @@ void fib_endpoint_clear_traffic(uint32_t id);
 /* Keeps an earlier zebra's. */
 void fib_endpoint_adopt(uint32_t id, void *owner);
 
-/* For fib.c: before and after the others adopt, and at the end. */
+/* For fib.c. */
 void endpoints_adopt(void);
-void endpoints_sweep(void);
 void endpoints_close(void);
 
 #endif

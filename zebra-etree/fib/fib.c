@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "lib/darr.h"
 #include "lib/mpls.h"
 
 #include "zebra-etree/fib/fib.h"
@@ -12,9 +11,6 @@
 const struct fib_counter_text fib_counter_texts[DP_COUNTER_COUNT] = { DP_COUNTERS(COUNTER_TEXT) };
 
 static const struct dp_next_hop no_next_hop;
-static struct id_pool next_hop_ids;
-/* A dynamic array by id, during an adoption. */
-static bool *adopted_next_hops;
 
 const char *fib_strerror(int error)
 {
@@ -87,55 +83,39 @@ void fib_labels_sweep(bool (*is_owned)(uint32_t label))
 	}
 }
 
-static struct dp_next_hop_slot *next_hop_slot(uint32_t id, bool make)
+static struct dp_next_hop_slot *next_hop_slot(uint32_t id)
 {
-	return id ? table_slot(FIB_NEXT_HOPS, id, make) : NULL;
+	return id ? table_slot(FIB_NEXT_HOPS, id, false) : NULL;
 }
 
 int fib_next_hop_write(uint32_t *id, const struct dp_next_hop *entry)
 {
-	struct dp_next_hop_slot *slot;
+	int taken = *id ? (int)*id : id_take(FIB_NEXT_HOPS);
 
-	*id = *id ?: id_take(&next_hop_ids, DP_NEXT_HOPS_MAX);
-	slot = next_hop_slot(*id, true);
-	if (!slot)
-		return *id ? -ENOMEM : -E2BIG;
-	SLOT_WRITE(slot, entry);
+	if (taken < 0 || !next_hop_slot(taken))
+		return taken < 0 ? taken : -ENODEV;
+	*id = taken;
+	SLOT_WRITE(next_hop_slot(*id), entry);
 	return 0;
 }
 
 void fib_next_hop_free(uint32_t *id)
 {
-	if (next_hop_slot(*id, false))
-		SLOT_WRITE(next_hop_slot(*id, false), &no_next_hop);
-	if (*id && backend_globals())
-		id_free(&next_hop_ids, *id);
+	if (next_hop_slot(*id)) {
+		SLOT_WRITE(next_hop_slot(*id), &no_next_hop);
+		id_free(FIB_NEXT_HOPS, *id);
+	}
 	*id = 0;
 }
 
 const struct dp_next_hop *fib_next_hop(uint32_t id)
 {
-	const struct dp_next_hop_slot *slot = next_hop_slot(id, false);
-
-	return slot ? SLOT_ENTRY(slot) : &no_next_hop;
+	return next_hop_slot(id) ? SLOT_ENTRY(next_hop_slot(id)) : &no_next_hop;
 }
 
 void fib_next_hop_adopt(uint32_t id)
 {
-	darr_ensure_i(adopted_next_hops, id);
-	adopted_next_hops[id] = true;
-}
-
-static void sweep_next_hops(void)
-{
-	for (uint32_t id = 0; (id = table_next_id(FIB_NEXT_HOPS, id));)
-		if (next_hop_slot(id, false)->version)
-			next_hop_ids.last = id;
-	darr_ensure_i(adopted_next_hops, next_hop_ids.last);
-	for (uint32_t id = 1; id <= next_hop_ids.last; id++)
-		if (!adopted_next_hops[id])
-			fib_next_hop_free(&(uint32_t){ id });
-	darr_free(adopted_next_hops);
+	id_keep(FIB_NEXT_HOPS, id);
 }
 
 int fib_port_write(int ifindex, uint32_t flags)
@@ -143,7 +123,7 @@ int fib_port_write(int ifindex, uint32_t flags)
 	union dp_port *port = table_slot(FIB_PORTS, ifindex, flags);
 
 	if (!port)
-		return backend_globals() ? -ENOMEM : -ENODEV;
+		return fib_globals ? -ENOMEM : -ENODEV;
 	PUBLISH(port->word, ((union dp_port){ .endpoint = port->endpoint, .flags = flags }).word);
 	return 0;
 }
@@ -193,16 +173,13 @@ void fib_record_delete(enum fib_table table, uint32_t key)
 	table_delete(table, &key);
 }
 
-void fib_records_walk(enum fib_table table, fib_visitor visit, void *arg)
-{
-	table_walk(table, visit, arg);
-}
-
 bool fib_adopt(uint16_t records_version, void (*old_label)(uint32_t label))
 {
 	if (!backend_adopt(records_version, old_label))
 		return false;
 	tables_adopt();
+	ids_adopt(FIB_ENDPOINTS);
+	ids_adopt(FIB_NEXT_HOPS);
 	endpoints_adopt();
 	macs_adopt();
 	return true;
@@ -210,8 +187,8 @@ bool fib_adopt(uint16_t records_version, void (*old_label)(uint32_t label))
 
 void fib_sweep(bool (*service_exists)(uint32_t service))
 {
-	endpoints_sweep();
-	sweep_next_hops();
+	ids_sweep(FIB_ENDPOINTS, fib_endpoint_free);
+	ids_sweep(FIB_NEXT_HOPS, fib_next_hop_free);
 	for (uint32_t service = 0; (service = table_next_id(FIB_SERVICES, service));)
 		if (!service_exists(service))
 			fib_service_remove(service);
@@ -228,7 +205,6 @@ void fib_close(void)
 {
 	macs_close();
 	endpoints_close();
-	id_pool_finish(&next_hop_ids);
 	tables_close();
 	backend_close();
 }

@@ -3,8 +3,7 @@
  * The forwarding information base: zebra's API to the model of bpf/layout.h.
  *
  * It stores what it is told, and decides nothing. This header has labels, next hops,
- * counters and restart records; endpoints.h, macs.h and links.h have the rest. Only
- * backend.c and links.c reach the kernel, so the unit tests replace just those.
+ * counters and restart records; endpoints.h, macs.h and links.h have the rest.
  *
  * Functions return 0 or -errno. Once the data path is closed, all of them are harmless.
  */
@@ -70,6 +69,6 @@ void fib_counters_clear(uint32_t service);
 int fib_record_write(enum fib_table table, uint32_t key, const void *record, void *written,
 		     size_t size);
 void fib_record_delete(enum fib_table table, uint32_t key);
-void fib_records_walk(enum fib_table table, fib_visitor visit, void *arg);
+void fib_records_walk(enum fib_table table, map_visitor visit, void *arg);
 
 #endif

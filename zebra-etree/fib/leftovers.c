@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include <bpf/bpf.h>
 #include <bpf/btf.h>
 
 #include "lib/darr.h"
@@ -25,15 +24,10 @@ struct manifest {
 	uint32_t layout;
 };
 
-/* It may be of any type and layout. One that is not there has no type. */
-struct old_map {
-	int fd;
-	struct bpf_map_info info;
-};
-
 static const uint32_t first_key;
-/* A dynamic array of those that are open. */
-static struct old_map *old_maps;
+static uint16_t our_records_version;
+/* A dynamic array of those that are open. They may be of any type and layout. */
+static struct raw_map *old_maps;
 
 static uint32_t hash_name(const struct btf *btf, uint32_t name, uint32_t seed)
 {
@@ -56,10 +50,10 @@ static uint32_t hash_struct(const struct btf *btf, const struct btf_type *type)
 }
 
 /* The layout is a sum, since the order of the types is the compiler's choice. */
-static struct manifest manifest_of(const struct bpf_object *object, uint16_t records_version)
+static struct manifest manifest_of(const struct bpf_object *object)
 {
 	const struct btf *btf = bpf_object__btf(object);
-	struct manifest manifest = { DP_STATE_VERSION, records_version };
+	struct manifest manifest = { DP_STATE_VERSION, our_records_version };
 
 	for (uint32_t id = 1; id < btf__type_cnt(btf); id++) {
 		const struct btf_type *type = btf__type_by_id(btf, id);
@@ -72,35 +66,26 @@ static struct manifest manifest_of(const struct bpf_object *object, uint16_t rec
 }
 
 /* The kernel cuts names short. */
-static struct old_map find_map(const char *name)
+static struct raw_map find_map(const char *name)
 {
-	const struct old_map *old;
+	const struct raw_map *old;
 
 	darr_foreach_p (old_maps, old)
 		if (!strncmp(old->info.name, name, sizeof(old->info.name) - 1))
 			return *old;
-	return (struct old_map){ -ENOENT };
+	return (struct raw_map){ -ENOENT };
 }
 
-/* `fd` may be -errno. */
-static struct old_map keep_map(int fd)
+static struct raw_map find_inner_map(const char *name, uint32_t index)
 {
-	struct old_map old = { fd };
+	const struct raw_map outer = find_map(name);
+	struct raw_map inner = { -ENOENT };
 
-	if (fd >= 0) {
-		map_describe(fd, &old.info);
-		darr_push(old_maps, old);
-	}
-	return old;
-}
-
-static struct old_map find_inner_map(const char *name, uint32_t index)
-{
-	const struct old_map outer = find_map(name);
-
-	return keep_map(outer.info.type == BPF_MAP_TYPE_ARRAY_OF_MAPS
-				? map_open_inner(outer.fd, index)
-				: -ENOENT);
+	if (outer.info.type == BPF_MAP_TYPE_ARRAY_OF_MAPS)
+		inner = map_open_inner(outer.fd, index);
+	if (inner.fd >= 0)
+		darr_push(old_maps, inner);
+	return inner;
 }
 
 static void open_maps_of(uint32_t program_id)
@@ -114,7 +99,7 @@ static void open_maps_of(uint32_t program_id)
 		return;
 	if (!bpf_obj_get_info_by_fd(fd, &info, &size))
 		for (size_t i = 0; i < info.nr_map_ids && i < array_size(ids); i++)
-			keep_map(bpf_map_get_fd_by_id(ids[i]));
+			darr_push(old_maps, map_open(ids[i]));
 	close(fd);
 }
 
@@ -135,7 +120,7 @@ static bool open_maps(void)
 
 static const char *check_manifest(struct manifest wanted)
 {
-	const struct old_map old = find_map("manifest");
+	const struct raw_map old = find_map("manifest");
 	struct manifest found;
 
 	if (old.info.key_size != sizeof(first_key) || old.info.value_size != sizeof(found) ||
@@ -160,10 +145,9 @@ static const char *reuse_maps(struct bpf_object *object)
 	struct bpf_map *map;
 
 	bpf_object__for_each_map (map, object) {
-		const struct old_map old = find_map(bpf_map__name(map));
-		/* The kernel tells nothing of an array's inner maps, so the first stands for them.
-		 */
-		const struct old_map inner = find_inner_map(bpf_map__name(map), 0);
+		const struct raw_map old = find_map(bpf_map__name(map));
+		/* The kernel tells nothing of the inner maps, so the first stands for all. */
+		const struct raw_map inner = find_inner_map(bpf_map__name(map), 0);
 
 		/* Global variables belong to the programs. */
 		if (bpf_map__is_internal(map))
@@ -179,13 +163,13 @@ static const char *reuse_maps(struct bpf_object *object)
 }
 
 /* Returns why it cannot be done, or NULL. */
-static const char *load_on_old_maps(struct loader *loader, uint16_t records_version)
+static const char *load_on_old_maps(struct loader *loader)
 {
 	const char *problem;
 
 	if (loader_open(loader))
 		return "ours cannot be opened";
-	problem = check_manifest(manifest_of(*loader->skeleton->obj, records_version))
+	problem = check_manifest(manifest_of(*loader->skeleton->obj))
 			  ?: reuse_maps(*loader->skeleton->obj);
 	if (!problem && loader_load_opened(loader))
 		return "our programs cannot be loaded on its maps";
@@ -195,16 +179,15 @@ static const char *load_on_old_maps(struct loader *loader, uint16_t records_vers
 /* In version 1 a table was a hash map, with a second inside a map of maps. */
 static void walk_hashes(const char *first, const char *outer, map_visitor visit, void *arg)
 {
-	const struct old_map hashes[] = { find_map(first), find_inner_map(outer, 0) };
+	const struct raw_map hashes[] = { find_map(first), find_inner_map(outer, 0) };
 
-	for (const struct old_map *old = hashes; old < hashes + array_size(hashes); old++) {
+	for (const struct raw_map *old = hashes; old < hashes + array_size(hashes); old++) {
 		bool more = old->info.type == BPF_MAP_TYPE_HASH &&
 			    old->info.key_size == sizeof(uint32_t) &&
 			    old->info.value_size >= sizeof(uint32_t);
 
 		for (uint32_t position = 0; more;)
-			more = map_walk_batch(old->fd, sizeof(uint32_t), old->info.value_size,
-					      &position, visit, arg);
+			more = map_walk_batch(old, &position, visit, arg);
 	}
 }
 
@@ -215,7 +198,7 @@ static void walk_array(const char *name, uint32_t chunk_slots, size_t slot_size,
 	char *slots = XMALLOC(MTYPE_TMP, chunk_slots * slot_size);
 
 	for (uint32_t index = 0; index < DP_CHUNKS_MAX; index++) {
-		const struct old_map chunk = find_inner_map(name, index);
+		const struct raw_map chunk = find_inner_map(name, index);
 
 		if (chunk.info.value_size != chunk_slots * slot_size ||
 		    bpf_map_lookup_elem(chunk.fd, &first_key, slots))
@@ -260,9 +243,10 @@ bool leftovers_adopt(struct loader *loader, uint16_t records_version,
 {
 	const char *problem;
 
+	our_records_version = records_version;
 	if (!open_maps())
 		return false;
-	problem = load_on_old_maps(loader, records_version);
+	problem = load_on_old_maps(loader);
 	if (problem) {
 		zlog_warn(
 			"VPLS: building the data path anew rather than adopting an earlier zebra's: %s",
@@ -270,15 +254,15 @@ bool leftovers_adopt(struct loader *loader, uint16_t records_version,
 		loader_close(loader);
 		give_up(old_label);
 	}
-	while (darr_len(old_maps))
-		close(darr_pop(old_maps).fd);
+	for (size_t i = 0; i < darr_len(old_maps); i++)
+		map_close(&old_maps[i]);
 	darr_free(old_maps);
 	return !problem;
 }
 
-int leftovers_prepare(const struct bpf_object *object, uint16_t records_version)
+int leftovers_prepare(const struct bpf_object *object)
 {
-	const struct manifest manifest = manifest_of(object, records_version);
+	const struct manifest manifest = manifest_of(object);
 	struct bpf_program *program;
 	struct bpf_map *map;
 

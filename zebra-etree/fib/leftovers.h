@@ -15,6 +15,6 @@
 bool leftovers_adopt(struct loader *loader, uint16_t records_version,
 		     void (*old_label)(uint32_t label));
 /* Makes a loaded object fit to be left over. Returns 0 or -errno. */
-int leftovers_prepare(const struct bpf_object *object, uint16_t records_version);
+int leftovers_prepare(const struct bpf_object *object);
 
 #endif

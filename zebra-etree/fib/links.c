@@ -28,7 +28,7 @@ static int probe_socket = -1;
 
 static int veth_at(enum dp_link link)
 {
-	return backend_globals() ? (int)backend_globals()->links[link] : 0;
+	return fib_globals ? (int)fib_globals->links[link] : 0;
 }
 
 static int set_up_hub(int hub, int peer)
@@ -69,13 +69,11 @@ static int set_up_sequencer(int sequencer, int peer)
 /* `first` is the first link of a pair, here and below. */
 static void remove_veth(enum dp_link first)
 {
-	struct dp_globals *globals = backend_globals();
-
 	if (!veth_at(first))
 		return;
 	link_delete(veth_at(first));
 	link_delete(veth_at(first + 1));
-	globals->links[first] = globals->links[first + 1] = 0;
+	fib_globals->links[first] = fib_globals->links[first + 1] = 0;
 	if (first == DP_LINK_SEQUENCER)
 		set_sequencer_cpus(false);
 }
@@ -91,8 +89,8 @@ static int set_up_veth(enum dp_link first, int ifindex, int peer)
 	int error = (first == DP_LINK_HUB ? set_up_hub : set_up_sequencer)(ifindex, peer)
 		    ?: open_end(peer) ?: open_end(ifindex);
 
-	backend_globals()->links[first + 1] = peer;
-	backend_globals()->links[first] = ifindex;
+	fib_globals->links[first + 1] = peer;
+	fib_globals->links[first] = ifindex;
 	if (error)
 		remove_veth(first);
 	return error;
@@ -103,7 +101,7 @@ static int need_veth(enum dp_link first)
 	char name[IFNAMSIZ], peer_name[IFNAMSIZ];
 	int ifindex, peer;
 
-	if (veth_at(first) || !backend_globals())
+	if (veth_at(first) || !fib_globals)
 		return veth_at(first) ? 0 : -ENODEV;
 	strlcpy(name, veth_names[first], sizeof(name));
 	strlcpy(peer_name, veth_names[first + 1], sizeof(peer_name));
@@ -135,12 +133,6 @@ void fib_veths_adopt(void)
 	}
 }
 
-static bool link_intact(int ifindex)
-{
-	return link_get_master(ifindex) >= 0 &&
-	       !tc_is_broken(ifindex, TC_SLOTS_OF_LINK | TC_SLOT_XDP);
-}
-
 /* DP_LINK_COUNT if it is none of them. */
 static enum dp_link veth_of(int ifindex)
 {
@@ -155,7 +147,8 @@ bool fib_veth_lost(int ifindex)
 {
 	enum dp_link link = veth_of(ifindex);
 
-	if (link == DP_LINK_COUNT || link_intact(ifindex))
+	if (link == DP_LINK_COUNT || (link_get_master(ifindex) >= 0 &&
+				      !tc_is_broken(ifindex, TC_SLOTS_OF_LINK | TC_SLOT_XDP)))
 		return false;
 	zlog_warn("VPLS: link %s is gone; making it again", veth_names[link]);
 	remove_veth(link & ~1);

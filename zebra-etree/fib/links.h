@@ -27,8 +27,7 @@ void fib_bridge_remove(int ifindex);
 /* Disturbs no frame of a port that has joined already. */
 int fib_port_join(int ifindex, int bridge, bool leaf);
 bool fib_port_intact(int ifindex, int bridge);
-/* Whether it is one of these devices; or, if it is wanted whole, a port of a bridge, bond or VRF.
- */
+/* Whether it is one of these devices; or, if wanted whole, a port of a bridge, bond or VRF. */
 bool fib_port_in_use(int ifindex, bool whole);
 void fib_port_leave(int ifindex, int bridge);
 

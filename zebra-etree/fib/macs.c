@@ -3,11 +3,18 @@
 
 #include "lib/darr.h"
 
+#include "zebra-etree/base/pacer.h"
 #include "zebra-etree/fib/endpoints.h"
-#include "zebra-etree/fib/mac_pools.h"
 #include "zebra-etree/fib/macs.h"
 #include "zebra-etree/fib/tables.h"
 #include "zebra-etree/frr/zebra.h"
+
+/* Each entry of capacity costs 16 octets, used or not. So pools double, up to these sizes. */
+#define POOL_CAPACITY_MIN    (1U << 13)
+#define POOL_CAPACITY_SHARED (1U << 20)
+#define TOTAL_CAPACITY	     (1U << 23)
+/* Beyond the total, a pool is promised more than once; but no service may take more of it. */
+#define SHARE_MAX_FRACTION 8
 
 /* An address outlives its ageing time by at most an eighth of it, within these bounds. */
 #define AGEING_FRACTION	   8
@@ -16,6 +23,18 @@
 
 /* A walk's position is a pool, and a bucket of it. */
 #define BUCKET_BITS 24
+
+static struct mac_pool {
+	struct raw_map hash;
+	/* The sum of its services' limits. */
+	uint64_t promised;
+
+	struct paced_job sweeper;
+	uint32_t sweep_position;
+	/* Something was flushed after this sweep began. */
+	bool sweep_again;
+	struct event *ager;
+} pools[DP_MAC_POOLS_MAX];
 
 /* A dynamic array by service, of what the programs need not know. */
 static struct shadow {
@@ -43,11 +62,6 @@ static const struct dp_service *entry_of(uint32_t service)
 	const struct dp_service_slot *slot = slot_of(service);
 
 	return slot && SLOT_ENTRY(slot)->mac_domain ? SLOT_ENTRY(slot) : NULL;
-}
-
-static const struct backend_hash *hash_of(const struct dp_service *entry)
-{
-	return &mac_pools[entry->mac_pool].hash;
 }
 
 static struct dp_mac_key key_of(const struct dp_service *entry, const struct ethaddr *mac)
@@ -85,12 +99,13 @@ static bool is_flushed(const struct dp_mac *value)
 }
 
 /* It is counted first, because a kill takes effect as the system call returns. */
-static void remove_mac(const struct backend_hash *hash, const struct dp_mac_key *key)
+static void remove_mac(const struct dp_service *entry, const struct ethaddr *mac)
 {
-	struct dp_service_slot *slot = slot_of(service_of(key));
+	struct dp_service_slot *slot = slot_of(entry->mac_domain % DP_SERVICES_MAX);
+	const struct dp_mac_key key = key_of(entry, mac);
 
 	slot->macs_removed++;
-	if (backend_hash_delete(hash, key))
+	if (bpf_map_delete_elem(pools[entry->mac_pool].hash.fd, &key))
 		slot->macs_removed--;
 }
 
@@ -105,23 +120,18 @@ static const struct static_mac *find_static(struct static_mac *sorted, const str
 }
 
 /* A static address that is no longer configured may be an earlier zebra's. */
-static bool has_expired(const struct shadow *shadow, const struct mac_entry *entry)
+static void sweep_entry(const void *key, const void *value, void *arg)
 {
-	if (!shadow->ageing)
-		return false;
-	return entry->is_static ? !find_static(shadow->statics, &entry->mac)
-				: entry->age > shadow->ageing;
-}
-
-static void sweep_entry(const void *key, const void *value, void *pool)
-{
+	const struct mac_pool *pool = arg;
 	const struct mac_entry entry = describe(key, value);
 	const struct shadow *shadow = shadow_of(entry.service);
+	bool expired = entry.is_static ? !find_static(shadow->statics, &entry.mac)
+				       : entry.age > shadow->ageing;
 
 	if (!entry.service)
-		backend_hash_delete(&((struct mac_pool *)pool)->hash, key);
-	else if (has_expired(shadow, &entry) || (is_flushed(value) && !shadow->keeps_flushed))
-		remove_mac(&((struct mac_pool *)pool)->hash, key);
+		bpf_map_delete_elem(pool->hash.fd, key);
+	else if ((shadow->ageing && expired) || (is_flushed(value) && !shadow->keeps_flushed))
+		remove_mac(entry_of(entry.service), &entry.mac);
 }
 
 static void sweep(struct paced_job *job)
@@ -130,7 +140,7 @@ static void sweep(struct paced_job *job)
 
 	if (!pool->sweep_position)
 		pool->sweep_again = false;
-	if (!backend_hash_walk(&pool->hash, &pool->sweep_position, sweep_entry, pool))
+	if (!map_walk_batch(&pool->hash, &pool->sweep_position, sweep_entry, pool))
 		pool->sweep_position = 0;
 	if (pool->sweep_position || pool->sweep_again)
 		pacer_add(job, sweep);
@@ -160,7 +170,7 @@ static void age(struct event *event)
 	uint32_t least = UINT32_MAX;
 
 	for (uint32_t service = 1; service < darr_len(shadows); service++)
-		if (shadows[service].ageing && &mac_pools[entry_of(service)->mac_pool] == pool)
+		if (shadows[service].ageing && &pools[entry_of(service)->mac_pool] == pool)
 			least = MIN(least, shadows[service].ageing);
 	pacer_add(&pool->sweeper, sweep);
 	schedule_ageing(pool, least);
@@ -178,7 +188,7 @@ void fib_macs_sweep(uint32_t service)
 {
 	shadow_of(service)->keeps_flushed = false;
 	if (fib_macs_count(service))
-		sweep_soon(&mac_pools[entry_of(service)->mac_pool]);
+		sweep_soon(&pools[entry_of(service)->mac_pool]);
 }
 
 void fib_macs_keep_flushed(uint32_t service)
@@ -195,17 +205,10 @@ bool fib_macs_find(uint32_t service, const struct ethaddr *mac, struct mac_entry
 	if (!entry)
 		return false;
 	key = key_of(entry, mac);
-	if (backend_hash_lookup(hash_of(entry), &key, &value) || is_flushed(&value))
+	if (bpf_map_lookup_elem(pools[entry->mac_pool].hash.fd, &key, &value) || is_flushed(&value))
 		return false;
 	*found = describe(&key, &value);
 	return true;
-}
-
-static void remove_address(const struct dp_service *entry, const struct ethaddr *mac)
-{
-	const struct dp_mac_key key = key_of(entry, mac);
-
-	remove_mac(hash_of(entry), &key);
 }
 
 void fib_macs_forget(uint32_t service, const struct ethaddr *mac)
@@ -213,7 +216,7 @@ void fib_macs_forget(uint32_t service, const struct ethaddr *mac)
 	struct mac_entry found;
 
 	if (fib_macs_find(service, mac, &found) && !found.is_static)
-		remove_address(entry_of(service), mac);
+		remove_mac(entry_of(service), mac);
 }
 
 struct visit {
@@ -249,8 +252,8 @@ bool fib_macs_walk(uint32_t service, struct mac_walk *walk, mac_visitor visitor,
 		index = entry_of(service)->mac_pool;
 	if (index >= DP_MAC_POOLS_MAX)
 		return false;
-	more = mac_pools[index].hash.capacity &&
-	       backend_hash_walk(&mac_pools[index].hash, &bucket, visit_entry, &visit);
+	more = pools[index].hash.info.type &&
+	       map_walk_batch(&pools[index].hash, &bucket, visit_entry, &visit);
 	walk->position = more ? index << BUCKET_BITS | bucket : (index + 1) << BUCKET_BITS;
 	return more || !service;
 }
@@ -261,10 +264,11 @@ static int write_static(const struct dp_service *entry, const struct static_mac 
 {
 	const struct dp_mac value = { .location.endpoint = mac->endpoint, .owner = DP_MAC_STATIC };
 	const struct dp_mac_key key = key_of(entry, &mac->mac);
-	int error = backend_hash_update(hash_of(entry), &key, &value, true);
+	int fd = pools[entry->mac_pool].hash.fd;
+	int error = bpf_map_update_elem(fd, &key, &value, BPF_NOEXIST);
 
 	*added += !error;
-	return error == -EEXIST ? backend_hash_update(hash_of(entry), &key, &value, false) : error;
+	return error == -EEXIST ? bpf_map_update_elem(fd, &key, &value, BPF_ANY) : error;
 }
 
 /* Takes over `old`, the ones that are in already. */
@@ -278,7 +282,7 @@ static int write_statics(uint32_t service, const struct dp_service *entry, struc
 		qsort(wanted, darr_len(wanted), sizeof(*wanted), static_cmp);
 	darr_foreach_p (old, mac)
 		if (!find_static(wanted, &mac->mac))
-			remove_address(entry, &mac->mac);
+			remove_mac(entry, &mac->mac);
 	darr_foreach_p (wanted, mac) {
 		const struct static_mac *in = find_static(old, &mac->mac);
 		int result = in && in->endpoint == mac->endpoint ? 0
@@ -293,10 +297,53 @@ static int write_statics(uint32_t service, const struct dp_service *entry, struc
 	return error;
 }
 
-static void leave_pool(const struct dp_service *old, bool has_macs)
+/* Returns the index of the pool for a service with that limit, or -errno. */
+static int choose_pool(uint32_t limit)
 {
-	if (old->mac_domain && mac_pool_release(old->mac_pool, old->mac_limit) && has_macs)
-		sweep_soon(&mac_pools[old->mac_pool]);
+	int unused = -E2BIG, shared = -E2BIG;
+	uint32_t total = 0, capacity = POOL_CAPACITY_MIN;
+
+	for (int i = 0; i < DP_MAC_POOLS_MAX; i++) {
+		uint32_t size = pools[i].hash.info.max_entries;
+
+		/* Reading a service's table takes as long as reading its pool. */
+		if (pools[i].promised + limit <= size && size <= POOL_CAPACITY_SHARED)
+			return i;
+		total += size;
+		if (!size && unused < 0)
+			unused = i;
+		if (size == POOL_CAPACITY_SHARED &&
+		    (shared < 0 || pools[i].promised < pools[shared].promised))
+			shared = i;
+	}
+	if (unused < 0 || (total >= TOTAL_CAPACITY && shared >= 0 &&
+			   limit <= POOL_CAPACITY_SHARED / SHARE_MAX_FRACTION))
+		return shared;
+	while (capacity < limit || capacity < MIN(total, POOL_CAPACITY_SHARED))
+		capacity *= 2;
+	return table_grow(FIB_MAC_POOLS, unused, capacity, &pools[unused].hash) ?: unused;
+}
+
+static void close_pool(struct mac_pool *pool)
+{
+	pacer_cancel(&pool->sweeper);
+	event_cancel(&pool->ager);
+	map_close(&pool->hash);
+	*pool = (struct mac_pool){};
+}
+
+/* Takes back the promise of `limit`. A pool goes with its last service. */
+static void leave_pool(uint32_t index, uint32_t limit, bool has_macs)
+{
+	struct mac_pool *pool = &pools[index];
+
+	pool->promised -= limit;
+	if (pool->promised && has_macs)
+		sweep_soon(pool);
+	if (!pool->promised && pool->hash.info.type) {
+		bpf_map_delete_elem(backend_map(FIB_MAC_POOLS), &index);
+		close_pool(pool);
+	}
 }
 
 /* The programs get the new domain with its static addresses in, or those could be forged. */
@@ -304,23 +351,25 @@ static int renew(uint32_t service, struct dp_service entry, struct static_mac *s
 {
 	struct dp_service_slot *slot = slot_of(service);
 	const struct dp_service old = *SLOT_ENTRY(slot);
-	int error, pool = mac_pool_promise(entry.mac_limit);
+	int error, pool = choose_pool(entry.mac_limit);
 	bool had_macs = fib_macs_count(service);
 	uint32_t added = 0;
 
 	if (pool < 0)
 		return pool;
+	pools[pool].promised += entry.mac_limit;
 	if (!old.mac_domain) {
 		memset(slot->counters, 0, sizeof(slot->counters));
 		memset(slot->event_sent, 0, sizeof(slot->event_sent));
 	}
 	entry.mac_pool = pool;
-	entry.mac_domain = table_next_serial() * DP_SERVICES_MAX + service;
+	entry.mac_domain = ++fib_globals->serial * DP_SERVICES_MAX + service;
 	darr_free(shadow_of(service)->statics);
 	error = write_statics(service, &entry, NULL, statics, &added);
 	slot->macs_removed = slot->macs_added - added;
 	SLOT_WRITE(slot, &entry);
-	leave_pool(&old, had_macs);
+	if (old.mac_domain)
+		leave_pool(old.mac_pool, old.mac_limit, had_macs);
 	return error;
 }
 
@@ -342,22 +391,20 @@ int fib_service_write(uint32_t service, const struct fib_service *wanted)
 	const struct dp_service_slot *slot = table_slot(FIB_SERVICES, service, true);
 	uint32_t limit = MAX(wanted->mac_limit, darr_len(wanted->statics));
 	struct dp_service entry;
-	bool is_new;
 	int error;
 
 	if (!slot)
 		return service < DP_SERVICES_MAX ? -ENOMEM : -E2BIG;
 	entry = *SLOT_ENTRY(slot);
-	is_new = entry.mac_limit != limit;
 	entry.mac_limit = limit;
 	entry.address = wanted->address;
-	error = is_new ? renew(service, entry, wanted->statics)
-		       : update(service, &entry, wanted->statics);
+	error = SLOT_ENTRY(slot)->mac_limit != limit ? renew(service, entry, wanted->statics)
+						     : update(service, &entry, wanted->statics);
 	if (entry_of(service)) {
 		if (!shadow_of(service)->ageing)
 			fib_macs_sweep(service);
 		shadow_of(service)->ageing = wanted->mac_ageing;
-		schedule_ageing(&mac_pools[entry_of(service)->mac_pool], wanted->mac_ageing);
+		schedule_ageing(&pools[entry_of(service)->mac_pool], wanted->mac_ageing);
 	}
 	return error;
 }
@@ -373,19 +420,18 @@ void fib_service_remove(uint32_t service)
 	SLOT_WRITE(slot_of(service), &(struct dp_service){});
 	darr_free(shadow_of(service)->statics);
 	*shadow_of(service) = (struct shadow){};
-	leave_pool(&old, had_macs);
+	leave_pool(old.mac_pool, old.mac_limit, had_macs);
 }
 
 void macs_adopt(void)
 {
-	mac_pools_adopt();
 	for (uint32_t service = 0; (service = table_next_id(FIB_SERVICES, service));)
 		if (entry_of(service))
-			mac_pools[entry_of(service)->mac_pool].promised +=
-				entry_of(service)->mac_limit;
-	for (uint32_t index = 0; index < DP_MAC_POOLS_MAX; index++)
-		if (mac_pool_release(index, 0))
-			sweep_soon(&mac_pools[index]);
+			pools[entry_of(service)->mac_pool].promised += entry_of(service)->mac_limit;
+	for (uint32_t index = 0; index < DP_MAC_POOLS_MAX; index++) {
+		pools[index].hash = map_open_inner(backend_map(FIB_MAC_POOLS), index);
+		leave_pool(index, 0, true);
+	}
 }
 
 void macs_close(void)
@@ -395,5 +441,6 @@ void macs_close(void)
 	darr_foreach_p (shadows, shadow)
 		darr_free(shadow->statics);
 	darr_free(shadows);
-	mac_pools_close();
+	for (uint32_t index = 0; index < DP_MAC_POOLS_MAX; index++)
+		close_pool(&pools[index]);
 }

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
+#include <sys/mman.h>
+
 #include "lib/darr.h"
 
 #include "zebra-etree/base/clock.h"
+#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/fib/tables.h"
 
 #define ID_QUARANTINE_MSEC 1000
@@ -11,85 +14,58 @@
 #define HASH_FIRST_CAPACITY 256
 #define HASH_GROWTH	    4
 
-static const struct array {
+/* An array has the limit and the chunks, and a hash map has the key. */
+static const struct shape {
 	size_t slot_size;
 	uint32_t limit;
 	uint32_t chunk_slots;
-} arrays[] = {
+	size_t key_size;
+} shapes[FIB_TABLE_COUNT] = {
 	[FIB_SERVICES] = { sizeof(struct dp_service_slot), DP_SERVICES_MAX, DP_SERVICE_CHUNK },
 	[FIB_ENDPOINTS] = { sizeof(struct dp_endpoint_slot), DP_ENDPOINTS_MAX, DP_ENDPOINT_CHUNK },
 	[FIB_LABELS] = { sizeof(union dp_label), DP_LABELS_MAX, DP_LABEL_CHUNK },
 	[FIB_NEXT_HOPS] = { sizeof(struct dp_next_hop_slot), DP_NEXT_HOPS_MAX, DP_NEXT_HOP_CHUNK },
 	[FIB_PORTS] = { sizeof(union dp_port), DP_PORTS_MAX, DP_PORT_CHUNK },
+	[FIB_MAC_POOLS] = { sizeof(struct dp_mac), .key_size = sizeof(struct dp_mac_key) },
+	[FIB_CIRCUIT_KEYS] = { sizeof(uint32_t), .key_size = sizeof(struct dp_circuit_key) },
+	[FIB_SERVICE_RECORDS] = { DP_SERVICE_RECORD_SIZE, .key_size = sizeof(uint32_t) },
+	[FIB_ENDPOINT_RECORDS] = { DP_ENDPOINT_RECORD_SIZE, .key_size = sizeof(uint32_t) },
+	[FIB_RANGE_RECORDS] = { DP_RANGE_RECORD_SIZE, .key_size = sizeof(uint32_t) },
 };
 
-static char *chunks[array_size(arrays)][DP_CHUNKS_MAX];
+static char *chunks[FIB_MAC_POOLS][DP_CHUNKS_MAX];
+static struct raw_map hashes[FIB_TABLE_COUNT];
 
-#define HASH_OF(key, value_octets)                                                                 \
-	{                                                                                          \
-		.key_size = sizeof(key), .value_size = (value_octets)                              \
-	}
-
-static struct backend_hash hashes[FIB_TABLE_COUNT] = {
-	[FIB_CIRCUIT_KEYS] = HASH_OF(struct dp_circuit_key, sizeof(uint32_t)),
-	[FIB_SERVICE_RECORDS] = HASH_OF(uint32_t, DP_SERVICE_RECORD_SIZE),
-	[FIB_ENDPOINT_RECORDS] = HASH_OF(uint32_t, DP_ENDPOINT_RECORD_SIZE),
-	[FIB_RANGE_RECORDS] = HASH_OF(uint32_t, DP_RANGE_RECORD_SIZE),
-};
+static struct id_pool {
+	uint32_t last;
+	/* A dynamic array by id. */
+	bool *in_use;
+	/* A dynamic array, oldest first, of which so many have been taken again. */
+	struct freed_id {
+		uint32_t id;
+		int64_t usable_at;
+	} * freed;
+	size_t taken;
+} id_pools[FIB_TABLE_COUNT];
 
 static size_t chunk_size(enum fib_table table)
 {
-	return arrays[table].chunk_slots * arrays[table].slot_size;
+	return shapes[table].chunk_slots * shapes[table].slot_size;
 }
 
 static uint32_t chunk_count(enum fib_table table)
 {
-	return arrays[table].limit / arrays[table].chunk_slots;
+	return shapes[table].chunk_slots ? shapes[table].limit / shapes[table].chunk_slots : 0;
 }
 
-void *table_slot(enum fib_table table, uint32_t id, bool make)
+static void walk(const struct raw_map *map, map_visitor visit, void *arg)
 {
-	const struct array *array = &arrays[table];
-	uint32_t index = id / array->chunk_slots, offset = id % array->chunk_slots;
-
-	if (id >= array->limit)
-		return NULL;
-	if (make && !chunks[table][index] && backend_globals())
-		chunks[table][index] = backend_chunk_map(table, index, chunk_size(table), true);
-	return chunks[table][index] ? chunks[table][index] + offset * array->slot_size : NULL;
-}
-
-uint32_t table_next_id(enum fib_table table, uint32_t id)
-{
-	const struct array *array = &arrays[table];
-
-	for (uint32_t index = ++id / array->chunk_slots; index < chunk_count(table); index++)
-		if (chunks[table][index])
-			return MAX(id, index * array->chunk_slots);
-	return 0;
-}
-
-bool slot_write(uint32_t *version, void *copies, const void *entry, size_t size)
-{
-	if (!memcmp((char *)copies + (*version & 1) * size, entry, size))
-		return false;
-	/* A reader of the spare copy must see that the version has left it before it changes. */
-	__atomic_thread_fence(__ATOMIC_RELEASE);
-	memcpy((char *)copies + (~*version & 1) * size, entry, size);
-	PUBLISH(*version, *version + 1);
-	return true;
-}
-
-void table_walk(enum fib_table table, fib_visitor visit, void *arg)
-{
-	uint32_t position = 0;
-
-	while (hashes[table].capacity && backend_hash_walk(&hashes[table], &position, visit, arg))
+	for (uint32_t position = 0; map->info.type && map_walk_batch(map, &position, visit, arg);)
 		;
 }
 
 struct copy {
-	struct backend_hash hash;
+	struct raw_map map;
 	int error;
 };
 
@@ -97,98 +73,178 @@ static void copy_entry(const void *key, const void *value, void *arg)
 {
 	struct copy *copy = arg;
 
-	copy->error = copy->error ?: backend_hash_update(&copy->hash, key, value, false);
+	copy->error = copy->error ?: bpf_map_update_elem(copy->map.fd, key, value, BPF_ANY);
 }
 
-static int grow(enum fib_table table)
+int table_grow(enum fib_table table, uint32_t index, uint32_t capacity, struct raw_map *map)
 {
-	struct backend_hash *hash = &hashes[table];
-	struct copy copy = { *hash };
+	const struct shape *shape = &shapes[table];
+	struct copy copy;
 
-	if (hash->capacity >= DP_ENDPOINTS_MAX)
-		return -E2BIG;
-	copy.hash.capacity = hash->capacity * HASH_GROWTH ?: HASH_FIRST_CAPACITY;
-	copy.error = backend_hash_make(&copy.hash);
-	table_walk(table, copy_entry, &copy);
-	copy.error = copy.error ?: backend_hash_install(table, 0, &copy.hash);
-	backend_hash_close(copy.error ? &copy.hash : hash);
+	if (!fib_globals)
+		return -ENODEV;
+	if (shape->key_size)
+		copy.map = map_make(BPF_MAP_TYPE_HASH, BPF_F_NO_PREALLOC, shape->key_size,
+				    shape->slot_size, capacity);
+	else
+		copy.map = map_make(BPF_MAP_TYPE_ARRAY, BPF_F_MMAPABLE, sizeof(uint32_t),
+				    chunk_size(table), capacity);
+	copy.error = MIN(copy.map.fd, 0);
+	walk(map, copy_entry, &copy);
 	if (!copy.error)
-		*hash = copy.hash;
+		copy.error = bpf_map_update_elem(backend_map(table), &index, &copy.map.fd, BPF_ANY);
+	map_close(copy.error ? &copy.map : map);
+	if (!copy.error)
+		*map = copy.map;
 	return copy.error;
+}
+
+static void map_chunk(enum fib_table table, uint32_t index, bool make)
+{
+	struct raw_map chunk = map_open_inner(backend_map(table), index);
+
+	if (chunk.fd == -ENOENT && make)
+		table_grow(table, index, 1, &chunk);
+	if (chunk.fd >= 0)
+		chunks[table][index] = map_memory(chunk.fd, chunk_size(table));
+	map_close(&chunk);
+}
+
+void *table_slot(enum fib_table table, uint32_t id, bool make)
+{
+	const struct shape *shape = &shapes[table];
+	uint32_t index = id / shape->chunk_slots, offset = id % shape->chunk_slots;
+
+	if (id >= shape->limit)
+		return NULL;
+	if (make && !chunks[table][index] && fib_globals)
+		map_chunk(table, index, true);
+	return chunks[table][index] ? chunks[table][index] + offset * shape->slot_size : NULL;
+}
+
+uint32_t table_next_id(enum fib_table table, uint32_t id)
+{
+	uint32_t chunk_slots = shapes[table].chunk_slots;
+
+	for (uint32_t index = ++id / chunk_slots; index < chunk_count(table); index++)
+		if (chunks[table][index])
+			return MAX(id, index * chunk_slots);
+	return 0;
+}
+
+void slot_write(uint32_t *version, void *copies, const void *entry, size_t size)
+{
+	if (!memcmp((char *)copies + (*version & 1) * size, entry, size))
+		return;
+	/* A reader of the spare copy must see that the version has left it before it changes. */
+	__atomic_thread_fence(__ATOMIC_RELEASE);
+	memcpy((char *)copies + (~*version & 1) * size, entry, size);
+	PUBLISH(*version, *version + 1);
 }
 
 int table_update(enum fib_table table, const void *key, const void *value)
 {
-	const struct backend_hash *hash = &hashes[table];
-	int error = hash->capacity ? backend_hash_update(hash, key, value, false) : -E2BIG;
+	struct raw_map *hash = &hashes[table];
+	uint32_t capacity = hash->info.max_entries;
+	int error = capacity ? bpf_map_update_elem(hash->fd, key, value, BPF_ANY) : -E2BIG;
 
-	return error != -E2BIG ? error : grow(table) ?: backend_hash_update(hash, key, value, false);
+	if (error != -E2BIG || capacity >= DP_ENDPOINTS_MAX)
+		return error;
+	return table_grow(table, 0, capacity * HASH_GROWTH ?: HASH_FIRST_CAPACITY, hash)
+		       ?: bpf_map_update_elem(hash->fd, key, value, BPF_ANY);
 }
 
 int table_lookup(enum fib_table table, const void *key, void *value)
 {
-	return hashes[table].capacity ? backend_hash_lookup(&hashes[table], key, value) : -ENOENT;
+	return hashes[table].info.type ? bpf_map_lookup_elem(hashes[table].fd, key, value)
+				       : -ENOENT;
 }
 
 int table_delete(enum fib_table table, const void *key)
 {
-	return hashes[table].capacity ? backend_hash_delete(&hashes[table], key) : -ENOENT;
+	return hashes[table].info.type ? bpf_map_delete_elem(hashes[table].fd, key) : -ENOENT;
 }
 
-uint32_t table_next_serial(void)
+void fib_records_walk(enum fib_table table, map_visitor visit, void *arg)
 {
-	return backend_globals() ? ++backend_globals()->serial : 0;
+	walk(&hashes[table], visit, arg);
+}
+
+void id_keep(enum fib_table table, uint32_t id)
+{
+	darr_ensure_i(id_pools[table].in_use, id);
+	id_pools[table].in_use[id] = true;
+}
+
+int id_take(enum fib_table table)
+{
+	struct id_pool *pool = &id_pools[table];
+	bool is_new = pool->taken == darr_len(pool->freed) ||
+		      pool->freed[pool->taken].usable_at > clock_msec();
+	uint32_t id = is_new ? pool->last + 1 : pool->freed[pool->taken].id;
+
+	if (!table_slot(table, id, true))
+		return id < shapes[table].limit ? -ENOMEM : -E2BIG;
+	if (is_new) {
+		pool->last = id;
+	} else if (++pool->taken * 2 >= darr_len(pool->freed)) {
+		darr_remove_n(pool->freed, 0, pool->taken);
+		pool->taken = 0;
+	}
+	id_keep(table, id);
+	return (int)id;
+}
+
+void id_free(enum fib_table table, uint32_t id)
+{
+	struct id_pool *pool = &id_pools[table];
+
+	darr_ensure_i(pool->in_use, id);
+	pool->in_use[id] = false;
+	darr_push(pool->freed, ((struct freed_id){ id, clock_msec() + ID_QUARANTINE_MSEC }));
+}
+
+void ids_sweep(enum fib_table table, void (*release)(uint32_t *id))
+{
+	struct id_pool *pool = &id_pools[table];
+
+	/* Those that the adoption itself has freed must not be listed twice. */
+	darr_reset(pool->freed);
+	pool->taken = 0;
+	for (uint32_t id = 1; id <= pool->last; id++)
+		if (id >= darr_len(pool->in_use) || !pool->in_use[id])
+			release(&(uint32_t){ id });
+}
+
+/* A slot begins with its version, which is 0 until it is first written. */
+void ids_adopt(enum fib_table table)
+{
+	for (uint32_t id = 0; (id = table_next_id(table, id));)
+		if (*(const uint32_t *)table_slot(table, id, false))
+			id_pools[table].last = id;
 }
 
 void tables_adopt(void)
 {
-	for (enum fib_table table = 0; table < array_size(arrays); table++)
-		for (uint32_t i = 0; i < chunk_count(table); i++)
-			chunks[table][i] = backend_chunk_map(table, i, chunk_size(table), false);
-	for (enum fib_table table = FIB_CIRCUIT_KEYS; table < FIB_TABLE_COUNT; table++)
-		backend_hash_find(table, 0, &hashes[table]);
+	for (enum fib_table table = 0; table < FIB_TABLE_COUNT; table++) {
+		for (uint32_t index = 0; index < chunk_count(table); index++)
+			map_chunk(table, index, false);
+		if (table > FIB_MAC_POOLS)
+			hashes[table] = map_open_inner(backend_map(table), 0);
+	}
 }
 
 void tables_close(void)
 {
-	for (enum fib_table table = 0; table < array_size(arrays); table++) {
-		for (uint32_t i = 0; i < chunk_count(table); i++) {
-			if (chunks[table][i])
-				backend_chunk_unmap(chunks[table][i], chunk_size(table));
-			chunks[table][i] = NULL;
+	for (enum fib_table table = 0; table < FIB_TABLE_COUNT; table++) {
+		for (uint32_t index = 0; index < chunk_count(table); index++) {
+			if (chunks[table][index])
+				munmap(chunks[table][index], chunk_size(table));
+			chunks[table][index] = NULL;
 		}
+		map_close(&hashes[table]);
+		darr_free(id_pools[table].in_use);
+		darr_free(id_pools[table].freed);
+		id_pools[table] = (struct id_pool){};
 	}
-	for (enum fib_table table = FIB_CIRCUIT_KEYS; table < FIB_TABLE_COUNT; table++)
-		backend_hash_close(&hashes[table]);
-}
-
-struct freed_id {
-	uint32_t id;
-	int64_t usable_at;
-};
-
-uint32_t id_take(struct id_pool *pool, uint32_t limit)
-{
-	uint32_t id;
-
-	if (pool->taken == darr_len(pool->freed) ||
-	    pool->freed[pool->taken].usable_at > clock_msec())
-		return pool->last + 1 < limit ? ++pool->last : 0;
-	id = pool->freed[pool->taken++].id;
-	if (pool->taken * 2 >= darr_len(pool->freed)) {
-		darr_remove_n(pool->freed, 0, pool->taken);
-		pool->taken = 0;
-	}
-	return id;
-}
-
-void id_free(struct id_pool *pool, uint32_t id)
-{
-	darr_push(pool->freed, ((struct freed_id){ id, clock_msec() + ID_QUARANTINE_MSEC }));
-}
-
-void id_pool_finish(struct id_pool *pool)
-{
-	darr_free(pool->freed);
-	*pool = (struct id_pool){};
 }

@@ -10,8 +10,7 @@ void *table_slot(enum fib_table table, uint32_t id, bool make);
 /* The next id above `id` that has a slot, or 0. */
 uint32_t table_next_id(enum fib_table table, uint32_t id);
 
-/* Returns false if the slot had that entry already. */
-bool slot_write(uint32_t *version, void *copies, const void *entry, size_t size);
+void slot_write(uint32_t *version, void *copies, const void *entry, size_t size);
 #define SLOT_WRITE(slot, entry)                                                                    \
 	slot_write(&(slot)->version, (slot)->copies, entry, sizeof(*(entry)))
 #define SLOT_ENTRY(slot) (&(slot)->copies[(slot)->version & 1])
@@ -19,29 +18,24 @@ bool slot_write(uint32_t *version, void *copies, const void *entry, size_t size)
 /* For a word that the programs read: all that was written before it is seen first. */
 #define PUBLISH(word, value) __atomic_store_n(&(word), value, __ATOMIC_RELEASE)
 
-/* For the hash maps that only zebra writes. Errors are -errno. */
+/* Puts a copy with that capacity in the place of an inner map, or of none. Errors are -errno. */
+int table_grow(enum fib_table table, uint32_t index, uint32_t capacity, struct raw_map *map);
+
+/* For the hash maps that only zebra writes. */
 int table_update(enum fib_table table, const void *key, const void *value);
 int table_lookup(enum fib_table table, const void *key, void *value);
 int table_delete(enum fib_table table, const void *key);
-void table_walk(enum fib_table table, fib_visitor visit, void *arg);
 
-/* A number that no zebra has had from this data path before. */
-uint32_t table_next_serial(void);
+/* Returns an id that has a slot, or -errno. */
+int id_take(enum fib_table table);
+/* It is in quarantine for as long as a queued frame may name it. */
+void id_free(enum fib_table table, uint32_t id);
+/* An earlier zebra's ids are found; then some are kept; then `release` frees the others. */
+void ids_adopt(enum fib_table table);
+void id_keep(enum fib_table table, uint32_t id);
+void ids_sweep(enum fib_table table, void (*release)(uint32_t *id));
 
 void tables_adopt(void);
 void tables_close(void);
-
-/* Starts zeroed. A freed id is in quarantine for as long as a queued frame may name it. */
-struct id_pool {
-	uint32_t last;
-	/* A dynamic array, oldest first, of which so many have been taken again. */
-	struct freed_id *freed;
-	size_t taken;
-};
-
-/* 0 if all below `limit` are in use. */
-uint32_t id_take(struct id_pool *pool, uint32_t limit);
-void id_free(struct id_pool *pool, uint32_t id);
-void id_pool_finish(struct id_pool *pool);
 
 #endif
