@@ -6,7 +6,7 @@
  * is written down for the rig, and goes to no device.
  */
 #include "tests/bpf/hooks.h"
-#include "zebra-etree/bpf/wire.h"
+#include "zebra-etree/bpf/program.h"
 
 static __always_inline long note_redirect(__u32 ifindex);
 static __always_inline long note_clone(struct __sk_buff *skb, __u32 ifindex);

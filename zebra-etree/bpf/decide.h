@@ -6,6 +6,7 @@
 #include <linux/errno.h>
 
 #include "zebra-etree/bpf/isolation.h"
+#include "zebra-etree/bpf/maps.h"
 #include "zebra-etree/bpf/wire.h"
 
 /* A flood limit lets this much of a second's frames through at once. */

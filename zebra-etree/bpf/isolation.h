@@ -18,8 +18,8 @@ struct origin {
 };
 
 /* `heard_label` is from the proof of the endpoint `to`. */
-static inline __attribute__((always_inline)) enum dp_counter may_forward(
-	const struct origin *from, __u32 to_id, const struct dp_endpoint *to, __u32 heard_label)
+static __always_inline enum dp_counter may_forward(const struct origin *from, __u32 to_id,
+						   const struct dp_endpoint *to, __u32 heard_label)
 {
 	bool is_circuit = to->kind == DP_ENDPOINT_CIRCUIT;
 
@@ -37,8 +37,7 @@ static inline __attribute__((always_inline)) enum dp_counter may_forward(
 }
 
 /* DP_FLOOD_LISTS for an endpoint that gets no floods. */
-static inline __attribute__((always_inline)) enum dp_flood_list flood_list_of(
-	const struct dp_endpoint *endpoint)
+static __always_inline enum dp_flood_list flood_list_of(const struct dp_endpoint *endpoint)
 {
 	if (!(endpoint->flags & DP_TRANSMITS))
 		return DP_FLOOD_LISTS;
@@ -48,8 +47,7 @@ static inline __attribute__((always_inline)) enum dp_flood_list flood_list_of(
 }
 
 /* The verdict on a whole flood list: that on the most open endpoint that could be on it. */
-static inline __attribute__((always_inline)) enum dp_counter may_flood(const struct origin *from,
-								       enum dp_flood_list list)
+static __always_inline enum dp_counter may_flood(const struct origin *from, enum dp_flood_list list)
 {
 	const struct dp_endpoint member = {
 		.service = from->service,

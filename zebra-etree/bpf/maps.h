@@ -3,24 +3,22 @@
 #ifndef ETREE_BPF_MAPS_H
 #define ETREE_BPF_MAPS_H
 
-#include <stdbool.h>
-#include <stddef.h>
-
-#include <linux/bpf.h>
-
-#include <bpf/bpf_endian.h>
-#include <bpf/bpf_helpers.h>
-
+#include "zebra-etree/bpf/program.h"
 #include "zebra-etree/bpf/tables.h"
 
-/* A map of maps, which zebra makes in the sizes that it needs. */
-#define DEFINE_MAPS(name, count, inner_type, flags, key_octets, value_octets)                      \
+/*
+ * A map of maps, which zebra makes in the sizes that it needs. The two pointers put the
+ * types of its entries in the BTF, where the manifest's hash would otherwise miss them.
+ */
+#define DEFINE_MAPS(name, count, inner_type, flags, key_type, value_type)                          \
+	static typeof(key_type) *name##_key __attribute__((used));                                 \
+	static typeof(value_type) *name##_value __attribute__((used));                             \
 	struct name##_inner {                                                                      \
 		__uint(type, inner_type);                                                          \
 		__uint(map_flags, flags);                                                          \
 		__uint(max_entries, 1);                                                            \
-		__uint(key_size, key_octets);                                                      \
-		__uint(value_size, value_octets);                                                  \
+		__uint(key_size, sizeof(key_type));                                                \
+		__uint(value_size, sizeof(value_type));                                            \
 	};                                                                                         \
 	struct {                                                                                   \
 		__uint(type, BPF_MAP_TYPE_ARRAY_OF_MAPS);                                          \
@@ -30,18 +28,10 @@
 	} name SEC(".maps")
 /* A chunk is one value: before 6.1.33, Linux finds only the first of an inner array's. */
 #define DEFINE_ARRAY(name, value, limit, chunk)                                                    \
-	DEFINE_MAPS(name, (limit) / (chunk), BPF_MAP_TYPE_ARRAY, BPF_F_MMAPABLE, sizeof(__u32),    \
-		    sizeof(value[chunk]))
+	DEFINE_MAPS(name, (limit) / (chunk), BPF_MAP_TYPE_ARRAY, BPF_F_MMAPABLE, __u32,            \
+		    value[chunk])
 #define DEFINE_HASHES(name, count, key, value)                                                     \
-	DEFINE_MAPS(name, count, BPF_MAP_TYPE_HASH, BPF_F_NO_PREALLOC, sizeof(key), sizeof(value))
-#define DEFINE_SINGLE(name, flags, value_type)                                                     \
-	struct {                                                                                   \
-		__uint(type, BPF_MAP_TYPE_ARRAY);                                                  \
-		__uint(map_flags, flags);                                                          \
-		__uint(max_entries, 1);                                                            \
-		__type(key, __u32);                                                                \
-		__type(value, value_type);                                                         \
-	} name SEC(".maps")
+	DEFINE_MAPS(name, count, BPF_MAP_TYPE_HASH, BPF_F_NO_PREALLOC, key, value)
 
 DEFINE_ARRAY(services, struct dp_service_slot, DP_SERVICES_MAX, DP_SERVICE_CHUNK);
 DEFINE_ARRAY(endpoints, struct dp_endpoint_slot, DP_ENDPOINTS_MAX, DP_ENDPOINT_CHUNK);
@@ -55,22 +45,9 @@ DEFINE_HASHES(service_records, 1, __u32, char[DP_SERVICE_RECORD_SIZE]);
 DEFINE_HASHES(end_records, 1, __u32, char[DP_ENDPOINT_RECORD_SIZE]);
 DEFINE_HASHES(range_records, 1, __u32, char[DP_RANGE_RECORD_SIZE]);
 
-DEFINE_SINGLE(globals, BPF_F_MMAPABLE, struct dp_globals);
+DEFINE_MAP(globals, ARRAY, BPF_F_MMAPABLE, 1, __u32, struct dp_globals);
 /* The loader's: the version, and a hash of the types. */
-DEFINE_SINGLE(manifest, 0, __u32[2]);
-
-/* Never filled. The types of a map within a map would be missing from that hash. */
-union inner_types {
-	struct dp_service_slot service;
-	struct dp_endpoint_slot endpoint;
-	union dp_label label;
-	struct dp_next_hop_slot next_hop;
-	struct dp_mac_key mac_key;
-	struct dp_mac mac;
-	union dp_port port;
-	struct dp_circuit_key circuit_key;
-};
-DEFINE_SINGLE(inner_types, 0, union inner_types);
+DEFINE_MAP(manifest, ARRAY, 0, 1, __u32, __u32[2]);
 
 struct {
 	__uint(type, BPF_MAP_TYPE_RINGBUF);

@@ -3,6 +3,7 @@
 #ifndef ETREE_BPF_PARSE_H
 #define ETREE_BPF_PARSE_H
 
+#include "zebra-etree/bpf/maps.h"
 #include "zebra-etree/bpf/wire.h"
 
 #define POPS_MAX	 3

@@ -16,12 +16,7 @@
 #define QUEUE_IDLE_MSEC 1000
 
 /* zebra gives it as many entries as there are CPUs. */
-struct {
-	__uint(type, BPF_MAP_TYPE_CPUMAP);
-	__uint(max_entries, 1);
-	__type(key, __u32);
-	__type(value, __u32);
-} sequencer_cpus SEC(".maps");
+DEFINE_MAP(sequencer_cpus, CPUMAP, 0, 1, __u32, __u32);
 
 /* The kernel sends frames of its own on the veth too, such as MLD reports. */
 #define TRAILER_MAGIC 0x7796c0de
@@ -131,16 +126,6 @@ static __always_inline int sequencer_receive(struct __sk_buff *skb)
 	if (queue->depth > 0)
 		__sync_fetch_and_add(&queue->depth, -1);
 	return bpf_skb_change_tail(skb, length, 0) ? TC_ACT_SHOT : number_and_send(skb, &trailer);
-}
-
-static __always_inline int move_to_its_cpu(struct xdp_md *context)
-{
-	struct trailer trailer;
-
-	if (bpf_xdp_load_bytes(context, bpf_xdp_get_buff_len(context) - sizeof(trailer), &trailer,
-			       sizeof(trailer)))
-		return XDP_PASS;
-	return (int)bpf_redirect_map(&sequencer_cpus, trailer.cpu, XDP_PASS);
 }
 
 #endif

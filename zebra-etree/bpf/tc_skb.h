@@ -3,8 +3,7 @@
 #ifndef ETREE_BPF_TC_SKB_H
 #define ETREE_BPF_TC_SKB_H
 
-#include <linux/pkt_cls.h>
-
+#include "zebra-etree/bpf/maps.h"
 #include "zebra-etree/bpf/wire.h"
 
 static __always_inline int drop(__u32 service, enum dp_counter counter)

@@ -32,8 +32,14 @@ int bridge_ingress(struct __sk_buff *skb)
 	return TC_ACT_SHOT;
 }
 
+/* Moves a packet to the CPU that is to number it. */
 SEC("xdp.frags")
 int sequencer_xdp(struct xdp_md *context)
 {
-	return move_to_its_cpu(context);
+	struct trailer trailer;
+
+	if (bpf_xdp_load_bytes(context, bpf_xdp_get_buff_len(context) - sizeof(trailer), &trailer,
+			       sizeof(trailer)))
+		return XDP_PASS;
+	return (int)bpf_redirect_map(&sequencer_cpus, trailer.cpu, XDP_PASS);
 }

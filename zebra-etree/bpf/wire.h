@@ -10,7 +10,8 @@
 #include <linux/mpls.h>
 #include <linux/udp.h>
 
-#include "zebra-etree/bpf/maps.h"
+#include "zebra-etree/bpf/layout.h"
+#include "zebra-etree/bpf/program.h"
 
 #define VLAN_HLEN      4
 #define VLAN_ID_MASK   0x0fff

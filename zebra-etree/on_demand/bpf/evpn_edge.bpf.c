@@ -7,20 +7,15 @@
  * The device sends all that it has no entry for to its flood list, and a
  * second device cannot share its UDP port, so steering encapsulates here.
  */
-#include <linux/in.h>
-#include <linux/ip.h>
-#include <linux/ipv6.h>
 #include <linux/tcp.h>
-#include <linux/udp.h>
 
 #include "zebra-etree/on_demand/bpf/evpn_program.h"
 
 #define VXLAN_VNI_VALID	  0x08000000
-#define VLAN_TAG_SIZE	  4
 #define DYNAMIC_PORT_BASE 0xc000
 
-SPARSE_HASH(ports, __u32, struct evpn_port, EVPN_PORTS_MAX);
-SPARSE_HASH(uses, struct evpn_mac_key, struct evpn_use, EVPN_USES_MAX);
+DEFINE_MAP(ports, HASH, BPF_F_NO_PREALLOC, EVPN_PORTS_MAX, __u32, struct evpn_port);
+DEFINE_MAP(uses, HASH, BPF_F_NO_PREALLOC, EVPN_USES_MAX, struct evpn_mac_key, struct evpn_use);
 
 struct evpn_edge_counters counters;
 /* zebra has no room for another MAC. */
@@ -87,14 +82,6 @@ static __always_inline long reread_protocol(struct __sk_buff *skb)
 	return bpf_skb_vlan_pop(skb);
 }
 
-static __always_inline __sum16 ip_checksum(struct iphdr *ip)
-{
-	__u32 sum = bpf_csum_diff(NULL, 0, (__be32 *)ip, sizeof(*ip), 0);
-
-	sum = (sum & 0xffff) + (sum >> 16);
-	return ~(sum + (sum >> 16));
-}
-
 static __always_inline long write_headers(struct __sk_buff *skb, const struct evpn_port *port,
 					  __u32 flow_hash)
 {
@@ -115,7 +102,7 @@ static __always_inline long write_headers(struct __sk_buff *skb, const struct ev
 		.vxlan_vni = bpf_htonl(port->vni << 8),
 	};
 
-	header.ip.check = ip_checksum(&header.ip);
+	header.ip.check = ipv4_checksum(&header.ip);
 	return bpf_skb_store_bytes(skb, 0, &outer, sizeof(outer), 0) ||
 	       bpf_skb_store_bytes(skb, ETH_HLEN, &header, sizeof(header), 0);
 }
@@ -150,7 +137,7 @@ static __always_inline __u32 segment_length(struct __sk_buff *skb)
 /* Nothing after this program would fragment the packet, or segment other than plain IP. */
 static __always_inline bool can_steer(struct __sk_buff *skb, const struct evpn_port *port)
 {
-	__u32 length = skb->len + (skb->vlan_present ? VLAN_TAG_SIZE : 0);
+	__u32 length = skb->len + (skb->vlan_present ? VLAN_HLEN : 0);
 	__u32 mtu = 0;
 
 	if (!port->relay_ifindex || bpf_check_mtu(skb, port->relay_ifindex, &mtu, 0, 0) < 0)

@@ -3,28 +3,12 @@
 #ifndef ETREE_ZEBRA_ON_DEMAND_BPF_EVPN_PROGRAM_H
 #define ETREE_ZEBRA_ON_DEMAND_BPF_EVPN_PROGRAM_H
 
-#include <linux/bpf.h>
-#include <linux/if_ether.h>
-#include <linux/pkt_cls.h>
-
-#include <bpf/bpf_endian.h>
-#include <bpf/bpf_helpers.h>
-
+#include "zebra-etree/bpf/wire.h"
 #include "zebra-etree/on_demand/bpf/evpn_maps.h"
 
 #define TUNNEL_TTL 64
 
 #define COUNT(counter) __sync_fetch_and_add(&counters.counter, 1)
-
-/* Entries cost memory only while they exist. */
-#define SPARSE_HASH(name, key_type, value_type, size)                                              \
-	struct {                                                                                   \
-		__uint(type, BPF_MAP_TYPE_HASH);                                                   \
-		__uint(map_flags, BPF_F_NO_PREALLOC);                                              \
-		__uint(max_entries, size);                                                         \
-		__type(key, key_type);                                                             \
-		__type(value, value_type);                                                         \
-	} name SEC(".maps")
 
 struct {
 	__uint(type, BPF_MAP_TYPE_RINGBUF);

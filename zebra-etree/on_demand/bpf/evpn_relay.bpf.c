@@ -9,16 +9,12 @@
 
 #define RECENT_MAX 8192
 
-SPARSE_HASH(owners, struct evpn_mac_key, __be32, EVPN_OWNERS_MAX);
-SPARSE_HASH(members, struct evpn_member_key, struct evpn_member, EVPN_MEMBERS_MAX);
+DEFINE_MAP(owners, HASH, BPF_F_NO_PREALLOC, EVPN_OWNERS_MAX, struct evpn_mac_key, __be32);
+DEFINE_MAP(members, HASH, BPF_F_NO_PREALLOC, EVPN_MEMBERS_MAX, struct evpn_member_key,
+	   struct evpn_member);
 
 /* When each request was last reported. */
-struct {
-	__uint(type, BPF_MAP_TYPE_LRU_HASH);
-	__uint(max_entries, RECENT_MAX);
-	__type(key, struct evpn_relayed);
-	__type(value, __u64);
-} recent SEC(".maps");
+DEFINE_MAP(recent, LRU_HASH, 0, RECENT_MAX, struct evpn_relayed, __u64);
 
 struct evpn_relay_counters counters;
 
