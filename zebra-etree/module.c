@@ -63,7 +63,8 @@ static int module_start(struct event_loop *loop)
 	on_demand_state_init();
 	notify_init();
 	reconcile_init();
-	bgp_protocol_init();
+	protocol_register(&bgp_protocol);
+	bgp_link_init();
 	ldp_protocol_init();
 	protocol_register(&static_protocol);
 	label_chunks_init();

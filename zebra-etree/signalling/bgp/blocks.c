@@ -10,7 +10,6 @@
 
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/underlay/labels/chunks.h"
 
 #define SMALL_VE_ID_MAX 32

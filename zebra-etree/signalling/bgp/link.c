@@ -6,20 +6,28 @@
 #include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/service/restart.h"
-#include "zebra-etree/service/service.h"
+#include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/underlay/transport.h"
 
 /* A multi-homed site must be blocked by the time that the redundant PE takes over. */
 #define RESTART_MARGIN_MSEC 500
 /* How long at least adopted pseudowires wait for bgpd. */
 #define ADOPTION_SECONDS 60
 #define REPLAY_POLL_MSEC 10
+#define RESEND_MSEC	 2000
+
+static int site_cmp(const struct bgp_site *a, const struct bgp_site *b)
+{
+	return numcmp(a->id, b->id);
+}
+
+DECLARE_RBTREE_UNIQ(site_tree, struct bgp_site, item, site_cmp);
 
 struct vpls_speaker bgp_speaker;
 int64_t bgp_speaker_since;
 
-static const struct bgp_link_listener *sites;
+static struct site_tree_head sites = INIT_RBTREE_UNIQ(sites);
+static uint32_t last_site_id;
 static struct zserv *bgpd;
 static struct event *replay_ender;
 static struct event *restart_timer;
@@ -34,7 +42,7 @@ static bool streams_same(const struct stream *a, const struct stream *b)
 	       !memcmp(a->data, b->data, stream_get_endp(a));
 }
 
-void bgp_link_advertise(const struct vpls_advert *advert, struct stream **sent)
+void bgp_link_advertise(struct bgp_site *site, const struct vpls_advert *advert)
 {
 	struct stream *message;
 
@@ -42,27 +50,43 @@ void bgp_link_advertise(const struct vpls_advert *advert, struct stream **sent)
 		return;
 	message = opaque_begin(VPLS_MESSAGE_SERVICE);
 	vpls_advert_encode(message, advert);
-	if (*sent && streams_same(*sent, message)) {
+	if (site->sent_advert && streams_same(site->sent_advert, message)) {
 		stream_free(message);
 		return;
 	}
 
 	DEBUGD(&debug_signalling, "Advertising site %u: VE ID %u, %u blocks, flags %#04x",
 	       advert->service_id, advert->ve_id, advert->block_count, advert->signal.layer2.flags);
-	stream_free(*sent);
-	*sent = stream_dup(message);
+	stream_free(site->sent_advert);
+	site->sent_advert = stream_dup(message);
 	opaque_send(bgpd, message);
 }
 
-void bgp_link_send(enum vpls_message_type type, uint32_t service_id)
+static void send_site_id(enum vpls_message_type type, const struct bgp_site *site)
 {
 	struct stream *message;
 
 	if (!bgpd)
 		return;
 	message = opaque_begin(type);
-	stream_putl(message, service_id);
+	stream_putl(message, site->id);
 	opaque_send(bgpd, message);
+}
+
+void bgp_link_add(struct bgp_site *site)
+{
+	site->id = ++last_site_id;
+	site_tree_add(&sites, site);
+}
+
+void bgp_link_remove(struct bgp_site *site)
+{
+	DEBUGD(&debug_signalling, "Withdrawing site %u", site->id);
+	send_site_id(VPLS_MESSAGE_SERVICE_DELETE, site);
+	heard_routes_clear(&site->routes);
+	stream_free(site->sent_advert);
+	event_cancel(&site->resend_timer);
+	site_tree_del(&sites, site);
 }
 
 bool bgp_link_restarting(void)
@@ -81,14 +105,101 @@ int64_t bgp_link_stale_msec(void)
 	return (int64_t)bgp_speaker.longest_restart_time * 2 * 1000;
 }
 
+static void ask_again(struct event *event)
+{
+	struct bgp_site *site = EVENT_ARG(event);
+
+	site->routes.over_limit = false;
+	send_site_id(VPLS_MESSAGE_RESEND, site);
+}
+
+/* Nothing is kept of an ignored route, so bgpd must repeat it when there may be room. */
+static void retry_ignored_routes(struct bgp_site *site)
+{
+	if (site->routes.over_limit)
+		event_add_timer_msec(zebra_loop(), ask_again, site, RESEND_MSEC,
+				     &site->resend_timer);
+}
+
+/* Peers hear of us as we hear of them. */
+static void hear_first_route(struct bgp_site *site)
+{
+	/* A PE that was cut off has taken the site, and the redundant PE's route may come last. */
+	if (!site->service->recovering)
+		election_listen_again(site);
+	if (site->unannounced && (bgp_link_stale_msec() || bgp_link_restarting()))
+		service_hold_down(site->service);
+}
+
+static void hear_routes(const struct vpls_routes *routes)
+{
+	struct bgp_site *site = site_tree_find(&sites,
+					       &(struct bgp_site){ .id = routes->service_id });
+
+	if (!site)
+		return;
+	if (routes->path_count && !route_tree_count(&site->routes.tree) && !bgp_speaker.converged)
+		hear_first_route(site);
+
+	election_hear(site, routes);
+	heard_routes_update(&site->routes, routes);
+	if (!routes->path_count)
+		retry_ignored_routes(site);
+	if (site->routes.over_limit && !site->limit_logged) {
+		zlog_warn("vpls %s: too many label blocks; ignoring further routes from %pIA",
+			  site->service->name, &site->routes.ignored_pe);
+		site->limit_logged = true;
+	}
+	service_schedule(site->service);
+}
+
+/* bgpd has gone or is new. What it said is forgotten, or in a graceful restart is stale. */
+static void reset_sites(void)
+{
+	struct bgp_site *site;
+
+	frr_each (site_tree, &sites, site) {
+		stream_free(site->sent_advert);
+		site->sent_advert = NULL;
+		if (bgp_link_restarting()) {
+			heard_routes_mark_stale(&site->routes);
+			continue;
+		}
+		heard_routes_clear(&site->routes);
+		/* The redundant PEs may have taken over unheard. */
+		election_listen_again(site);
+		/* Peers cannot have heard of any change while bgpd was out of reach. */
+		service_hold_down(site->service);
+	}
+}
+
+/* Ends a graceful restart. Unless it is `in_time`, the neighbours have given up. */
+static void sweep_sites(bool in_time)
+{
+	struct bgp_site *site;
+
+	frr_each (site_tree, &sites, site) {
+		if (!in_time &&
+		    (site->routes.stale_count ||
+		     (site->service->recovering && !route_tree_count(&site->routes.tree))))
+			election_listen_again(site);
+		heard_routes_sweep(&site->routes);
+		retry_ignored_routes(site);
+	}
+}
+
 /* bgpd withdraws what the replay lacks, so that waits for the configuration of adopted services. */
 static void end_replay(struct event *event)
 {
-	if (sites->all_advertised())
-		opaque_send(bgpd, opaque_begin(VPLS_MESSAGE_REPLAY_DONE));
-	else
+	const struct bgp_site *site = site_tree_const_first(&sites);
+
+	while (site && site->sent_advert)
+		site = site_tree_const_next(&sites, site);
+	if (site)
 		event_add_timer_msec(zebra_loop(), end_replay, NULL, REPLAY_POLL_MSEC,
 				     &replay_ender);
+	else
+		opaque_send(bgpd, opaque_begin(VPLS_MESSAGE_REPLAY_DONE));
 }
 
 static void set_speaker(struct vpls_speaker speaker)
@@ -112,7 +223,7 @@ static void set_speaker(struct vpls_speaker speaker)
 		zlog_notice(
 			"bgpd has converged after a restart; removing the VPLS routes that are still stale");
 		event_cancel(&restart_timer);
-		sites->sweep(true);
+		sweep_sites(true);
 	}
 	services_schedule_all();
 }
@@ -120,7 +231,7 @@ static void set_speaker(struct vpls_speaker speaker)
 static void give_up_restart(struct event *event)
 {
 	zlog_warn("bgpd has not converged within its restart time; removing stale VPLS routes");
-	sites->sweep(false);
+	sweep_sites(false);
 	services_schedule_all();
 }
 
@@ -162,7 +273,7 @@ static void lose_bgpd(void)
 				     bgp_speaker.restart_time * 1000L - RESTART_MARGIN_MSEC,
 				     &restart_timer);
 	}
-	sites->reset();
+	reset_sites();
 	set_speaker((struct vpls_speaker){ .router_id = bgp_speaker.router_id, .isolated = true });
 }
 
@@ -190,7 +301,7 @@ static bool receive_hello(struct zserv *client, uint32_t type, struct stream *pa
 	welcome = opaque_begin(VPLS_MESSAGE_WELCOME);
 	stream_putc(welcome, bgp_link_restarting());
 	opaque_send(bgpd, welcome);
-	sites->reset();
+	reset_sites();
 	set_speaker(speaker);
 	end_replay(NULL);
 	return true;
@@ -216,7 +327,7 @@ static bool receive_routes(struct zserv *client, uint32_t type, struct stream *p
 			return false;
 		DEBUGD(&debug_signalling, "Site %u hears %u paths for VE ID %u, offset %u",
 		       routes.service_id, routes.path_count, routes.key.ve_id, routes.key.offset);
-		sites->hear(&routes);
+		hear_routes(&routes);
 	}
 	return true;
 }
@@ -228,9 +339,8 @@ static int client_closed(struct zserv *client)
 	return 0;
 }
 
-void bgp_link_init(const struct bgp_link_listener *listener)
+void bgp_link_init(void)
 {
-	sites = listener;
 	bgp_speaker_since = clock_msec();
 	opaque_register(VPLS_MESSAGE_HELLO, VPLS_MESSAGE_HELLO, receive_hello);
 	opaque_register(VPLS_MESSAGE_SPEAKER, VPLS_MESSAGE_SPEAKER, receive_speaker);

@@ -1,19 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* zebra's end of the conversation in lib/vpls_message.h. */
+/* zebra's end of the conversation in lib/vpls_message.h, which it holds for every site. */
 #ifndef ETREE_ZEBRA_SIGNALLING_BGP_LINK_H
 #define ETREE_ZEBRA_SIGNALLING_BGP_LINK_H
 
-#include "lib/vpls_message.h"
-
-struct bgp_link_listener {
-	void (*hear)(const struct vpls_routes *routes);
-	/* bgpd has gone or is new. What it said is forgotten, or in a graceful restart is stale. */
-	void (*reset)(void);
-	/* Ends a graceful restart. Unless it is `in_time`, the neighbours have given up. */
-	void (*sweep)(bool in_time);
-	/* Whether this bgpd has the advert of every site. */
-	bool (*all_advertised)(void);
-};
+#include "zebra-etree/signalling/bgp/site.h"
 
 struct speaker_record {
 	struct in_addr router_id;
@@ -26,10 +16,11 @@ extern struct vpls_speaker bgp_speaker;
 /* When it last came, went, or began or ceased to be connected or converged, by clock_msec(). */
 extern int64_t bgp_speaker_since;
 
-/* Sends the advert unless it equals `*sent`, a copy of the last one that this keeps. */
-void bgp_link_advertise(const struct vpls_advert *advert, struct stream **sent);
-/* For a message that has only a service's id. */
-void bgp_link_send(enum vpls_message_type type, uint32_t service_id);
+/* In between, the site has an id and hears routes. */
+void bgp_link_add(struct bgp_site *site);
+void bgp_link_remove(struct bgp_site *site);
+/* Sends the advert unless this bgpd has it already. */
+void bgp_link_advertise(struct bgp_site *site, const struct vpls_advert *advert);
 
 /* For the next zebra, and from the last, which makes this a restart until bgpd has converged. */
 void bgp_link_record(struct speaker_record *record);
@@ -45,7 +36,7 @@ bool bgp_link_routes_may_stand(void);
  */
 int64_t bgp_link_stale_msec(void);
 
-void bgp_link_init(const struct bgp_link_listener *listener);
+void bgp_link_init(void);
 /* bgpd hears no more from this zebra, and so keeps our routes. */
 void bgp_link_abandon(void);
 void bgp_link_finish(void);

@@ -13,12 +13,8 @@
 #include "lib/darr.h"
 #include "lib/jhash.h"
 
-#include "zebra-etree/base/debug.h"
-#include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/bgp/link.h"
-
-#define RESEND_MSEC 2000
 
 struct site_record {
 	struct speaker_record speaker;
@@ -28,107 +24,6 @@ struct site_record {
 };
 
 static_assert(sizeof(struct site_record) <= PROTOCOL_RECORD_SIZE, "it must fit");
-
-static int site_cmp(const struct bgp_site *a, const struct bgp_site *b)
-{
-	return numcmp(a->id, b->id);
-}
-
-DECLARE_RBTREE_UNIQ(site_tree, struct bgp_site, item, site_cmp);
-
-static struct site_tree_head sites = INIT_RBTREE_UNIQ(sites);
-static uint32_t last_site_id;
-
-static void ask_again(struct event *event)
-{
-	struct bgp_site *site = EVENT_ARG(event);
-
-	site->routes.over_limit = false;
-	bgp_link_send(VPLS_MESSAGE_RESEND, site->id);
-}
-
-/* Nothing is kept of an ignored route, so bgpd must repeat it when there may be room. */
-static void retry_ignored_routes(struct bgp_site *site)
-{
-	if (site->routes.over_limit)
-		event_add_timer_msec(zebra_loop(), ask_again, site, RESEND_MSEC,
-				     &site->resend_timer);
-}
-
-/* Peers hear of us as we hear of them. */
-static void hear_first_route(struct bgp_site *site)
-{
-	/* A PE that was cut off has taken the site, and the redundant PE's route may come last. */
-	if (!site->service->recovering)
-		election_listen_again(site);
-	if (site->unannounced && (bgp_link_stale_msec() || bgp_link_restarting()))
-		service_hold_down(site->service);
-}
-
-static void hear_routes(const struct vpls_routes *routes)
-{
-	struct bgp_site *site = site_tree_find(&sites,
-					       &(struct bgp_site){ .id = routes->service_id });
-
-	if (!site)
-		return;
-	if (routes->path_count && !route_tree_count(&site->routes.tree) && !bgp_speaker.converged)
-		hear_first_route(site);
-
-	election_hear(site, routes);
-	heard_routes_update(&site->routes, routes);
-	if (!routes->path_count)
-		retry_ignored_routes(site);
-	if (site->routes.over_limit && !site->limit_logged) {
-		zlog_warn("vpls %s: too many label blocks; ignoring further routes from %pIA",
-			  site->service->name, &site->routes.ignored_pe);
-		site->limit_logged = true;
-	}
-	service_schedule(site->service);
-}
-
-static void reset_sites(void)
-{
-	struct bgp_site *site;
-
-	frr_each (site_tree, &sites, site) {
-		stream_free(site->sent_advert);
-		site->sent_advert = NULL;
-		if (bgp_link_restarting()) {
-			heard_routes_mark_stale(&site->routes);
-			continue;
-		}
-		heard_routes_clear(&site->routes);
-		/* The redundant PEs may have taken over unheard. */
-		election_listen_again(site);
-		/* Peers cannot have heard of any change while bgpd was out of reach. */
-		service_hold_down(site->service);
-	}
-}
-
-static void sweep_sites(bool in_time)
-{
-	struct bgp_site *site;
-
-	frr_each (site_tree, &sites, site) {
-		if (!in_time &&
-		    (site->routes.stale_count ||
-		     (site->service->recovering && !route_tree_count(&site->routes.tree))))
-			election_listen_again(site);
-		heard_routes_sweep(&site->routes);
-		retry_ignored_routes(site);
-	}
-}
-
-static bool all_advertised(void)
-{
-	const struct bgp_site *site;
-
-	frr_each (site_tree_const, &sites, site)
-		if (!site->sent_advert)
-			return false;
-	return true;
-}
 
 static void advertise(struct bgp_site *site)
 {
@@ -162,7 +57,7 @@ static void advertise(struct bgp_site *site)
 	frr_each (label_set_const, site->blocks, block)
 		advert.blocks[advert.block_count++] =
 			(struct vpls_block){ block->offset, block->size, block->base };
-	bgp_link_advertise(&advert, &site->sent_advert);
+	bgp_link_advertise(site, &advert);
 }
 
 static struct bgp_site *site_get(struct vpls_service *service)
@@ -172,10 +67,9 @@ static struct bgp_site *site_get(struct vpls_service *service)
 	if (site->service)
 		return site;
 	site->service = service;
-	site->id = ++last_site_id;
 	site->unannounced = true;
 	site->blocks = &service->labels[BGP_PROTOCOL_ID];
-	site_tree_add(&sites, site);
+	bgp_link_add(site);
 	return site;
 }
 
@@ -215,12 +109,7 @@ static void site_stop(struct vpls_service *service)
 {
 	struct bgp_site *site = bgp_site_of(service);
 
-	DEBUGD(&debug_signalling, "Withdrawing site %u", site->id);
-	bgp_link_send(VPLS_MESSAGE_SERVICE_DELETE, site->id);
-	heard_routes_clear(&site->routes);
-	stream_free(site->sent_advert);
-	event_cancel(&site->resend_timer);
-	site_tree_del(&sites, site);
+	bgp_link_remove(site);
 	*site = (struct bgp_site){ .settings = site->settings, .rd_number = site->rd_number };
 	service->standby = false;
 }
@@ -334,16 +223,3 @@ const struct vpls_protocol bgp_protocol = {
 	.adopt = site_adopt,
 	.recovering = site_recovering,
 };
-
-void bgp_protocol_init(void)
-{
-	static const struct bgp_link_listener listener = {
-		.hear = hear_routes,
-		.reset = reset_sites,
-		.sweep = sweep_sites,
-		.all_advertised = all_advertised,
-	};
-
-	protocol_register(&bgp_protocol);
-	bgp_link_init(&listener);
-}

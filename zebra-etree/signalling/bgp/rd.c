@@ -5,7 +5,6 @@
 #include "lib/jhash.h"
 
 #include "zebra-etree/signalling/bgp/link.h"
-#include "zebra-etree/signalling/bgp/site.h"
 
 static bool numbers_stale;
 

@@ -101,8 +101,6 @@ static inline struct bgp_site *bgp_site_of(const struct vpls_service *service)
 
 extern const struct vpls_protocol bgp_protocol;
 
-void bgp_protocol_init(void);
-
 /* The label on which `ve_id` sends to us, from a block that is added if need be. */
 uint32_t site_label_for(struct bgp_site *site, uint16_t ve_id);
 /* Our own block is always there; others are for as long as a VE ID in them is heard. */
