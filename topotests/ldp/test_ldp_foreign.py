@@ -679,6 +679,33 @@ def test_a_requested_vlan_outlives_zebra(pe, peer):
     assert_carried(pe, pe.root, peer, 300)
 
 
+def test_adopted_circuits_send_no_mac_withdrawal(pe, peer, up):
+    """They never stopped forwarding, so what the peer has learnt is still right."""
+
+    def withdrawals():
+        return [each.macs for each in peer.speaker.pending(ldp.ADDRESS_WITHDRAW, PW_ID)]
+
+    def restarts():
+        return pe.router.log("zebra").count("the restart is complete")
+
+    show_clients = ["vtysh", "-dzebra", "-cshow zebra client"]
+    pe.leaf.port.send(pe.leaf.frame())
+    pe.router.stop("zebra", kill=True)
+    peer.settle()
+    before, completed = withdrawals(), restarts()
+    # So that ldpd has reported the pseudowire by the service's first reconciliation.
+    with pe.router.paused("mgmtd"):
+        pe.router.launch("zebra")
+        wait_until(lambda: "Client: ldp" in pe.router.attempt(show_clients)[1], "ldpd")
+        peer.settle()
+    wait_until(lambda: restarts() > completed, "the end of the restart")
+
+    pe.leaf.port.set("down")
+    wait_equal(withdrawals, [*before, [pe.leaf.mac]])
+    pe.leaf.port.set("up")
+    wait_equal(withdrawals, [*before, [pe.leaf.mac], []])
+
+
 def test_ldpd_gets_new_labels_from_a_restarted_zebra(pe, peer, up):
     """It had one or two chunks of 64 in hand."""
     before = allocated_labels(pe.router)
