@@ -7,7 +7,6 @@
 #include "cfm/zebra/bridge.h"
 #include "zebra-etree/fib/links.h"
 #include "zebra-etree/frr/interface.h"
-#include "zebra-etree/service/mac.h"
 #include "zebra-etree/service/circuit.h"
 
 /* A sorted darr: the circuits that are kept out of service. */
@@ -73,19 +72,19 @@ struct cfm_whereabouts cfm_attachment_locate(const struct interface *port, uint1
 {
 	struct circuit_id id = { .vlan = vlan, .inner_vlan = inner_vlan };
 	const struct vpls_circuit *circuit;
-	uint32_t place;
+	struct mac_entry entry;
 
 	strlcpy(id.ifname, port->name, sizeof(id.ifname));
 	circuit = find_carrier(id);
 	if (!circuit)
 		return cfm_bridge_locate(interface_bridge(port) ? port->ifindex : 0, vlan, address);
 
-	place = mac_table_endpoint(circuit->service, address);
-	if (place == DP_NO_ENDPOINT)
+	if (!fib_macs_find(circuit->service->index, address, &entry) ||
+	    entry.endpoint == DP_NO_ENDPOINT)
 		return (struct cfm_whereabouts){};
 	return (struct cfm_whereabouts){
-		.this_port = place == circuit->id,
-		.other_port = place != circuit->id,
+		.this_port = entry.endpoint == circuit->id,
+		.other_port = entry.endpoint != circuit->id,
 	};
 }
 

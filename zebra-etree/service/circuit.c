@@ -163,8 +163,7 @@ static int program(struct vpls_circuit *circuit, bool open)
 static void remove_port(size_t index)
 {
 	fib_port_leave(leaving[index].ifindex, leaving[index].bridge);
-	leaving[index] = leaving[darr_lasti(leaving)];
-	darr_setlen(leaving, darr_len(leaving) - 1);
+	darr_remove(leaving, index);
 	if (!darr_len(leaving))
 		darr_free(leaving);
 }
@@ -172,7 +171,7 @@ static void remove_port(size_t index)
 bool circuits_remove_ports(void)
 {
 	while (leaving && !pacer_turn_is_over())
-		remove_port(0);
+		remove_port(darr_lasti(leaving));
 	return !leaving;
 }
 

@@ -131,10 +131,3 @@ void mac_table_clear(struct vpls_service *service, const struct ethaddr *mac)
 	mac_table_flush_others(service, DP_NO_ENDPOINT);
 	mac_table_sync(service);
 }
-
-uint32_t mac_table_endpoint(const struct vpls_service *service, const struct ethaddr *mac)
-{
-	struct mac_entry entry;
-
-	return fib_macs_find(service->index, mac, &entry) ? entry.endpoint : DP_NO_ENDPOINT;
-}

@@ -14,8 +14,6 @@ void mac_table_sync(struct vpls_service *service);
 
 /* One learnt address, or all if `mac` is NULL. */
 void mac_table_clear(struct vpls_service *service, const struct ethaddr *mac);
-/* DP_NO_ENDPOINT for an address that is not known. */
-uint32_t mac_table_endpoint(const struct vpls_service *service, const struct ethaddr *mac);
 
 /* An alarm begins. It ends once it has been quiet for a while. */
 DECLARE_HOOK(vpls_mac_alarm, (struct vpls_service * service, const struct dp_event *event),

@@ -24,8 +24,7 @@ struct vpls_protocol {
 	uint8_t id;
 	/* Every service has so many octets for it, which start zeroed. */
 	size_t state_size;
-	/* If it is there and not zero, it is the address of the services that name this protocol.
-	 */
+	/* Unless it is NULL or zero: the address of the services that name this protocol. */
 	const struct in_addr *router_id;
 
 	/*

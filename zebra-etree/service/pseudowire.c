@@ -73,8 +73,7 @@ bool pseudowires_all_failed(const struct vpls_service *service)
 		labelled++;
 		under_ipsec += !!(pw->agreement.reasons & VPLS_REASON_BIT(VPLS_IPSEC_POLICY));
 	}
-	/* One that is down for another reason may be waiting for us, so then we must not say down.
-	 */
+	/* One that is down for another reason may be waiting for us, so we must not say down. */
 	return labelled && under_ipsec == labelled;
 }
 

@@ -174,15 +174,10 @@ static void sync_signalling(struct vpls_service *service)
 	history_settle(&service->history);
 }
 
-static uint32_t endpoint_count(const struct vpls_service *service)
-{
-	return circuit_tree_count(&service->circuits) +
-	       pseudowire_tree_count(&service->pseudowires);
-}
-
 static void reconcile(struct vpls_service *service)
 {
 	bool all_failed = pseudowires_all_failed(service);
+	size_t size;
 
 	bridge_sync(service);
 	circuits_configure(service);
@@ -202,7 +197,10 @@ static void reconcile(struct vpls_service *service)
 		if (protocol->publish)
 			protocol->publish(service);
 	mac_table_sync(service);
-	service->paused_until = clock_msec() + endpoint_count(service) / ENDPOINTS_PER_MSEC;
+
+	size = circuit_tree_count(&service->circuits) +
+	       pseudowire_tree_count(&service->pseudowires);
+	service->paused_until = clock_msec() + size / ENDPOINTS_PER_MSEC;
 }
 
 /* The ports leave first, as the kernel would otherwise release them all in one system call. */

@@ -129,13 +129,13 @@ static void adopt_service(const void *key, const void *value, void *arg)
 	bridge_adopt(service, record->bridge_ifindex);
 }
 
-static struct label_set_head *label_set_of(const struct label_range *range)
+static void adopt_labels(const void *key, const void *record, void *arg)
 {
+	const struct label_range *range = record;
 	struct vpls_service *service = service_at_index(range->service);
+	bool in_use = service && service_runs(service, vpls_protocols[range->protocol]);
 
-	if (!service || !service_runs(service, vpls_protocols[range->protocol]))
-		return NULL;
-	return &service->labels[range->protocol];
+	labels_adopt(range, in_use ? &service->labels[range->protocol] : NULL);
 }
 
 static void adopt_endpoint(const void *key, const void *record, void *arg)
@@ -160,7 +160,7 @@ static void adopt(void)
 
 	ports_adopt();
 	fib_records_walk(FIB_SERVICE_RECORDS, adopt_service, NULL);
-	labels_adopt(label_set_of);
+	fib_records_walk(FIB_RANGE_RECORDS, adopt_labels, NULL);
 	fib_records_walk(FIB_ENDPOINT_RECORDS, adopt_endpoint, NULL);
 	fib_sweep(service_exists);
 	fib_labels_sweep(is_our_label);

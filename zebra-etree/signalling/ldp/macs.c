@@ -60,9 +60,10 @@ static void obey(const struct ldp_pseudowire *pw, const struct mac_withdrawal *w
 		return;
 	for (size_t i = 0; i < withdrawal->count; i++) {
 		const struct ethaddr *mac = (const struct ethaddr *)withdrawal->macs[i];
+		struct mac_entry entry;
 
-		if (mac_table_endpoint(service, mac) == sender->id)
-			mac_table_clear(service, mac);
+		if (fib_macs_find(service->index, mac, &entry) && entry.endpoint == sender->id)
+			fib_macs_forget(service->index, mac);
 	}
 	if (withdrawal->count)
 		return;

@@ -97,8 +97,7 @@ static struct label_range *add(const struct label_range *wanted)
 	return range;
 }
 
-/* If they were another range's spare labels, only `spare_owner` has them back once they are free.
- */
+/* If they were spare labels, only `spare_owner` has them back once they are free. */
 static struct label_range *take(const struct label_range *wanted, uint32_t spare_owner)
 {
 	struct label_range *range = add(wanted);
@@ -109,8 +108,7 @@ static struct label_range *take(const struct label_range *wanted, uint32_t spare
 	if (!fib_open()) {
 		for (uint32_t i = 0; !error && i < range->size; i++)
 			error = fib_label_bind(range->base + i, range->service, DP_NO_ENDPOINT);
-		/* The record comes last, so that the next zebra finds no range with labels missing.
-		 */
+		/* Last, so that the next zebra finds no range with labels missing. */
 		error = error ?: write_record(range);
 	}
 	if (error) {
@@ -189,9 +187,8 @@ uint32_t labels_sweep(struct label_set_head *set, uint32_t hold_down)
 	return count;
 }
 
-static void adopt(const void *key, const void *record, void *arg)
+void labels_adopt(const struct label_range *record, struct label_set_head *set)
 {
-	struct label_set_head *(*const *set_of)(const struct label_range *range) = arg;
 	struct label_range wanted = {}, *range;
 
 	memcpy(&wanted, record, RECORD_SIZE);
@@ -199,16 +196,11 @@ static void adopt(const void *key, const void *record, void *arg)
 		fib_record_delete(FIB_RANGE_RECORDS, wanted.base);
 		return;
 	}
-	wanted.set = wanted.retired_until ? NULL : (*set_of)(&wanted);
+	wanted.set = wanted.retired_until ? NULL : set;
 	range = add(&wanted);
 	label_mark_in_use(range->base, range->size);
 	if (!range->set)
 		retire(range, 0);
-}
-
-void labels_adopt(struct label_set_head *(*set_of)(const struct label_range *range))
-{
-	fib_records_walk(FIB_RANGE_RECORDS, adopt, &set_of);
 }
 
 void labels_finish(void)

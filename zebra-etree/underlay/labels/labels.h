@@ -72,8 +72,8 @@ uint32_t labels_held(void);
 /* The range that has the label, or NULL. */
 struct label_range *labels_find(uint32_t label);
 
-/* Takes back an earlier zebra's ranges. One for which `set_of` has no set is retired. */
-void labels_adopt(struct label_set_head *(*set_of)(const struct label_range *range));
+/* Takes back an earlier zebra's range. With no `set` it is retired. */
+void labels_adopt(const struct label_range *record, struct label_set_head *set);
 void labels_finish(void);
 
 #endif
