@@ -132,27 +132,20 @@ void fib_endpoints_flush(uint32_t service, uint32_t except)
 				fib_endpoint_flush(id);
 }
 
-bool fib_endpoint_is_current(union dp_location location)
-{
-	return slot_of(location.endpoint) &&
-	       slot_of(location.endpoint)->generation == location.generation;
-}
-
 static int make_endpoint(uint32_t *id, const struct dp_endpoint *entry, void *owner)
 {
-	int error, new_id = id_take(FIB_ENDPOINTS);
+	int error = id_take(FIB_ENDPOINTS, id);
 	struct dp_circuit_key key;
 
-	if (new_id < 0)
-		return new_id;
-	*id = new_id;
-	shadow_of(new_id)->owner = owner;
-	memset(fib_endpoint_state(new_id), 0, sizeof(struct dp_endpoint_state));
-	fib_endpoint_clear_traffic(new_id);
-	fib_endpoint_flush(new_id);
-	SLOT_WRITE(slot_of(new_id), entry);
+	if (error)
+		return error;
+	shadow_of(*id)->owner = owner;
+	slot_of(*id)->state = (struct dp_endpoint_state){};
+	fib_endpoint_clear_traffic(*id);
+	fib_endpoint_flush(*id);
+	SLOT_WRITE(slot_of(*id), entry);
 
-	error = has_key(entry, &key) ? write_key(&key, new_id) : 0;
+	error = has_key(entry, &key) ? write_key(&key, *id) : 0;
 	if (error)
 		fib_endpoint_free(id);
 	return error;

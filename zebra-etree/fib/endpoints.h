@@ -30,7 +30,6 @@ struct dp_endpoint_state *fib_endpoint_state(uint32_t id);
 void *fib_endpoint_owner(uint32_t id, uint32_t service, enum dp_endpoint_kind kind);
 /* Of a whole port or a bridge. */
 uint32_t fib_endpoint_of_link(int ifindex);
-bool fib_endpoint_is_current(union dp_location location);
 
 struct dp_traffic fib_endpoint_traffic(uint32_t id);
 void fib_endpoint_clear_traffic(uint32_t id);

@@ -90,11 +90,10 @@ static struct dp_next_hop_slot *next_hop_slot(uint32_t id)
 
 int fib_next_hop_write(uint32_t *id, const struct dp_next_hop *entry)
 {
-	int taken = *id ? (int)*id : id_take(FIB_NEXT_HOPS);
+	int error = *id ? 0 : id_take(FIB_NEXT_HOPS, id);
 
-	if (taken < 0 || !next_hop_slot(taken))
-		return taken < 0 ? taken : -ENODEV;
-	*id = taken;
+	if (error || !next_hop_slot(*id))
+		return error ?: -ENODEV;
 	SLOT_WRITE(next_hop_slot(*id), entry);
 	return 0;
 }

@@ -177,18 +177,13 @@ static const char *load_on_old_maps(struct loader *loader)
 }
 
 /* In version 1 a table was a hash map, with a second inside a map of maps. */
-static void walk_hashes(const char *first, const char *outer, map_visitor visit, void *arg)
+static void walk_hash(struct raw_map old, map_visitor visit, void *arg)
 {
-	const struct raw_map hashes[] = { find_map(first), find_inner_map(outer, 0) };
+	bool more = old.info.type == BPF_MAP_TYPE_HASH && old.info.key_size == sizeof(uint32_t) &&
+		    old.info.value_size >= sizeof(uint32_t);
 
-	for (const struct raw_map *old = hashes; old < hashes + array_size(hashes); old++) {
-		bool more = old->info.type == BPF_MAP_TYPE_HASH &&
-			    old->info.key_size == sizeof(uint32_t) &&
-			    old->info.value_size >= sizeof(uint32_t);
-
-		for (uint32_t position = 0; more;)
-			more = map_walk_batch(old, &position, visit, arg);
-	}
+	for (uint32_t position = 0; more;)
+		more = map_walk_batch(&old, &position, visit, arg);
 }
 
 /* Since version 2 it is an array in chunks. */
@@ -231,10 +226,12 @@ static void release_port(const void *key, const void *value, void *arg)
 
 static void give_up(void (*old_label)(uint32_t label))
 {
-	walk_hashes("labels", "more_labels", visit_label, &old_label);
+	walk_hash(find_map("labels"), visit_label, &old_label);
+	walk_hash(find_inner_map("more_labels", 0), visit_label, &old_label);
 	walk_array("label_actions", DP_LABEL_CHUNK, sizeof(union dp_label), visit_label_slot,
 		   &old_label);
-	walk_hashes("ports", "more_ports", release_port, NULL);
+	walk_hash(find_map("ports"), release_port, NULL);
+	walk_hash(find_inner_map("more_ports", 0), release_port, NULL);
 	walk_array("port_table", DP_PORT_CHUNK, sizeof(union dp_port), release_port, NULL);
 }
 

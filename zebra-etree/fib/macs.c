@@ -4,7 +4,6 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/base/pacer.h"
-#include "zebra-etree/fib/endpoints.h"
 #include "zebra-etree/fib/macs.h"
 #include "zebra-etree/fib/tables.h"
 #include "zebra-etree/frr/zebra.h"
@@ -95,7 +94,11 @@ static struct mac_entry describe(const struct dp_mac_key *key, const struct dp_m
 
 static bool is_flushed(const struct dp_mac *value)
 {
-	return value->owner == DP_MAC_LEARNT && !fib_endpoint_is_current(value->location);
+	const struct dp_endpoint_slot *slot = table_slot(FIB_ENDPOINTS, value->location.endpoint,
+							 false);
+
+	return value->owner == DP_MAC_LEARNT &&
+	       (!slot || slot->generation != value->location.generation);
 }
 
 /* It is counted first, because a kill takes effect as the system call returns. */

@@ -176,7 +176,7 @@ void id_keep(enum fib_table table, uint32_t id)
 	id_pools[table].in_use[id] = true;
 }
 
-int id_take(enum fib_table table)
+int id_take(enum fib_table table, uint32_t *holder)
 {
 	struct id_pool *pool = &id_pools[table];
 	bool is_new = pool->taken == darr_len(pool->freed) ||
@@ -192,7 +192,8 @@ int id_take(enum fib_table table)
 		pool->taken = 0;
 	}
 	id_keep(table, id);
-	return (int)id;
+	*holder = id;
+	return 0;
 }
 
 void id_free(enum fib_table table, uint32_t id)

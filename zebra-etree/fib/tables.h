@@ -26,8 +26,8 @@ int table_update(enum fib_table table, const void *key, const void *value);
 int table_lookup(enum fib_table table, const void *key, void *value);
 int table_delete(enum fib_table table, const void *key);
 
-/* Returns an id that has a slot, or -errno. */
-int id_take(enum fib_table table);
+/* Gives `holder` an id that has a slot. Returns 0 or -errno. */
+int id_take(enum fib_table table, uint32_t *holder);
 /* It is in quarantine for as long as a queued frame may name it. */
 void id_free(enum fib_table table, uint32_t id);
 /* An earlier zebra's ids are found; then some are kept; then `release` frees the others. */
