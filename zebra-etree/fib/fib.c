@@ -172,6 +172,11 @@ void fib_record_delete(enum fib_table table, uint32_t key)
 	table_delete(table, &key);
 }
 
+void fib_records_walk(enum fib_table table, map_visitor visit, void *arg)
+{
+	table_walk(table, visit, arg);
+}
+
 bool fib_adopt(uint16_t records_version, void (*old_label)(uint32_t label))
 {
 	if (!backend_adopt(records_version, old_label))

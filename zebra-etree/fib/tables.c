@@ -6,7 +6,6 @@
 #include "lib/darr.h"
 
 #include "zebra-etree/base/clock.h"
-#include "zebra-etree/fib/fib.h"
 #include "zebra-etree/fib/tables.h"
 
 #define ID_QUARANTINE_MSEC 1000
@@ -165,7 +164,7 @@ int table_delete(enum fib_table table, const void *key)
 	return hashes[table].info.type ? bpf_map_delete_elem(hashes[table].fd, key) : -ENOENT;
 }
 
-void fib_records_walk(enum fib_table table, map_visitor visit, void *arg)
+void table_walk(enum fib_table table, map_visitor visit, void *arg)
 {
 	walk(&hashes[table], visit, arg);
 }

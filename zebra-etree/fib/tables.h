@@ -25,6 +25,7 @@ int table_grow(enum fib_table table, uint32_t index, uint32_t capacity, struct r
 int table_update(enum fib_table table, const void *key, const void *value);
 int table_lookup(enum fib_table table, const void *key, void *value);
 int table_delete(enum fib_table table, const void *key);
+void table_walk(enum fib_table table, map_visitor visit, void *arg);
 
 /* Gives `holder` an id that has a slot. Returns 0 or -errno. */
 int id_take(enum fib_table table, uint32_t *holder);
