@@ -46,6 +46,8 @@ CLIPPY = cd $(FRR_DIR) && lib/clippy
 BPF_CFLAGS = -target bpf -mcpu=v3 -O2 -g $(WARNINGS) \
 	-I$(top_srcdir) $(LIBBPF_CFLAGS) -idirafter /usr/include/$(MULTIARCH)
 
+bpf_sources = $(filter-out %.skel.h,$(wildcard $(srcdir)/$(1)/*.[ch]))
+
 %.bpf.o: %.bpf.c Makefile
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(CLANG) $(BPF_CFLAGS) -MMD -MP -c -o $@ $<
 
@@ -63,8 +65,6 @@ include ldpd-etree/subdir.am
 include bgpd-etree/subdir.am
 include zebra-etree/subdir.am
 include cfm/subdir.am
-include zebra-etree/on_demand/subdir.am
-include zebra-etree/signalling/ldp/subdir.am
 include cli/subdir.am
 include loader/subdir.am
 include netconf/subdir.am
