@@ -236,3 +236,21 @@ def test_lines_that_are_sent_together_keep_their_own_results(pe, expected):
 
     pe.load(f"no vpls red\n{CONFIG}")
     assert running(pe) == expected
+
+
+@pytest.mark.parametrize("header", ["vlps new", "vpls json", "vpls\xa0new", "interfce eth7"])
+@pytest.mark.parametrize("ending", ["exit\n", ""], ids=["exit", "no exit"])
+def test_a_refused_block_loses_only_itself(pe, expected, header, ending):
+    """Its circuit must not join the service before, nor its exit end the file."""
+    text = (
+        f"vpls before\n mac-ageing 100\n{ending}"
+        f"{header}\n!\n attachment eth9 vlan 999 root\n{ending}"
+        f"vpls after\n mac-ageing 200\n{ending}"
+    )
+    status, output = read_file(pe, LOAD, text.encode())
+    skipped = text.splitlines().index(" attachment eth9 vlan 999 root") + 1
+    assert status != 0 and f"line {skipped}: % Skipped" in output
+    assert "vlan 999" not in running(pe) and "vpls after\n mac-ageing 200\n" in running(pe)
+
+    pe.load("no vpls before\nno vpls after")
+    assert running(pe) == expected
