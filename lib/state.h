@@ -53,6 +53,9 @@ struct state *state_add_list(struct state *parent, const char *key, const char *
 /* Adds nothing if `text` is NULL. */
 void state_add_text(struct state *parent, const char *key, const char *text);
 void state_add_textf(struct state *parent, const char *key, const char *format, ...) PRINTFRR(3, 4);
+/* To a list. The text's arguments are evaluated only if the condition holds. */
+#define warn_if(warnings, condition, ...)                                                          \
+	((condition) ? state_add_textf(warnings, NULL, __VA_ARGS__) : (void)0)
 /* Each of a dynamic array. */
 void state_add_texts(struct state *list, const char *const *texts);
 void state_add_flag(struct state *parent, const char *key, bool flag);

@@ -62,7 +62,7 @@ static int module_start(struct event_loop *loop)
 	vpls_oper_init();
 	on_demand_state_init();
 	notify_init();
-	reconcile_init();
+	services_init(reconcile_job);
 	protocol_register(&bgp_protocol);
 	bgp_link_init();
 	ldp_protocol_init();
@@ -91,7 +91,6 @@ static int module_stop(void)
 	vpls_oper_finish();
 	state_views_finish();
 	restart_finish();
-	vpls_northbound_finish();
 	cfm_finish();
 	on_demand_finish();
 	if (zebra_retains())

@@ -8,7 +8,7 @@
 #include "cfm/zebra/kernel.h"
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/kernel/loader.h"
-#include "zebra-etree/kernel/promiscuous.h"
+#include "zebra-etree/kernel/registry.h"
 
 struct cfm_bpf *cfm_bpf;
 DEFINE_LOADER(loader, cfm_bpf, cfm_bpf);

@@ -3,7 +3,6 @@
 
 #include "tests/bpf/rig_loader.h"
 #include "zebra-etree/fib/backend.h"
-#include "zebra-etree/fib/leftovers.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/loader.h"
 

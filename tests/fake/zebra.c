@@ -174,7 +174,7 @@ void fake_zebra_start(void)
 	running_config = &configuration;
 	loop = event_master_create(NULL);
 
-	reconcile_init();
+	services_init(reconcile_job);
 	protocol_register(&fake_protocols[0]);
 	protocol_register(&fake_protocols[1]);
 	protocol_register(&static_protocol);

@@ -5,7 +5,6 @@
 
 #include "zebra-etree/bpf/vpls.skel.h"
 #include "zebra-etree/fib/backend.h"
-#include "zebra-etree/fib/leftovers.h"
 
 DEFINE_HOOK(fib_event, (const struct dp_event *event), (event));
 

@@ -9,6 +9,7 @@
 #include "lib/hook.h"
 
 #include "zebra-etree/bpf/tables.h"
+#include "zebra-etree/kernel/loader.h"
 #include "zebra-etree/kernel/raw_map.h"
 
 /* Each is a map of maps in bpf/maps.h: first the arrays, then the hash maps. */
@@ -39,5 +40,10 @@ int backend_open(void);
 void backend_close(void);
 /* The descriptor of a table's map of maps. */
 int backend_map(enum fib_table table);
+
+/* For backend.c: fib_adopt() with its loader, and what makes an object fit to be left over. */
+bool leftovers_adopt(struct loader *loader, uint16_t records_version,
+		     void (*old_label)(uint32_t label));
+int leftovers_prepare(const struct bpf_object *object);
 
 #endif

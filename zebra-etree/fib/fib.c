@@ -182,8 +182,6 @@ bool fib_adopt(uint16_t records_version, void (*old_label)(uint32_t label))
 	if (!backend_adopt(records_version, old_label))
 		return false;
 	tables_adopt();
-	ids_adopt(FIB_ENDPOINTS);
-	ids_adopt(FIB_NEXT_HOPS);
 	endpoints_adopt();
 	macs_adopt();
 	return true;

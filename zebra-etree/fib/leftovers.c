@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The maps that one zebra leaves to the next. User frr may not enter /sys/fs/bpf,
+ * so they are not pinned: every program holds them all, and tc holds the programs.
+ */
 #include <zebra.h>
 
 #include <bpf/btf.h>
@@ -7,11 +11,9 @@
 #include "lib/frrstr.h"
 #include "lib/jhash.h"
 
-#include "zebra-etree/bpf/tables.h"
-#include "zebra-etree/fib/leftovers.h"
+#include "zebra-etree/fib/backend.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/link.h"
-#include "zebra-etree/kernel/raw_map.h"
 #include "zebra-etree/kernel/tc.h"
 
 /* The kernel's limit for a program, with room for those that are only bound to it. */
@@ -26,6 +28,7 @@ struct manifest {
 
 static const uint32_t first_key;
 static uint16_t our_records_version;
+static void (*tell_old_label)(uint32_t label);
 /* A dynamic array of those that are open. They may be of any type and layout. */
 static struct raw_map *old_maps;
 
@@ -179,11 +182,9 @@ static const char *load_on_old_maps(struct loader *loader)
 /* In version 1 a table was a hash map, with a second inside a map of maps. */
 static void walk_hash(struct raw_map old, map_visitor visit, void *arg)
 {
-	bool more = old.info.type == BPF_MAP_TYPE_HASH && old.info.key_size == sizeof(uint32_t) &&
-		    old.info.value_size >= sizeof(uint32_t);
-
-	for (uint32_t position = 0; more;)
-		more = map_walk_batch(&old, &position, visit, arg);
+	if (old.info.type == BPF_MAP_TYPE_HASH && old.info.key_size == sizeof(uint32_t) &&
+	    old.info.value_size >= sizeof(uint32_t))
+		map_walk(&old, visit, arg);
 }
 
 /* Since version 2 it is an array in chunks. */
@@ -206,9 +207,7 @@ static void walk_array(const char *name, uint32_t chunk_slots, size_t slot_size,
 
 static void visit_label(const void *key, const void *value, void *arg)
 {
-	void (**visit)(uint32_t label) = arg;
-
-	(*visit)(*(const uint32_t *)key);
+	tell_old_label(*(const uint32_t *)key);
 }
 
 static void visit_label_slot(const void *key, const void *value, void *arg)
@@ -224,12 +223,11 @@ static void release_port(const void *key, const void *value, void *arg)
 		link_set_flag(*(const int *)key, IFF_PROMISC, false);
 }
 
-static void give_up(void (*old_label)(uint32_t label))
+static void give_up(void)
 {
-	walk_hash(find_map("labels"), visit_label, &old_label);
-	walk_hash(find_inner_map("more_labels", 0), visit_label, &old_label);
-	walk_array("label_actions", DP_LABEL_CHUNK, sizeof(union dp_label), visit_label_slot,
-		   &old_label);
+	walk_hash(find_map("labels"), visit_label, NULL);
+	walk_hash(find_inner_map("more_labels", 0), visit_label, NULL);
+	walk_array("label_actions", DP_LABEL_CHUNK, sizeof(union dp_label), visit_label_slot, NULL);
 	walk_hash(find_map("ports"), release_port, NULL);
 	walk_hash(find_inner_map("more_ports", 0), release_port, NULL);
 	walk_array("port_table", DP_PORT_CHUNK, sizeof(union dp_port), release_port, NULL);
@@ -241,6 +239,7 @@ bool leftovers_adopt(struct loader *loader, uint16_t records_version,
 	const char *problem;
 
 	our_records_version = records_version;
+	tell_old_label = old_label;
 	if (!open_maps())
 		return false;
 	problem = load_on_old_maps(loader);
@@ -249,7 +248,7 @@ bool leftovers_adopt(struct loader *loader, uint16_t records_version,
 			"VPLS: building the data path anew rather than adopting an earlier zebra's: %s",
 			problem);
 		loader_close(loader);
-		give_up(old_label);
+		give_up();
 	}
 	for (size_t i = 0; i < darr_len(old_maps); i++)
 		map_close(&old_maps[i]);

@@ -57,12 +57,6 @@ static uint32_t chunk_count(enum fib_table table)
 	return shapes[table].chunk_slots ? shapes[table].limit / shapes[table].chunk_slots : 0;
 }
 
-static void walk(const struct raw_map *map, map_visitor visit, void *arg)
-{
-	for (uint32_t position = 0; map->info.type && map_walk_batch(map, &position, visit, arg);)
-		;
-}
-
 struct copy {
 	struct raw_map map;
 	int error;
@@ -89,7 +83,7 @@ int table_grow(enum fib_table table, uint32_t index, uint32_t capacity, struct r
 		copy.map = map_make(BPF_MAP_TYPE_ARRAY, BPF_F_MMAPABLE, sizeof(uint32_t),
 				    chunk_size(table), capacity);
 	copy.error = MIN(copy.map.fd, 0);
-	walk(map, copy_entry, &copy);
+	map_walk(map, copy_entry, &copy);
 	if (!copy.error)
 		copy.error = bpf_map_update_elem(backend_map(table), &index, &copy.map.fd, BPF_ANY);
 	map_close(copy.error ? &copy.map : map);
@@ -166,7 +160,7 @@ int table_delete(enum fib_table table, const void *key)
 
 void table_walk(enum fib_table table, map_visitor visit, void *arg)
 {
-	walk(&hashes[table], visit, arg);
+	map_walk(&hashes[table], visit, arg);
 }
 
 void id_keep(enum fib_table table, uint32_t id)
@@ -217,7 +211,7 @@ void ids_sweep(enum fib_table table, void (*release)(uint32_t *id))
 }
 
 /* A slot begins with its version, which is 0 until it is first written. */
-void ids_adopt(enum fib_table table)
+static void adopt_ids(enum fib_table table)
 {
 	for (uint32_t id = 0; (id = table_next_id(table, id));)
 		if (*(const uint32_t *)table_slot(table, id, false))
@@ -232,6 +226,8 @@ void tables_adopt(void)
 		if (table > FIB_MAC_POOLS)
 			hashes[table] = map_open_inner(backend_map(table), 0);
 	}
+	adopt_ids(FIB_ENDPOINTS);
+	adopt_ids(FIB_NEXT_HOPS);
 }
 
 void tables_close(void)

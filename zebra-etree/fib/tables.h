@@ -31,8 +31,7 @@ void table_walk(enum fib_table table, map_visitor visit, void *arg);
 int id_take(enum fib_table table, uint32_t *holder);
 /* It is in quarantine for as long as a queued frame may name it. */
 void id_free(enum fib_table table, uint32_t id);
-/* An earlier zebra's ids are found; then some are kept; then `release` frees the others. */
-void ids_adopt(enum fib_table table);
+/* After an adoption some ids are kept, and then `release` frees the others. */
 void id_keep(enum fib_table table, uint32_t id);
 void ids_sweep(enum fib_table table, void (*release)(uint32_t *id));
 

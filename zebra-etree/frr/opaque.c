@@ -47,6 +47,17 @@ void opaque_send(struct zserv *client, struct stream *message)
 	stream_free(message);
 }
 
+void opaque_send_data(struct zserv *client, uint32_t type, const void *payload, size_t size)
+{
+	struct stream *message;
+
+	if (!client)
+		return;
+	message = opaque_begin(type);
+	stream_put(message, payload, size);
+	opaque_send(client, message);
+}
+
 void opaque_drain(struct zserv *client)
 {
 	for (int msec = 0; msec < DRAIN_MSEC && stream_fifo_count_safe(client->obuf_fifo); msec++)

@@ -24,6 +24,8 @@ struct stream *opaque_begin(uint32_t type);
 
 /* Sends and frees it. */
 void opaque_send(struct zserv *client, struct stream *message);
+/* The two in one. Does nothing without a client. */
+void opaque_send_data(struct zserv *client, uint32_t type, const void *payload, size_t size);
 
 /* At exit, when zebra would discard it: waits briefly for what is queued to be written. */
 void opaque_drain(struct zserv *client);

@@ -6,7 +6,6 @@
 #include <linux/veth.h>
 #include <sys/ioctl.h>
 
-#include "lib/frrstr.h"
 #include "lib/network.h"
 
 #include "zebra-etree/base/debug.h"

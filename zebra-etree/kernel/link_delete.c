@@ -70,15 +70,16 @@ void link_delete(int ifindex)
 		enqueue(ifindex);
 }
 
+static void delete_if_stray(struct link_facts link)
+{
+	if ((link.group == LINK_GROUP_LIVE || link.group == LINK_GROUP_DELETING) &&
+	    !link_is_ours(link.ifindex))
+		enqueue(link.ifindex);
+}
+
 void link_delete_strays(void)
 {
-	struct link_facts *all = link_facts_dump(AF_UNSPEC), *facts;
-
-	darr_foreach_p (all, facts)
-		if ((facts->group == LINK_GROUP_LIVE || facts->group == LINK_GROUP_DELETING) &&
-		    !link_is_ours(facts->ifindex))
-			enqueue(facts->ifindex);
-	darr_free(all);
+	link_facts_walk(AF_UNSPEC, delete_if_stray);
 }
 
 void link_delete_finish(void)

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "lib/darr.h"
-
 #include "zebra-etree/kernel/link_facts.h"
 
 static const struct nlattr *attribute_of(const struct nlmsghdr *message, uint16_t type)
@@ -17,7 +15,7 @@ static bool is_on(const struct nlattr *nest, uint16_t type)
 	return flag && mnl_attr_get_u8(flag);
 }
 
-static struct link_facts parse(const struct nlmsghdr *message)
+struct link_facts link_facts_parse(const struct nlmsghdr *message)
 {
 	const struct ifinfomsg *link = mnl_nlmsg_get_payload(message);
 	const struct nlattr *kind = attribute_of(message, IFLA_LINKINFO);
@@ -40,7 +38,7 @@ static struct link_facts parse(const struct nlmsghdr *message)
 
 static int note_one(const struct nlmsghdr *message, void *arg)
 {
-	*(struct link_facts *)arg = parse(message);
+	*(struct link_facts *)arg = link_facts_parse(message);
 	return MNL_CB_OK;
 }
 
@@ -66,26 +64,23 @@ int link_index(const char *name)
 	return ask(0, name, &facts) ?: facts.ifindex;
 }
 
-static int note_another(const struct nlmsghdr *message, void *arg)
+static int visit_one(const struct nlmsghdr *message, void *arg)
 {
-	struct link_facts **all = arg;
+	void (**visit)(struct link_facts facts) = arg;
 
-	darr_push(*all, parse(message));
+	(*visit)(link_facts_parse(message));
 	return MNL_CB_OK;
 }
 
-struct link_facts *link_facts_dump(uint8_t family)
+void link_facts_walk(uint8_t family, void (*visit)(struct link_facts facts))
 {
-	struct link_facts *all = NULL;
 	struct rtnl_request request;
 
 	/* A link that comes or goes meanwhile interrupts it. */
 	do {
-		darr_reset(all);
 		rtnl_begin_link(&request, RTM_GETLINK, NLM_F_DUMP, 0, NULL)->ifi_family = family;
 		mnl_attr_put_u32(&request.header, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
 		/* What is left of the last dump would keep the socket from starting another. */
 		rtnl_close();
-	} while (rtnl_send(&request, note_another, &all) == -EINTR);
-	return all;
+	} while (rtnl_send(&request, visit_one, &visit) == -EINTR);
 }

@@ -29,11 +29,12 @@ struct link_facts {
 	bool forwards, isolated;
 };
 
+struct link_facts link_facts_parse(const struct nlmsghdr *message);
 /* Returns 0 or -errno. */
 int link_facts_get(int ifindex, struct link_facts *facts);
 /* Returns the ifindex of the link with that name, or -errno. */
 int link_index(const char *name);
-/* A dynamic array for the caller to free: of all links, or with AF_BRIDGE of ports' masters. */
-struct link_facts *link_facts_dump(uint8_t family);
+/* All links, or with AF_BRIDGE the bridges' ports; some perhaps twice. `visit` sends no request. */
+void link_facts_walk(uint8_t family, void (*visit)(struct link_facts facts));
 
 #endif

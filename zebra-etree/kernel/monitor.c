@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <zebra.h>
 
-#include "lib/darr.h"
-
 #include "zebra-etree/base/clock.h"
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/link_facts.h"
 #include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/kernel/promiscuous.h"
+#include "zebra-etree/kernel/registry.h"
 
 /* Less than zebra's own sockets have, whose overrun ends the process. */
 #define BUFFER_OCTETS (1 << 20)
@@ -77,21 +75,17 @@ static void check(struct paced_job *job)
 }
 
 /* What matters is each link that we have changed, and any other that is in a bridge of ours. */
-static void suspect(int ifindex, int master)
+static void suspect(struct link_facts link)
 {
-	if (registry_find(ifindex) || link_is_ours(master))
-		pacer_add_first(&registry_get(ifindex)->check, check);
+	if (registry_find(link.ifindex) || link_is_ours(link.master))
+		pacer_add_first(&registry_get(link.ifindex)->check, check);
 }
 
 static void suspect_all(struct paced_job *job)
 {
-	struct link_facts *ports = link_facts_dump(AF_BRIDGE), *facts;
-
 	for (struct port *port = registry_after(0); port; port = registry_after(port->ifindex))
-		suspect(port->ifindex, 0);
-	darr_foreach_p (ports, facts)
-		suspect(facts->ifindex, facts->master);
-	darr_free(ports);
+		pacer_add_first(&port->check, check);
+	link_facts_walk(AF_BRIDGE, suspect);
 }
 
 void monitor_audit(void)
@@ -101,20 +95,18 @@ void monitor_audit(void)
 
 static int notified(const struct nlmsghdr *message, void *arg)
 {
-	const struct ifinfomsg *link = mnl_nlmsg_get_payload(message);
 	const struct tcmsg *filter = mnl_nlmsg_get_payload(message);
 
 	switch (message->nlmsg_type) {
 	case RTM_NEWLINK:
 	case RTM_DELLINK:
-		suspect(link->ifi_index,
-			(int)rtnl_u32(rtnl_attribute(message, sizeof(*link), IFLA_MASTER)));
+		suspect(link_facts_parse(message));
 		break;
 	case RTM_NEWTFILTER:
 	case RTM_DELTFILTER:
 	case RTM_DELCHAIN:
 	case RTM_DELQDISC:
-		suspect(filter->tcm_ifindex, 0);
+		suspect((struct link_facts){ filter->tcm_ifindex });
 		break;
 	default:
 		break;

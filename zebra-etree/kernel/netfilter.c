@@ -5,7 +5,6 @@
 #include <linux/netfilter/nf_tables.h>
 #include <linux/netfilter/nfnetlink.h>
 
-#include "lib/frrstr.h"
 #include "lib/monotime.h"
 
 #include "zebra-etree/kernel/netfilter.h"

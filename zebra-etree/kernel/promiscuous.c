@@ -6,7 +6,7 @@
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/link_facts.h"
-#include "zebra-etree/kernel/promiscuous.h"
+#include "zebra-etree/kernel/registry.h"
 
 /* Receives nothing; its memberships are CFM's holds. */
 static int packet_socket = -1;

@@ -24,4 +24,10 @@ typedef void (*map_visitor)(const void *key, const void *value, void *arg);
 /* Visits some entries, from `position`, which begins at 0. Returns false after the last. */
 bool map_walk_batch(const struct raw_map *map, uint32_t *position, map_visitor visit, void *arg);
 
+static inline void map_walk(const struct raw_map *map, map_visitor visit, void *arg)
+{
+	for (uint32_t position = 0; map->info.type && map_walk_batch(map, &position, visit, arg);)
+		;
+}
+
 #endif

@@ -15,6 +15,8 @@
 #include "zebra-etree/base/pacer.h"
 #include "zebra-etree/kernel/tc.h"
 
+struct link_facts;
+
 struct link_intent {
 	/* Empty for a link that we did not make; `up` and `mtu` then do not apply. */
 	char name[IFNAMSIZ];
@@ -71,5 +73,17 @@ void registry_forget(int ifindex);
 struct port *registry_after(int ifindex);
 /* Leaves the kernel as it is. */
 void registry_finish(void);
+
+/*
+ * Counted holds on promiscuous mode. Those of VPLS set IFF_PROMISC, which outlasts zebra as the
+ * data path does. CFM's end with the process. A hold returns 0 or -errno, and counts either way.
+ */
+int promiscuous_hold(int ifindex, enum port_user user);
+void promiscuous_release(int ifindex, enum port_user user);
+/* Clears IFF_PROMISC, if it was this zebra or an earlier one that set it. */
+void promiscuous_clear_flag(struct port *port);
+/* Asks again for the holds that the kernel has lost. Returns whether there were any. */
+bool promiscuous_repair(struct port *port, const struct link_facts *facts);
+void promiscuous_finish(void);
 
 #endif

@@ -5,7 +5,6 @@
 #include <linux/pkt_sched.h>
 
 #include "lib/darr.h"
-#include "lib/frrstr.h"
 
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/netlink.h"

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The sentences are text forms of lib/state.h, over the description of the pseudowire. */
+/* Says in plain words why something does not forward, mostly as text forms of lib/state.h. */
 #include <zebra.h>
 
 #include "lib/darr.h"
 #include "lib/vrf.h"
 
 #include "lib/vpls_ldp.h"
-#include "zebra-etree/mgmt/explain.h"
+#include "zebra-etree/mgmt/vpls_state.h"
 #include "zebra-etree/signalling/bgp/site.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 
@@ -76,13 +76,21 @@ static const char *const ldp_forms[VPLS_REASON_COUNT] = {
 };
 
 static const char *const no_transport_forms[TRANSPORT_UP] = {
-	[TRANSPORT_NO_ROUTE] = "There is no route to {peer}, or only a default route, which MPLS cannot use. Check the core links and the IGP.",
+	[TRANSPORT_NO_ROUTE] = "There is no route to {peer}{transport/type=udp?|, or only a default route, which MPLS cannot use}. Check the core links and the IGP.",
 	[TRANSPORT_NOT_ETHERNET] = "The route to {peer} leaves by {interface}, which is not Ethernet. Route it over an Ethernet link.",
 	[TRANSPORT_NO_LABEL] =
 		"The route to {peer} by {interface} has no label, or none for part of the way. Give it one (LDP, BGP-LU or a static label; implicit null counts), or use transport udp.",
 	[TRANSPORT_MPLS_DISABLED] = "{peer} is on {interface}, which takes no labels. Set mpls enable on that interface, or use transport udp.",
 	[TRANSPORT_TOO_MANY_LABELS] = "The route to {peer} has more than {stackMax} labels. Shorten its stack.",
 	[TRANSPORT_NO_NEIGHBOR] = "The next hop {gateway} on {interface} has not answered ARP or neighbour discovery. Check that link.",
+};
+
+static const char *const circuit_texts[CIRCUIT_UP + 1] = {
+	[CIRCUIT_ABSENT] = "There is no such interface yet.",
+	[CIRCUIT_IN_USE] = "The interface belongs to another bridge, bond or VRF. Take it out of that. The PE's own vpls links cannot be circuits.",
+	[CIRCUIT_LINK_DOWN] = "The link is down.",
+	[CIRCUIT_OAM_DOWN] = "Its MEP has a fault.",
+	[CIRCUIT_BLOCKED] = "This PE is not the site's forwarder.",
 };
 /* clang-format on */
 
@@ -162,30 +170,17 @@ void explain_pseudowire(struct state *explanations, const struct vpls_pseudowire
 
 const char *explain_circuit(const struct vpls_circuit *circuit, char text[EXPLAIN_TEXT_SIZE])
 {
-	switch (circuit->state) {
-	case CIRCUIT_ABSENT:
-		return "There is no such interface yet.";
-	case CIRCUIT_IN_USE:
-		return "The interface belongs to another bridge, bond or VRF. Take it out of that. The PE's own vpls links cannot be circuits.";
-	case CIRCUIT_FAILED:
-		if (circuit->service->fault[0])
-			return "The service has no data path.";
-		if (circuit->error == -EMEDIUMTYPE)
-			return "The interface is not Ethernet.";
-		if (circuit->error == -EBUSY)
-			return "The interface has an ingress qdisc. Replace that with clsact.";
-		snprintf(text, EXPLAIN_TEXT_SIZE, "It could not be attached: %s.",
-			 fib_strerror(circuit->error));
-		return text;
-	case CIRCUIT_LINK_DOWN:
-		return "The link is down.";
-	case CIRCUIT_OAM_DOWN:
-		return "Its MEP has a fault.";
-	case CIRCUIT_BLOCKED:
-		return circuit->service->lacks ? "The service is incomplete."
-					       : "This PE is not the site's forwarder.";
-	case CIRCUIT_UP:
-		break;
-	}
-	return NULL;
+	if (circuit->state == CIRCUIT_BLOCKED && circuit->service->lacks)
+		return "The service is incomplete.";
+	if (circuit->state != CIRCUIT_FAILED)
+		return circuit_texts[circuit->state];
+	if (circuit->service->fault[0])
+		return "The service has no data path.";
+	if (circuit->error == -EMEDIUMTYPE)
+		return "The interface is not Ethernet.";
+	if (circuit->error == -EBUSY)
+		return "The interface has an ingress qdisc. Replace that with clsact.";
+	snprintf(text, EXPLAIN_TEXT_SIZE, "It could not be attached: %s.",
+		 fib_strerror(circuit->error));
+	return text;
 }

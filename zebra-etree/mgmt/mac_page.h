@@ -13,8 +13,7 @@
 
 /* Zeroed, it is the first page. */
 struct mac_page {
-	/* A dynamic array: every service and address from `low`, and below `high` unless that is 0.
-	 */
+	/* A dynamic array: each service and address from `low`, and below `high` if not 0. */
 	uint64_t *keys, low, high;
 	struct mac_walk walk;
 	bool complete;

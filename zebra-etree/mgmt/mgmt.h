@@ -24,7 +24,6 @@ void notify_init(void);
 /* Before the services end: by then zebra has freed its connection to mgmtd. */
 void notify_finish(void);
 void vpls_oper_finish(void);
-void vpls_northbound_finish(void);
 
 /* For the table in northbound.c. The entries of /vpls/service are struct vpls_service. */
 const void *oper_service_get_next(struct nb_cb_get_next_args *args);

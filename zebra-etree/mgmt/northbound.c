@@ -115,8 +115,3 @@ void vpls_northbound_init(void)
 	nb_register_module(&vpls_northbound_info);
 	zebra_on_mgmtd_connection(mgmtd_connected);
 }
-
-void vpls_northbound_finish(void)
-{
-	event_cancel(&sweeper);
-}

@@ -9,7 +9,7 @@
 #include "zebra-etree/mgmt/mgmt.h"
 #include "zebra-etree/mgmt/yang.h"
 #include "zebra-etree/on_demand/config.h"
-#include "zebra-etree/on_demand/pe.h"
+#include "zebra-etree/on_demand/on_demand.h"
 #include "zebra-etree/on_demand/relay.h"
 #include "zebra-etree/on_demand/requests.h"
 

@@ -5,7 +5,6 @@
 #include "lib/vrf.h"
 
 #include "zebra-etree/kernel/monitor.h"
-#include "zebra-etree/mgmt/explain.h"
 #include "zebra-etree/mgmt/vpls_state.h"
 #include "zebra-etree/service/mac.h"
 #include "zebra-etree/signalling/bgp/site.h"

@@ -26,4 +26,14 @@ void describe_circuits(struct state *state, const struct vpls_service *service,
 void describe_pseudowire_change(struct state *state, const struct pseudowire_change *change);
 void describe_endpoint(struct state *state, struct vpls_service *service, uint32_t endpoint);
 
+#define EXPLAIN_TEXT_SIZE 256
+
+/* Returns `text` or a constant; NULL for a circuit that is up. */
+const char *explain_circuit(const struct vpls_circuit *circuit, char text[EXPLAIN_TEXT_SIZE]);
+/* Adds a text for each reason to that member of the pseudowire's finished description. */
+void explain_pseudowire(struct state *explanations, const struct vpls_pseudowire *pw);
+/* These add to a list. */
+void pseudowire_warnings(struct state *warnings, const struct vpls_pseudowire *pw);
+void service_warnings(struct state *warnings, const struct vpls_service *service);
+
 #endif

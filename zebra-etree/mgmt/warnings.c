@@ -8,7 +8,7 @@
 #include "zebra-etree/frr/interface.h"
 #include "zebra-etree/kernel/monitor.h"
 #include "zebra-etree/kernel/netfilter.h"
-#include "zebra-etree/mgmt/explain.h"
+#include "zebra-etree/mgmt/vpls_state.h"
 #include "zebra-etree/service/mac.h"
 #include "zebra-etree/signalling/bgp/election.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
@@ -16,10 +16,6 @@
 #include "zebra-etree/underlay/ports.h"
 
 #define TAG_SIZE 4
-
-/* The message's arguments are evaluated only if the condition holds. */
-#define warn_if(warnings, condition, ...)                                                          \
-	((condition) ? state_add_textf(warnings, NULL, __VA_ARGS__) : (void)0)
 
 void pseudowire_warnings(struct state *warnings, const struct vpls_pseudowire *pw)
 {

@@ -163,8 +163,10 @@ static const void *next_entry(const struct lysc_node *list, const void *owner, c
 			: state_first(member_for(state_of(list->parent, owner), list));
 }
 
-static int get_keys(const struct lysc_node *list, struct nb_cb_get_keys_args *args)
+static int get_keys(struct nb_cb_get_keys_args *args)
 {
+	const struct lysc_node *list = args->nb_node->snode;
+
 	if (args->list_entry == state_too_long)
 		return NB_ERR_RESOURCE;
 	read_keys(state_of(list, args->list_entry), list, args->keys);
@@ -186,9 +188,9 @@ static size_t keys_matched(const struct lysc_node *list, const void *entry,
 }
 
 /* The entry with the keys. Unless `exact`, the one after where that is or was. */
-static const void *look_up(const struct lysc_node *list, struct nb_cb_lookup_entry_args *args,
-			   bool exact)
+static const void *look_up(struct nb_cb_lookup_entry_args *args, bool exact)
 {
+	const struct lysc_node *list = args->nb_node->snode;
 	const struct state_view *view = view_of(list);
 	const void *owner = args->parent_list_entry, *first;
 
@@ -206,25 +208,20 @@ static const void *look_up(const struct lysc_node *list, struct nb_cb_lookup_ent
 	return exact ? NULL : first;
 }
 
-/* FRR does not tell a list's callbacks which list they are called for, so each gets its own. */
-/* clang-format off */
-#define SLOTS(X) X(0) X(1) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14) X(15)
-#define SLOT_FUNCTIONS(n)                                                                          \
-	static const void *next_##n(struct nb_cb_get_next_args *args)                              \
-		{ return next_entry(lists[n], args->parent_list_entry, args->list_entry); }        \
-	static int keys_##n(struct nb_cb_get_keys_args *args)                                      \
-		{ return get_keys(lists[n], args); }                                               \
-	static const void *find_##n(struct nb_cb_lookup_entry_args *args)                          \
-		{ return look_up(lists[n], args, true); }                                          \
-	static const void *resume_##n(struct nb_cb_lookup_entry_args *args)                        \
-		{ return look_up(lists[n], args, false); }
-#define SLOT_CALLBACKS(n)                                                                          \
-	{ .get_next = next_##n, .get_keys = keys_##n, .lookup_entry = find_##n, .lookup_next = resume_##n },
+static const void *get_next(struct nb_cb_get_next_args *args)
+{
+	return next_entry(args->nb_node->snode, args->parent_list_entry, args->list_entry);
+}
 
-static const struct lysc_node **lists;
-SLOTS(SLOT_FUNCTIONS)
-static const struct nb_callbacks slots[] = { SLOTS(SLOT_CALLBACKS) };
-/* clang-format on */
+static const void *lookup_entry(struct nb_cb_lookup_entry_args *args)
+{
+	return look_up(args, true);
+}
+
+static const void *lookup_next(struct nb_cb_lookup_entry_args *args)
+{
+	return look_up(args, false);
+}
 
 static int serve_node(const struct lysc_node *schema, void *unused)
 {
@@ -235,12 +232,11 @@ static int serve_node(const struct lysc_node *schema, void *unused)
 	if (schema->nodetype != LYS_LIST || node->cbs.get_next)
 		return YANG_ITER_CONTINUE;
 
-	assert(darr_len(lists) < array_size(slots));
-	node->cbs = slots[darr_len(lists)];
-	if (!view_of(schema))
-		node->cbs.lookup_next = NULL;
+	node->cbs.get_next = get_next;
+	node->cbs.get_keys = get_keys;
+	node->cbs.lookup_entry = lookup_entry;
+	node->cbs.lookup_next = view_of(schema) ? lookup_next : NULL;
 	UNSET_FLAG(node->flags, F_NB_NODE_IGNORE_CFG_CBS);
-	darr_push(lists, schema);
 	return YANG_ITER_CONTINUE;
 }
 
@@ -262,5 +258,4 @@ void state_views_finish(void)
 	event_cancel(&t_forget);
 	forget(NULL);
 	darr_free(views);
-	darr_free(lists);
 }

@@ -7,7 +7,6 @@
 #include "zebra-etree/on_demand/config.h"
 #include "zebra-etree/on_demand/edge.h"
 #include "zebra-etree/on_demand/on_demand.h"
-#include "zebra-etree/on_demand/pe.h"
 #include "zebra-etree/on_demand/relay.h"
 #include "zebra-etree/on_demand/speaker.h"
 #include "zebra-etree/kernel/tc.h"

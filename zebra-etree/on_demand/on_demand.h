@@ -12,8 +12,17 @@
 #ifndef ETREE_ZEBRA_ON_DEMAND_ON_DEMAND_H
 #define ETREE_ZEBRA_ON_DEMAND_ON_DEMAND_H
 
+#include "lib/evpn_message.h"
+#include "zebra-etree/frr/evpn.h"
+
 /* Call while the module loads, before the northbound starts. */
 void on_demand_init(void);
 void on_demand_finish(void);
+
+/* pe.c's. The role is the EVPN_RECORD_ROLE that bgpd has last sent. */
+extern enum evpn_record_kind on_demand_role;
+void on_demand_pe_set_role(enum evpn_record_kind role);
+extern const struct evpn_callbacks on_demand_pe_callbacks;
+void on_demand_pe_forget_vnis(void);
 
 #endif

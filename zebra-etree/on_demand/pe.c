@@ -10,7 +10,7 @@
 
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/on_demand/config.h"
-#include "zebra-etree/on_demand/pe.h"
+#include "zebra-etree/on_demand/on_demand.h"
 #include "zebra-etree/on_demand/requests.h"
 #include "zebra-etree/on_demand/speaker.h"
 

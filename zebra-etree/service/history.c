@@ -264,11 +264,9 @@ void history_init(void)
 
 void history_warnings(struct state *warnings)
 {
-	if (write_error)
-		state_add_textf(
-			warnings, NULL,
-			"%s cannot be written: %s. Until it can, do not change an E-Tree while FRR is stopped.",
-			FILE_NAME, safe_strerror(-write_error));
+	warn_if(warnings, write_error,
+		"%s cannot be written: %s. Until it can, do not change an E-Tree while FRR is stopped.",
+		FILE_NAME, safe_strerror(-write_error));
 }
 
 void history_finish(void)

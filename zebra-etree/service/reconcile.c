@@ -214,7 +214,7 @@ static void dismantle(struct vpls_service *service)
 	service_free(service);
 }
 
-static void run_job(struct paced_job *job)
+void reconcile_job(struct paced_job *job)
 {
 	struct vpls_service *service = container_of(job, struct vpls_service, job);
 
@@ -297,11 +297,6 @@ void service_delete(struct vpls_service *service)
 	settings_free(&service->settings);
 	pseudowires_program(service);
 	circuits_configure(service);
-}
-
-void reconcile_init(void)
-{
-	services_init(run_job);
 }
 
 void reconcile_finish(void)

@@ -13,7 +13,8 @@ void service_delete(struct vpls_service *service);
 void service_clear_counters(struct vpls_service *service);
 void services_interface_changed(const struct interface *ifp);
 
-void reconcile_init(void);
+/* For services_init(). */
+void reconcile_job(struct paced_job *job);
 /* Removes every service. */
 void reconcile_finish(void);
 

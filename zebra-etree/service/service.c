@@ -200,6 +200,5 @@ void services_init(void (*reconcile)(struct paced_job *job))
 
 void services_finish(void)
 {
-	hook_unregister(labels_freed, retry_refused);
 	darr_free(by_index);
 }

@@ -2,7 +2,6 @@
 #include <zebra.h>
 
 #include "lib/darr.h"
-#include "lib/frrstr.h"
 #include "lib/yang_wrappers.h"
 
 #include "zebra-etree/bpf/layout.h"

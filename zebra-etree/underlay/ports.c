@@ -9,7 +9,7 @@
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/kernel/link.h"
 #include "zebra-etree/kernel/neighbor.h"
-#include "zebra-etree/kernel/promiscuous.h"
+#include "zebra-etree/kernel/registry.h"
 #include "zebra-etree/underlay/ports.h"
 #include "zebra-etree/underlay/transport.h"
 

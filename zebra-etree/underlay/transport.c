@@ -432,18 +432,11 @@ struct ipsec_verdict transport_ipsec(const struct transport *transport, const st
 	return verdict.covered ? verdict : ipsec_check(&flow);
 }
 
-bool transport_rerouting_to(const struct ipaddr *peer)
+const struct transport *transport_to(const struct ipaddr *peer)
 {
-	const struct transport *transport = find(peer, false) ?: find(peer, true);
+	static const struct transport none = { .state = TRANSPORT_NO_ROUTE };
 
-	return transport && transport->rerouting;
-}
-
-bool transport_up_to(const struct ipaddr *peer)
-{
-	const struct transport *transport = find(peer, false) ?: find(peer, true);
-
-	return transport && transport->state == TRANSPORT_UP;
+	return find(peer, false) ?: find(peer, true) ?: &none;
 }
 
 bool transports_list_peers(struct prefix **hosts)

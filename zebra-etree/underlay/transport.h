@@ -82,9 +82,8 @@ uint32_t transport_room(const struct transport *transport);
 /* Whether an IPsec policy covers its datagrams from or to that address of ours. */
 struct ipsec_verdict transport_ipsec(const struct transport *transport, const struct ipaddr *local);
 
-/* Whether some pseudowire has a way to that PE. */
-bool transport_up_to(const struct ipaddr *peer);
-bool transport_rerouting_to(const struct ipaddr *peer);
+/* That of some pseudowire to that PE, or else one with no route. */
+const struct transport *transport_to(const struct ipaddr *peer);
 /* For rib_labels_init(). */
 bool transports_list_peers(struct prefix **hosts);
 bool transports_use_udp(void);

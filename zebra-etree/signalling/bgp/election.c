@@ -35,7 +35,8 @@ static void add_pe(struct site_pe **pes, const struct heard_route *route,
 
 	/* After a restart bgpd may have asked before the routes were back, and not heard since. */
 	pe.unreachable = path->unreachable &&
-			 !(restart_in_progress() && transport_up_to(&path->next_hop));
+			 !(restart_in_progress() &&
+			   transport_to(&path->next_hop)->state == TRANSPORT_UP);
 	pe.candidate.down |= pe.unreachable;
 	darr_foreach_p (*pes, known) {
 		if (vpls_address_cmp(&known->path->next_hop, &path->next_hop))

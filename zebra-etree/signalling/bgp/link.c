@@ -64,13 +64,7 @@ void bgp_link_advertise(struct bgp_site *site, const struct vpls_advert *advert)
 
 static void send_site_id(enum vpls_message_type type, const struct bgp_site *site)
 {
-	struct stream *message;
-
-	if (!bgpd)
-		return;
-	message = opaque_begin(type);
-	stream_putl(message, site->id);
-	opaque_send(bgpd, message);
+	opaque_send_data(bgpd, type, &(uint32_t){ htonl(site->id) }, sizeof(uint32_t));
 }
 
 void bgp_link_add(struct bgp_site *site)
@@ -281,7 +275,6 @@ static bool receive_hello(struct zserv *client, uint32_t type, struct stream *pa
 {
 	struct vpls_speaker speaker = {};
 	bool whole = vpls_speaker_decode(payload, &speaker);
-	struct stream *welcome;
 
 	if (speaker.version && speaker.version != VPLS_MESSAGE_VERSION) {
 		zlog_err(
@@ -298,9 +291,7 @@ static bool receive_hello(struct zserv *client, uint32_t type, struct stream *pa
 	if (!speaker.connected)
 		note_sessions_lost();
 	bgpd = client;
-	welcome = opaque_begin(VPLS_MESSAGE_WELCOME);
-	stream_putc(welcome, bgp_link_restarting());
-	opaque_send(bgpd, welcome);
+	opaque_send_data(bgpd, VPLS_MESSAGE_WELCOME, &(uint8_t){ bgp_link_restarting() }, 1);
 	reset_sites();
 	set_speaker(speaker);
 	end_replay(NULL);

@@ -86,7 +86,7 @@ static void report_pe(struct bgp_site *site, uint16_t ve_id, const struct site_p
 		remote.reasons |= VPLS_REASON_BIT(VPLS_VE_ID_COLLISION);
 	else if (own_site || !elected)
 		remote.reasons |= VPLS_REASON_BIT(VPLS_STANDBY);
-	if (pe->unreachable && !transport_rerouting_to(&remote.address))
+	if (pe->unreachable && !transport_to(&remote.address)->rerouting)
 		remote.reasons |= VPLS_REASON_BIT(VPLS_NO_TRANSPORT);
 
 	/* That encoding never creates the pseudowire; the others keep it and hold it down. */

@@ -5,7 +5,6 @@
 #include "lib/darr.h"
 
 #include "lib/ldp_message.h"
-#include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/frr/zebra.h"
 #include "zebra-etree/signalling/ldp/protocol.h"
 #include "zebra-etree/underlay/ports.h"
@@ -18,24 +17,13 @@ DEFINE_MTYPE_STATIC(ZEBRA, VPLS_LDP_PSEUDOWIRE, "VPLS pseudowire of ldpd");
 #define MEMBERS_SECONDS 3
 
 struct in_addr ldp_lsr_id;
-static struct zserv *ldpd;
+struct zserv *ldpd;
 /* A dynamic array. */
 static struct ldp_name *interfaces;
 
 static int runs_on(const char *ifname)
 {
 	return !!names_find(interfaces, ifname);
-}
-
-void ldp_link_send(enum l2vpn_zapi_type type, const void *payload, size_t size)
-{
-	struct stream *message;
-
-	if (!ldpd)
-		return;
-	message = opaque_begin(type);
-	stream_put(message, payload, size);
-	opaque_send(ldpd, message);
 }
 
 /* ldpd has given up the pseudowire's local label, and may use it for anything. */

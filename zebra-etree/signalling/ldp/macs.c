@@ -20,7 +20,7 @@ static void send_to_peers(struct vpls_service *service, const struct ldp_l2vpn *
 		withdrawal->lsr_id = pw->report.lsr_id;
 		withdrawal->pwid = pw->report.pwid;
 		withdrawal->pw_type = pw->report.local.pw_type;
-		ldp_link_send(L2VPN_ZAPI_MAC_WITHDRAWAL, withdrawal, sizeof(*withdrawal));
+		opaque_send_data(ldpd, L2VPN_ZAPI_MAC_WITHDRAWAL, withdrawal, sizeof(*withdrawal));
 	}
 	withdrawal->count = 0;
 }

@@ -196,7 +196,7 @@ static void publish_pseudowire(struct vpls_service *service, const struct ldp_l2
 	if (vpls_ldp_order_same(&order, &pw->order))
 		return;
 	pw->order = order;
-	ldp_link_send(L2VPN_ZAPI_PW_ORDER, &order, sizeof(order));
+	opaque_send_data(ldpd, L2VPN_ZAPI_PW_ORDER, &order, sizeof(order));
 }
 
 static void publish(struct vpls_service *service)
@@ -276,30 +276,21 @@ void ldp_service_warnings(const struct vpls_service *service, struct state *warn
 	const struct circuit_settings *circuit;
 	const struct ldp_pseudowire *pw;
 
-	if (!l2vpn)
+	warn_if(warnings, l2vpn && service_protocol(service) != &ldp_protocol,
+		"ldpd's l2vpn of this name is not used. Set signalling ldp, or rename one of the two.");
+	if (!l2vpn || service_protocol(service) != &ldp_protocol)
 		return;
-	if (service_protocol(service) != &ldp_protocol) {
-		state_add_textf(
-			warnings, NULL,
-			"ldpd's l2vpn of this name is not used. Set signalling ldp, or rename one of the two.");
-		return;
-	}
 
 	frr_each (ldp_pws_const, &l2vpn->pseudowires, pw)
-		if (pw->redundant)
-			state_add_textf(
-				warnings, NULL,
-				"Pseudowire %s is not used, as another goes to the same PE. Remove one of them.",
-				pw->report.member.ifname);
-	if (l2vpn->bridge.problem)
-		state_add_textf(warnings, NULL, "The l2vpn's bridge %s is not connected: %s.",
-				l2vpn->config.bridge, l2vpn->bridge.problem);
+		warn_if(warnings, pw->redundant,
+			"Pseudowire %s is not used, as another goes to the same PE. Remove one of them.",
+			pw->report.member.ifname);
+	warn_if(warnings, l2vpn->bridge.problem, "The l2vpn's bridge %s is not connected: %s.",
+		l2vpn->config.bridge, l2vpn->bridge.problem);
 	darr_foreach_p (service->settings.circuits, circuit)
-		if (circuit->leaf && names_find(l2vpn->members, circuit->id.ifname))
-			state_add_textf(
-				warnings, NULL,
-				"Leaf %s would be a root if the l2vpn stood alone. Remove its member interface line.",
-				circuit->id.ifname);
+		warn_if(warnings, circuit->leaf && names_find(l2vpn->members, circuit->id.ifname),
+			"Leaf %s would be a root if the l2vpn stood alone. Remove its member interface line.",
+			circuit->id.ifname);
 }
 
 void ldp_protocol_init(void)

@@ -10,12 +10,15 @@
 #ifndef ETREE_ZEBRA_SIGNALLING_LDP_PROTOCOL_H
 #define ETREE_ZEBRA_SIGNALLING_LDP_PROTOCOL_H
 
+#include "zebra-etree/frr/opaque.h"
 #include "zebra-etree/service/pseudowire.h"
 #include "zebra-etree/signalling/ldp/l2vpn.h"
 
 extern const struct vpls_protocol ldp_protocol;
 /* Zero until ldpd has reported a pseudowire. */
 extern struct in_addr ldp_lsr_id;
+/* NULL while it is away. */
+extern struct zserv *ldpd;
 
 /* The l2vpn of that name has come, changed or gone. */
 void ldp_service_refresh(const char *name);
@@ -28,7 +31,6 @@ void ldp_protocol_init(void);
 
 /* Finds or makes it. One that is `stale` goes unless ldpd reports it again. */
 struct ldp_l2vpn *ldp_l2vpn_set(const struct l2vpn_zapi_config *config, bool stale);
-void ldp_link_send(enum l2vpn_zapi_type type, const void *payload, size_t size);
 void ldp_link_init(void);
 void ldp_link_finish(void);
 

@@ -163,21 +163,15 @@ void label_quarantine_warnings(struct state *warnings)
 {
 	time_t now = monotime(NULL);
 
-	if (write_error)
-		state_add_textf(
-			warnings, NULL,
-			"%s cannot be written: %s. zebra tries each second; until then, a reboot may give a label in use to another service.",
-			path, safe_strerror(-write_error));
-	if (incomplete_until > now)
-		state_add_textf(
-			warnings, NULL,
-			"%s was damaged or out of date, so the labels used before are not known. For %lld more minutes, new ones come from the upper half of the dynamic block.",
-			path, (long long)(incomplete_until - now + 59) / 60);
-	else if (restored_until > now)
-		state_add_textf(
-			warnings, NULL,
-			"%s was damaged, and its copy was used, so no label was forgotten. Check the disk.",
-			path);
+	warn_if(warnings, write_error,
+		"%s cannot be written: %s. zebra tries each second; until then, a reboot may give a label in use to another service.",
+		path, safe_strerror(-write_error));
+	warn_if(warnings, incomplete_until > now,
+		"%s was damaged or out of date, so the labels used before are not known. For %lld more minutes, new ones come from the upper half of the dynamic block.",
+		path, (long long)(incomplete_until - now + 59) / 60);
+	warn_if(warnings, restored_until > now && incomplete_until <= now,
+		"%s was damaged, and its copy was used, so no label was forgotten. Check the disk.",
+		path);
 }
 
 /* 0 if it is absent, or no number. */
