@@ -509,6 +509,12 @@ def test_udp_crosses_a_core_without_mpls(core, family):
     assert 35 < len({row[-1] for row in rows}) <= 40
 
 
+def test_a_missing_route_is_explained_for_the_transport_in_use(core):
+    core.wait_no_transport(f"no route to {PE2}, or only a default route, which MPLS cannot use.")
+    core.set_service("transport udp")
+    core.wait_no_transport(f"no route to {PE2}. Check")
+
+
 def test_udp_is_taken_only_from_the_peer(core):
     core.route_ip()
     core.set_service("transport udp")
