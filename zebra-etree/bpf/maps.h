@@ -194,7 +194,7 @@ static __always_inline __u32 find_circuit(__u32 ifindex, __u16 vlan, __u16 inner
 	return id ? *id : DP_NO_ENDPOINT;
 }
 
-static __always_inline void count(__u32 service, enum dp_counter counter)
+STAGE int count(__u32 service, enum dp_counter counter)
 {
 	struct dp_service_slot *slot = service_slot(service);
 	__u64 index = counter;
@@ -202,6 +202,7 @@ static __always_inline void count(__u32 service, enum dp_counter counter)
 	barrier_var(index);
 	if (slot && index < DP_COUNTER_COUNT)
 		__sync_fetch_and_add(&slot->counters[index], 1);
+	return 0;
 }
 
 static __always_inline void count_traffic(const struct endpoint *endpoint, bool sent, __u64 frames,
